@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.22)
+project(radclosure VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Moment closures for radiation hydrodynamics")
+
+option(RADCLOSURE_SERVICE "Build the server, the remote client and the command line (needs gRPC)" ON)
+option(RADCLOSURE_TESTS "Build the tests" OFF)
+option(RADCLOSURE_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+
+# The settings for all code that is written by hand.
+function(radclosure_own_code target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE fmt::fmt)
+  # A host project's fast-math would break every check for NaN.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-fast-math -ffp-contract=off
+                         $<$<BOOL:${RADCLOSURE_WERROR}>:-Werror>)
+endfunction()
+
+function(radclosure_library name)
+  add_library(radclosure_${name} STATIC ${ARGN})
+  add_library(radclosure::${name} ALIAS radclosure_${name})
+  radclosure_own_code(radclosure_${name})
+endfunction()
+
+if(RADCLOSURE_SERVICE)
+  find_package(Protobuf REQUIRED)
+  find_package(gRPC CONFIG REQUIRED)
+  add_subdirectory(proto)
+endif()
+add_subdirectory(common)
+if(RADCLOSURE_SERVICE)
+  add_subdirectory(server)
+  add_subdirectory(client)
+endif()
+if(RADCLOSURE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "radclosure/evaluator.h"
+#include "server/server.h"
+
+namespace radclosure::cli {
+
+// The subcommands. Each throws if it fails.
+
+struct EvalCommand {
+  std::string input;
+  std::string output = "-";
+  Method method;
+  std::vector<std::string> wanted = {"flux"};
+};
+
+void run_eval(const Evaluator& evaluator, const EvalCommand& command);
+
+/// Prints one closure, or all if `closure` is empty, with units in the system `units`.
+void run_describe(const Evaluator& evaluator, const std::string& closure, const std::string& units);
+
+struct ServeCommand {
+  server::ServerOptions options;
+  std::string address_file;
+  std::string log_level = "info";
+};
+
+/// Serves until SIGTERM or SIGINT.
+void run_serve(const ServeCommand& command);
+
+}  // namespace radclosure::cli

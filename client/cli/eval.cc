@@ -1,0 +1,136 @@
+#include <fmt/compile.h>
+#include <fmt/format.h>
+
+#include <map>
+
+#include "client/cli/commands.h"
+#include "client/cli/csv_reader.h"
+#include "client/cli/output_file.h"
+
+namespace radclosure::cli {
+namespace {
+
+// Rows in memory at once.
+constexpr std::size_t kBlockRows = 16384;
+
+// One block of the table, as columns.
+class Block {
+ public:
+  Block(const Plan& plan, const CsvReader& reader) {
+    for (const ColumnInfo& column : plan.inputs) {
+      if (const auto place = reader.find(column.name)) inputs_.push_back({column.name, *place, {}});
+    }
+    for (const ColumnInfo& column : plan.outputs) outputs_.push_back({column.name, 0, {}});
+  }
+
+  void read(CsvReader& reader) {
+    for (Column& column : inputs_) column.values.clear();
+    std::size_t rows = 0;
+    for (; rows < kBlockRows && reader.next_row(); ++rows) {
+      for (Column& column : inputs_) column.values.push_back(reader.number(column.place));
+    }
+    for (Column& column : outputs_) column.values.resize(rows);
+    statuses_.resize(rows);
+  }
+
+  Batch batch() {
+    Batch batch(statuses_.size());
+    for (const Column& column : inputs_) batch.input(column.name, column.values);
+    for (Column& column : outputs_) batch.output(column.name, column.values);
+    return batch.status(statuses_);
+  }
+
+  std::string header() const {
+    std::string text;
+    for (const Column& column : outputs_) text.append(column.name).append(",");
+    return text + "status\n";
+  }
+
+  // Each number has the fewest digits that read back as the same double.
+  void write(OutputFile& file) const {
+    fmt::memory_buffer line;
+    for (std::size_t row = 0; row < statuses_.size(); ++row) {
+      line.clear();
+      for (const Column& column : outputs_) {
+        fmt::format_to(fmt::appender(line), FMT_COMPILE("{},"), column.values[row]);
+      }
+      fmt::format_to(fmt::appender(line), "{}\n", status_text(statuses_[row]));
+      file.write({line.data(), line.size()});
+    }
+  }
+
+  const std::vector<Status>& statuses() const { return statuses_; }
+
+ private:
+  struct Column {
+    std::string name;
+    std::size_t place;
+    std::vector<double> values;
+  };
+
+  std::vector<Column> inputs_;
+  std::vector<Column> outputs_;
+  std::vector<Status> statuses_;
+};
+
+// The evaluator knows best what is missing, so ask it with an empty block.
+void check_header(const Evaluator& evaluator, const Method& method, const CsvReader& reader,
+                  Block& empty) {
+  try {
+    evaluator.evaluate(method, empty.batch());
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::kInvalidArgument) throw;
+    reader.fail(error.what());
+  }
+}
+
+void note_defaults(const Plan& plan, const CsvReader& reader) {
+  std::vector<std::string> defaults;
+  for (const ColumnInfo& column : plan.inputs) {
+    if (column.default_value && !reader.find(column.name)) {
+      defaults.push_back(fmt::format("{} = {}", column.name, *column.default_value));
+    }
+  }
+  if (defaults.empty()) return;
+  fmt::print(stderr, "radclosure: note: absent columns are taken as {}\n",
+             fmt::join(defaults, ", "));
+}
+
+void report_statuses(const std::map<Status, std::size_t>& counts) {
+  std::size_t cells = 0;
+  std::size_t not_ok = 0;
+  std::vector<std::string> kinds;
+  for (const auto& [status, count] : counts) {
+    cells += count;
+    if (status == kOk) continue;
+    not_ok += count;
+    kinds.push_back(fmt::format("{} {}", count, status_text(status)));
+  }
+  if (not_ok == 0) return;
+  fmt::print(stderr, "radclosure: {} of {} cells are not ok: {}\n", not_ok, cells,
+             fmt::join(kinds, ", "));
+}
+
+}  // namespace
+
+void run_eval(const Evaluator& evaluator, const EvalCommand& command) {
+  const Plan plan = evaluator.plan(command.method, command.wanted);
+  CsvReader reader(command.input);
+  Block block(plan, reader);
+  check_header(evaluator, command.method, reader, block);
+  note_defaults(plan, reader);
+
+  OutputFile file(command.output);
+  std::map<Status, std::size_t> counts;
+  do {
+    block.read(reader);
+    evaluator.evaluate(command.method, block.batch());
+    if (counts.empty()) file.write(block.header());
+    block.write(file);
+    for (const Status status : block.statuses()) ++counts[status];
+  } while (block.statuses().size() == kBlockRows);
+  file.commit();
+  report_statuses(counts);
+}
+
+}  // namespace radclosure::cli

@@ -1,0 +1,68 @@
+#include <pthread.h>
+#include <spdlog/sinks/stdout_color_sinks.h>
+
+#include <csignal>
+#include <filesystem>
+#include <fstream>
+#include <optional>
+
+#include "client/cli/commands.h"
+#include "client/cli/output_file.h"
+
+namespace radclosure::cli {
+namespace {
+
+// Holds the server's address while it serves. A reader never sees half of it.
+class AddressFile {
+ public:
+  AddressFile(std::string path, std::string address)
+      : path_(std::move(path)), address_(std::move(address)) {
+    OutputFile file(path_);
+    file.write(address_ + "\n");
+    file.commit();
+  }
+  AddressFile(const AddressFile&) = delete;
+  AddressFile& operator=(const AddressFile&) = delete;
+
+  // A newer server may have taken the file over.
+  ~AddressFile() {
+    std::error_code ignored;
+    if (!std::filesystem::is_regular_file(std::filesystem::symlink_status(path_, ignored))) return;
+    std::string found;
+    std::getline(std::ifstream(path_), found);
+    if (found == address_) std::filesystem::remove(path_, ignored);
+  }
+
+ private:
+  std::string path_;
+  std::string address_;
+};
+
+}  // namespace
+
+void run_serve(const ServeCommand& command) {
+  // Blocked before any thread starts, so that only sigwait takes them.
+  sigset_t stop_signals;
+  sigemptyset(&stop_signals);
+  sigaddset(&stop_signals, SIGTERM);
+  sigaddset(&stop_signals, SIGINT);
+  pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
+  // The server outlives whatever reads its log.
+  std::signal(SIGPIPE, SIG_IGN);
+
+  const auto log = std::make_shared<spdlog::logger>(
+      "radclosure", std::make_shared<spdlog::sinks::stderr_color_sink_mt>());
+  log->set_level(spdlog::level::from_str(command.log_level));
+  server::capture_grpc_logs(log);
+
+  const server::Server server(command.options, log);
+  std::optional<AddressFile> address_file;
+  if (!command.address_file.empty()) address_file.emplace(command.address_file, server.address());
+
+  int received = 0;
+  sigwait(&stop_signals, &received);
+  // A second signal ends the process at once.
+  pthread_sigmask(SIG_UNBLOCK, &stop_signals, nullptr);
+}
+
+}  // namespace radclosure::cli

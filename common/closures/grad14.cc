@@ -1,0 +1,184 @@
+#include "common/closures/grad14.h"
+
+#include "common/closures/state.h"
+#include "common/extinction/extinction.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/closures/grad14.cc"
+#include <hwy/foreach_target.h>
+
+#include "common/closures/grad14_scales-inl.h"
+#include "common/closures/realizable-inl.h"
+#include "common/simd/cells-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace radclosure::HWY_NAMESPACE {
+namespace {
+
+// In the beam limit, E counts as beamed like Q while 1 − f·F/E is below this. M1's P is then
+// right to about as much.
+constexpr double kSameBeam = 1e-6;
+
+// The blend or the grey rule, limited to what is realizable in the lanes that are `wanted`.
+HWY_INLINE Closed close_and_limit(const Cells& cells, const Grad14Kernel& k,
+                                  const ThirdFrame& frame, const Amplitudes& m, Mask wanted) {
+  const Real tau = k.scale == Scale::kGrey ? Real(0.0) : square(1.0 - anisotropy(frame));
+  Closed closed = close_anisotropic_m1(k.constants, frame, m, tau);
+  const Vector flux_factor = cells.vector(k.energy.flux_factor);
+  const Mask limited = wanted & !(closed.has_root & is_realizable(closed.pressure, flux_factor));
+  if (HWY_LIKELY(!any(limited))) return closed;
+
+  cells.flag(limited, kLimited);
+  closed.pressure =
+      select(limited, least_mix_with_m1(closed.pressure, flux_factor), closed.pressure);
+  const Real colour = colour_of(k.constants, frame, spectral_energy(k.constants, frame, m));
+  return select(closed.has_root, closed,
+                {m.n * flux_factor, m1(flux_factor).pressure, colour, closed.has_root});
+}
+
+// Grad's ansatz as it comes out, or the blend where it has no root.
+HWY_INLINE Closed close_or_fall_back(const Cells& cells, const Grad14Kernel& k,
+                                     const ThirdFrame& frame, const Amplitudes& m, Mask wanted) {
+  const Closed closed = k.scale == Scale::kSpectral ? close_spectral(k.constants, frame, m)
+                                                    : close_number(k.constants, frame, m, wanted);
+  const Mask physical = is_realizable(closed.pressure, cells.vector(k.energy.flux_factor)) &
+                        is_causal(closed.number_flux, m.n);
+  cells.flag(wanted & closed.has_root & !physical, kUnphysical);
+  const Mask rootless = wanted & !closed.has_root;
+  if (!any(rootless)) return closed;
+  cells.flag(rootless, kFallback);
+  return select(rootless, close_and_limit(cells, k, frame, m, rootless), closed);
+}
+
+// θ in the beam limit. A black body has g = 3t there, and Θ = (2/3)(W₃/W₄) Q/E.
+HWY_INLINE Real beam_theta(const Grad14Kernel& k, const Amplitudes& m, Real t) {
+  const Real root_g = sqrt(max(3.0 * t, 0.0));
+  if (k.scale != Scale::kNumber) return (2 * k.constants.w3_over_w4 / 3) * root_g * (m.q / m.e);
+  const Real cube = m.n * root_g * (1 / k.constants.number_density);
+  return select(cube > 0.0, pow(cube, 1.0 / 3), 0.0);
+}
+
+// Cells that are not `ordinary` are beams, or lack E or Q. They get M1's P and Nⁱ = N F/E.
+HWY_INLINE void close_degenerate(const Cells& cells, const Grad14Kernel& k, const Amplitudes& m,
+                                 Mask ordinary) {
+  const Vector flux_factor = cells.vector(k.energy.flux_factor);
+  const Vector f = cells.vector(k.quadratic.mean);
+  const M1 closed = m1(flux_factor);
+  cells.set(k.number_flux, select(ordinary, cells.vector(k.number_flux), m.n * flux_factor));
+  cells.set(k.pressure, select(ordinary, cells.symmetric(k.pressure), m.e * closed.pressure));
+
+  const Mask lit = m.e > 0.0;
+  const Mask has_q = m.q > 0.0;
+  const Mask beam = lit & has_q & !ordinary;
+  cells.flag(lit & !has_q, kRepaired);
+  cells.flag(beam & (1.0 - dot(f, flux_factor) > kSameBeam), kFallback);
+  if (!k.wants_frame) return;
+  cells.set(k.frame_velocity, select(has_q, cells.vector(k.frame_velocity), closed.velocity));
+  cells.set(k.frame_theta, select(ordinary, cells.scalar(k.frame_theta),
+                                  select(beam, beam_theta(k, m, angular_spread(f)), 0.0)));
+}
+
+template <bool kGradAnsatz>
+void close_lower_moments(Tile& tile, const Grad14Kernel& k) {
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    const Vector f = cells.vector(k.quadratic.mean);
+    const ThirdFrame frame =
+        third_frame(f, cells.symmetric(k.quadratic.covariance), cells.vector(k.w));
+    const Amplitudes m =
+        amplitudes(frame, cells.scalar(k.number), cells.scalar(k.energy.fields),
+                   cells.scalar(k.quadratic.fields), cells.vector(k.energy.flux_factor));
+    const Mask ordinary = (m.e > 0.0) & (m.q > 0.0) & (angular_spread(f) >= kBeamSpread);
+
+    const Closed closed = kGradAnsatz ? close_or_fall_back(cells, k, frame, m, ordinary)
+                                      : close_and_limit(cells, k, frame, m, ordinary);
+    cells.set(k.number_flux, closed.number_flux);
+    cells.set(k.pressure, m.e * closed.pressure);
+    if (k.wants_frame) {
+      cells.set(k.frame_velocity, frame.v);
+      cells.set(k.frame_theta, closed.colour * sqrt(frame.g) * (m.q / m.e));  // θ = Θ √g
+    }
+    if (HWY_UNLIKELY(any(!ordinary))) close_degenerate(cells, k, m, ordinary);
+  }
+}
+
+void close_grad14(Tile& tile, const Grad14Kernel& k) {
+  solve_frame(tile, k.quadratic, k.w);
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    set_third_moments(cells, k.third_moments, cells.scalar(k.quadratic.fields),
+                      cells.vector(k.quadratic.mean), cells.symmetric(k.quadratic.covariance),
+                      cells.vector(k.w));
+  }
+  if (k.scale == Scale::kSpectral || k.scale == Scale::kNumber) {
+    close_lower_moments<true>(tile, k);
+  } else {
+    close_lower_moments<false>(tile, k);
+  }
+}
+
+}  // namespace
+}  // namespace radclosure::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace radclosure {
+
+HWY_EXPORT(close_grad14);
+
+namespace {
+
+Scale scale_of(const Options& options) {
+  const std::string& name = options.text("scale");
+  if (name == "blend") return Scale::kBlend;
+  if (name == "grey") return Scale::kGrey;
+  return name == "spectral" ? Scale::kSpectral : Scale::kNumber;
+}
+
+void write_grad14(const Options& options, Recipe& recipe) {
+  const Grad14Kernel k = {
+      .scale = scale_of(options),
+      .constants = grad14_constants(statistics_of(options), recipe.units()),
+      .number = add_number_field(recipe),
+      .energy = add_energy_fields(recipe),
+      .quadratic = add_quadratic_fields(recipe),
+      .w = recipe.add_scratch(3),
+      .number_flux = recipe.add_outputs(flux_columns(0), group::kFlux),
+      .pressure = recipe.add_outputs(flux_columns(1), group::kFlux),
+      .third_moments = recipe.add_outputs(flux_columns(2), group::kFlux),
+      .frame_velocity = recipe.add_outputs(frame_velocity_columns(), group::kFrame),
+      .frame_theta = recipe.add_outputs(frame_scale_columns(), group::kFrame),
+      .wants_frame = recipe.wants(group::kFrame)};
+  recipe.add_stage(RADCLOSURE_KERNEL(close_grad14, recipe.target()), k);
+  add_second_order_extinction(options, recipe,
+                              {{{k.number, k.number_flux},
+                                {k.energy.fields, k.pressure},
+                                {k.quadratic.fields, k.third_moments}}});
+}
+
+// The first scale is the default.
+std::vector<OptionInfo> grad14_options(const std::vector<std::string>& scales,
+                                       const std::string& expand_at) {
+  return {units_option(),
+          statistics_option(),
+          {"scale", "the rule for the spectrum's energy scale", scales.front(), scales},
+          psi_option(),
+          expand_at_option(expand_at)};
+}
+
+}  // namespace
+
+Closure grad14_closure() {
+  return {"grad14", "14 fields, closed in the third-order frame. Beams cross. The default.",
+          "Chan (2009), arXiv:0911.5351, section 5; the scales other than number are radclosure's",
+          grad14_options({"blend", "grey", "spectral", "number"}, "radiation"), write_grad14};
+}
+
+Closure chan14_closure() {
+  return {"chan14", "The 14-field closure as published. For nearly thermal fields only.",
+          "Chan (2009), arXiv:0911.5351, section 5", grad14_options({"number"}, "gas"),
+          write_grad14};
+}
+
+}  // namespace radclosure
+#endif

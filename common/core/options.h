@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "radclosure/evaluator.h"
+
+namespace radclosure {
+
+/// A request's options, checked against those that its closure declares.
+/// It refers to its arguments, which must outlive it.
+class Options {
+ public:
+  using Given = decltype(Method::options);
+
+  /// Refuses an unknown option, and a value that is not among the choices or not a number.
+  Options(std::string_view closure, const Given& given, const std::vector<OptionInfo>& declared);
+
+  std::string_view closure() const { return closure_; }
+  /// The value given, or else the default.
+  const std::string& text(std::string_view name) const;
+  double number(std::string_view name) const;
+
+ private:
+  std::string_view closure_;
+  const Given& given_;
+  const std::vector<OptionInfo>& declared_;
+};
+
+}  // namespace radclosure

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "radclosure/error.h"
+
+namespace radclosure {
+
+/// Rejects a wrong request. The message names the cause and what would be right.
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> message, Args&&... args) {
+  throw Error(ErrorCode::kInvalidArgument, fmt::format(message, std::forward<Args>(args)...));
+}
+
+/// A caller's text in quotes, short and printable, so that it is safe in messages and logs.
+std::string quote(std::string_view text);
+
+/// "a, b, c" from things that have a `name`.
+template <class Named>
+std::string names_of(const Named& things) {
+  std::string names;
+  for (const auto& thing : things) {
+    if (!names.empty()) names += ", ";
+    names += thing.name;
+  }
+  return names;
+}
+
+}  // namespace radclosure

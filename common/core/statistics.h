@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+
+#include "common/core/options.h"
+#include "common/core/units.h"
+
+namespace radclosure {
+
+/// The equilibrium occupation w(ξ): 1/(e^ξ − 1), 1/(e^ξ + 1) or e^−ξ.
+enum class Statistics { kPhoton, kFermion, kClassical };
+
+OptionInfo statistics_option();
+Statistics statistics_of(const Options& options);
+
+/// W_l = ∫ w ξˡ dξ, for any real l above divergent_order().
+double weight_integral(Statistics statistics, double l);
+
+/// W₂ to W₆, each with its order raised by `shift`: all that a second-order ansatz needs.
+std::array<double, 5> second_order_weights(Statistics statistics, double shift = 0);
+
+/// W_l diverges at low ξ for this l and below.
+double divergent_order(Statistics statistics);
+
+/// 4π g_s/(hc)³. A black body at rest has m[l;] = state_density · W_{l+2} (kT)^{l+3}.
+double state_density(Statistics statistics, const Units& units);
+
+}  // namespace radclosure

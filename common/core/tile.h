@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <functional>
+
+#include "radclosure/status.h"
+
+namespace radclosure {
+
+/// Few enough that all of a tile's rows stay in the first-level cache.
+inline constexpr std::size_t kTileCells = 64;
+/// The most doubles in one vector, on any target.
+inline constexpr std::size_t kMostLanes = 8;
+
+/// One quantity for each cell of a tile.
+struct alignas(kMostLanes * sizeof(double)) Row {
+  std::array<double, kTileCells> cell;
+};
+
+/// A row's place in its tile. The components of a vector or tensor take consecutive rows.
+using RowIndex = std::size_t;
+
+/// The cells that kernels work on: aligned, contiguous, finite, in kernel units, and padded with
+/// zeros to whole vectors. Kernels never see the caller's memory.
+struct Tile {
+  Row* rows = nullptr;
+  std::size_t cells = 0;  ///< With the padding.
+  std::array<Status, kTileCells> status = {};
+
+  double& at(RowIndex row, std::size_t cell) const { return rows[row].cell[cell]; }
+};
+
+/// One step of a calculation. It reads and writes rows, and adds status bits.
+using Stage = std::function<void(Tile&)>;
+
+}  // namespace radclosure

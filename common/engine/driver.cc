@@ -1,0 +1,151 @@
+#include "common/engine/driver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "common/core/statuses.h"
+#include "common/engine/floating_point.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/engine/driver.cc"
+#include <hwy/foreach_target.h>
+
+#include "common/simd/cells-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace radclosure::HWY_NAMESPACE {
+namespace {
+
+// The cells of the batch that are in the tile.
+struct Span {
+  std::size_t first;
+  std::size_t count;
+};
+
+// Notices a NaN or an infinity among many values: x·0 is ±0 for any other, and OR keeps a NaN.
+class FiniteWatch {
+ public:
+  HWY_INLINE FiniteWatch() : seen_(0.0) {}
+  HWY_INLINE Real see(Real x) {
+    seen_.raw = hn::Or(seen_.raw, (x * 0.0).raw);
+    return x;
+  }
+  HWY_INLINE bool all_finite() const { return !any(!is_zero(seen_)); }
+
+ private:
+  Real seen_;
+};
+
+// Fills the input rows. A cell with a value that is not finite becomes an invalid vacuum.
+void gather(const Job& job, Span span, Tile& tile) {
+  FiniteWatch watch;
+  for (const Source& source : job.sources) {
+    double* const row = tile.rows[source.row].cell.data();
+    const double* values = &source.values[span.first];
+    if (source.values.stride != 1 || span.count != tile.cells) {
+      for (std::size_t i = 0; i < span.count; ++i) row[i] = source.values[span.first + i];
+      for (std::size_t i = span.count; i < tile.cells; ++i) row[i] = 0;
+      values = row;
+    }
+    const Real scale = source.scale;
+    for (std::size_t i = 0, end = tile.cells; i < end; i += kLanes) {
+      hn::Store(watch.see(scale * Real(hn::LoadU(Tag(), values + i))).raw, Tag(), row + i);
+    }
+  }
+  if (watch.all_finite()) return;
+  for (std::size_t i = 0; i < span.count; ++i) {
+    for (const Source& source : job.sources) {
+      if (!std::isfinite(tile.at(source.row, i))) tile.status[i] = kInvalid;
+    }
+    if (tile.status[i] != kInvalid) continue;
+    for (const Source& source : job.sources) tile.at(source.row, i) = 0;
+  }
+}
+
+void scatter_field(const Sink& sink, const Source& source, Span span, const Tile& tile) {
+  for (std::size_t i = 0; i < span.count; ++i) {
+    const double given = source.values[span.first + i];
+    const double value = tile.at(sink.row, i);
+    sink.values[span.first + i] = value == source.scale * given ? given : sink.scale * value;
+  }
+}
+
+// Writes the outputs. A cell whose result overflows is invalid.
+void scatter(const Job& job, Span span, Tile& tile) {
+  FiniteWatch watch;
+  for (const Sink& sink : job.sinks) {
+    if (sink.original) {
+      scatter_field(sink, *sink.original, span, tile);
+      continue;
+    }
+    double* const row = tile.rows[sink.row].cell.data();
+    const bool direct = sink.values.stride == 1 && span.count == tile.cells;
+    double* const values = direct ? &sink.values[span.first] : row;
+    const Real scale = sink.scale;
+    for (std::size_t i = 0, end = tile.cells; i < end; i += kLanes) {
+      hn::StoreU(watch.see(scale * Real(hn::Load(Tag(), row + i))).raw, Tag(), values + i);
+    }
+    if (direct) continue;
+    for (std::size_t i = 0; i < span.count; ++i) sink.values[span.first + i] = row[i];
+  }
+  if (watch.all_finite()) return;
+  for (const Sink& sink : job.sinks) {
+    for (std::size_t i = 0; i < span.count; ++i) {
+      if (!std::isfinite(sink.values[span.first + i])) tile.status[i] = kInvalid;
+    }
+  }
+}
+
+// Writes the statuses, and NaN over the outputs of invalid cells.
+void report(const Job& job, Span span, Tile& tile, Summary& summary) {
+  Summary total = summary;
+  for (std::size_t i = 0; i < span.count; ++i) tally(total, tile.status[i]);
+  if ((total.seen & kInvalid) != 0) {
+    total = summary;
+    for (std::size_t i = 0; i < span.count; ++i) {
+      if ((tile.status[i] & kInvalid) != 0) {
+        tile.status[i] = kInvalid;
+        for (const Sink& sink : job.sinks) {
+          sink.values[span.first + i] = std::numeric_limits<double>::quiet_NaN();
+        }
+      }
+      tally(total, tile.status[i]);
+    }
+  }
+  summary = total;
+  if (!job.statuses) return;
+  for (std::size_t i = 0; i < span.count; ++i) (*job.statuses)[span.first + i] = tile.status[i];
+}
+
+Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Row* rows) {
+  Summary summary;
+  for (std::size_t first = begin; first < end; first += kTileCells) {
+    const Span span = {first, std::min(kTileCells, end - first)};
+    Tile tile = {.rows = rows, .cells = (span.count + kLanes - 1) / kLanes * kLanes};
+    gather(job, span, tile);
+    for (const Stage& stage : job.recipe->stages()) stage(tile);
+    scatter(job, span, tile);
+    report(job, span, tile, summary);
+  }
+  return summary;
+}
+
+}  // namespace
+}  // namespace radclosure::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace radclosure {
+
+HWY_EXPORT(run_tiles);
+
+Summary run_job(const Job& job, std::size_t begin, std::size_t end) {
+  const DefaultFloatingPoint floating_point;
+  // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would clear rows that are never used
+  const auto rows = std::make_unique_for_overwrite<Row[]>(job.recipe->rows());
+  return RADCLOSURE_KERNEL(run_tiles, job.recipe->target())(job, begin, end, rows.get());
+}
+
+}  // namespace radclosure
+#endif

@@ -1,0 +1,103 @@
+#include "common/engine/engine.h"
+
+#include <tbb/blocked_range.h>
+#include <tbb/info.h>
+#include <tbb/parallel_reduce.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "common/core/batch_shape.h"
+#include "common/core/statuses.h"
+#include "common/engine/catalogue.h"
+#include "common/engine/floating_point.h"
+
+namespace radclosure {
+namespace {
+
+// A thread's share: long enough to be worth waking it for.
+constexpr std::size_t kShareCells = 8192;
+constexpr std::size_t kRecentPrograms = 32;
+
+// TBB prints a warning if it is asked for more threads than the process has cores.
+unsigned usable_threads(unsigned wanted) {
+  if (wanted == 1) return 1;
+  const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
+  return wanted == 0 ? cores : std::min(wanted, cores);
+}
+
+Summary merge(const Summary& a, const Summary& b) { return {a.not_ok + b.not_ok, a.seen | b.seen}; }
+
+}  // namespace
+
+struct Engine::Workers {
+  explicit Workers(unsigned threads) : arena(static_cast<int>(threads)) {}
+  tbb::task_arena arena;
+};
+
+Engine::Engine(const EmbeddedOptions& options)
+    : target_(simd::find_target(options.simd_target)),
+      threads_(usable_threads(options.threads)),
+      workers_(threads_ > 1 ? std::make_unique<Workers>(threads_) : nullptr) {}
+
+Engine::~Engine() = default;
+
+std::shared_ptr<const Program> Engine::compile(const Method& method,
+                                               const std::vector<std::string>& wanted) const {
+  const std::scoped_lock lock(mutex_);
+  for (const Compiled& known : recent_) {
+    if (known.method == method && known.wanted == wanted) return known.program;
+  }
+  const DefaultFloatingPoint floating_point;
+  auto program = std::make_shared<const Program>(method, wanted, target_);
+  if (recent_.size() == kRecentPrograms) recent_.erase(recent_.begin());
+  recent_.push_back({method, wanted, program});
+  return program;
+}
+
+Summary Engine::run(const Program& program, const Batch& batch) const {
+  const Job job = program.bind(batch);
+  const std::size_t cells = batch.cells();
+  if (!workers_ || cells < 2 * kShareCells) return run_job(job, 0, cells);
+
+  using Shares = tbb::blocked_range<std::size_t>;
+  return workers_->arena.execute([&] {
+    return tbb::parallel_reduce(
+        Shares(0, (cells + kShareCells - 1) / kShareCells), Summary(),
+        [&](const Shares& shares, const Summary& before) {
+          return merge(before, run_job(job, shares.begin() * kShareCells,
+                                       std::min(shares.end() * kShareCells, cells)));
+        },
+        merge);
+  });
+}
+
+Summary Engine::evaluate(const Method& method, const Batch& batch) const {
+  return run(*compile(method, output_names(batch)), batch);
+}
+
+Plan Engine::plan(const Method& method, const std::vector<std::string>& wanted) const {
+  return compile(method, wanted)->plan();
+}
+
+Description Engine::describe() const {
+  Description description = {version(), std::string(target_.name), {}, status_bits()};
+  for (const Closure& closure : catalogue()) {
+    description.closures.push_back({closure.name, closure.summary, closure.reference,
+                                    closure.options,
+                                    Program({closure.name}, std::nullopt, target_).plan()});
+  }
+  return description;
+}
+
+std::unique_ptr<Evaluator> open_embedded(const EmbeddedOptions& options) {
+  return std::make_unique<Engine>(options);
+}
+
+std::vector<std::string> simd_targets() {
+  std::vector<std::string> names;
+  for (const simd::Target& target : simd::targets()) names.emplace_back(target.name);
+  return names;
+}
+
+}  // namespace radclosure

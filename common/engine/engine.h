@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "common/engine/program.h"
+#include "radclosure/embedded.h"
+
+namespace radclosure {
+
+/// The embedded library, and the server's back end.
+class Engine final : public Evaluator {
+ public:
+  explicit Engine(const EmbeddedOptions& options);
+  ~Engine() override;
+
+  Summary evaluate(const Method& method, const Batch& batch) const override;
+  Plan plan(const Method& method, const std::vector<std::string>& wanted) const override;
+  Description describe() const override;
+
+  /// The two halves of evaluate(), for a caller that must know the outputs to make room for them.
+  std::shared_ptr<const Program> compile(const Method& method,
+                                         const std::vector<std::string>& wanted) const;
+  Summary run(const Program& program, const Batch& batch) const;
+
+  unsigned threads() const { return threads_; }
+  std::string_view simd_target() const { return target_.name; }
+
+ private:
+  struct Workers;
+  struct Compiled {
+    Method method;
+    std::vector<std::string> wanted;
+    std::shared_ptr<const Program> program;
+  };
+
+  simd::Target target_;
+  unsigned threads_;
+  std::unique_ptr<Workers> workers_;
+  // A hydro code repeats a few requests, and compiling one costs more than a small batch.
+  mutable std::mutex mutex_;
+  mutable std::vector<Compiled> recent_;
+};
+
+}  // namespace radclosure

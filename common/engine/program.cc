@@ -1,0 +1,125 @@
+#include "common/engine/program.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "common/core/batch_shape.h"
+#include "common/core/refuse.h"
+#include "common/engine/catalogue.h"
+
+namespace radclosure {
+namespace {
+
+Recipe recipe_for(const Method& method, std::optional<std::vector<std::string>> wanted,
+                  simd::Target target) {
+  const Closure& closure = find_closure(method.closure);
+  const Options options(closure.name, method.options, closure.options);
+  Recipe recipe(target, units_of(options), std::move(wanted));
+  closure.write_recipe(options, recipe);
+  return recipe;
+}
+
+std::vector<ColumnInfo> describe_slots(const std::vector<Recipe::Slot>& slots) {
+  std::vector<ColumnInfo> infos;
+  infos.reserve(slots.size());
+  for (const auto& [column, row, group] : slots) {
+    infos.push_back({column->name, column->meaning, unit_names(column->dimension),
+                     std::string(group), column->default_value});
+  }
+  return infos;
+}
+
+bool is_input_of_some_closure(const std::string& name) {
+  static const std::set<std::string> names = [] {
+    std::set<std::string> all;
+    for (const Closure& closure : catalogue()) {
+      const Recipe recipe = recipe_for({closure.name}, std::nullopt, simd::find_target(""));
+      for (const Recipe::Slot& slot : recipe.inputs()) all.insert(slot.column->name);
+    }
+    return all;
+  }();
+  return names.contains(name);
+}
+
+const Batch::Input* find_input(const Batch& batch, const std::string& name) {
+  const auto found = std::ranges::find(batch.inputs(), name, &Batch::Input::name);
+  return found == batch.inputs().end() ? nullptr : &*found;
+}
+
+std::string slot_names(const std::vector<Recipe::Slot>& slots) {
+  std::string names;
+  for (const Recipe::Slot& slot : slots) names.append(" ").append(slot.column->name);
+  return names.substr(1);
+}
+
+}  // namespace
+
+Program::Program(const Method& method, std::optional<std::vector<std::string>> wanted,
+                 simd::Target target)
+    : closure_(find_closure(method.closure).name),
+      recipe_(recipe_for(method, std::move(wanted), target)),
+      outputs_(recipe_.wanted_outputs(closure_)) {
+  output_names_.reserve(outputs_.size());
+  for (const Recipe::Slot& slot : outputs_) output_names_.push_back(slot.column->name);
+}
+
+Plan Program::plan() const { return {describe_slots(recipe_.inputs()), describe_slots(outputs_)}; }
+
+void Program::check_inputs(const Batch& batch) const {
+  // A misspelt optional column would otherwise get its default in silence.
+  for (const Batch::Input& input : batch.inputs()) {
+    if (!is_input_of_some_closure(input.name)) {
+      refuse("column {} is unknown; for these outputs closure {} reads {}", quote(input.name),
+             quote(closure_), slot_names(recipe_.inputs()));
+    }
+  }
+  const auto given = [&](const std::string& name) { return find_input(batch, name) != nullptr; };
+  std::vector<std::string> missing;
+  for (const Recipe::Slot& slot : recipe_.inputs()) {
+    if (!slot.column->default_value && !given(slot.column->name)) {
+      missing.push_back(quote(slot.column->name));
+    }
+  }
+  for (const std::vector<std::string>& names : recipe_.one_of()) {
+    if (std::ranges::none_of(names, given)) {
+      missing.push_back(fmt::format("one of '{}'", fmt::join(names, "' and '")));
+    }
+  }
+  if (!missing.empty()) {
+    refuse("missing column{}: {}; for these outputs closure {} reads {}",
+           missing.size() > 1 ? "s" : "", fmt::join(missing, ", "), quote(closure_),
+           slot_names(recipe_.inputs()));
+  }
+}
+
+Job Program::bind(const Batch& batch) const {
+  check_shape(batch);
+  check_inputs(batch);
+  Job job = {.recipe = &recipe_, .sources = {}, .sinks = {}, .statuses = batch.statuses()};
+  job.sources.reserve(recipe_.inputs().size());
+  for (const auto& [column, row, group] : recipe_.inputs()) {
+    const Batch::Input* input = find_input(batch, column->name);
+    Strided<const double> values =
+        input != nullptr ? input->values() : Strided<const double>(&*column->default_value, 1);
+    if (values.count == 1) values.stride = 0;
+    job.sources.push_back({values, row, recipe_.units().to_kernel(column->dimension)});
+  }
+  job.sinks.reserve(batch.outputs().size());
+  for (const Batch::Output& output : batch.outputs()) {
+    const auto slot = std::ranges::find_if(
+        outputs_, [&](const Recipe::Slot& s) { return s.column->name == output.name; });
+    if (slot == outputs_.end()) refuse_group_as_output(output.name);
+    Sink sink = {output.values, slot->row, recipe_.units().from_kernel(slot->column->dimension),
+                 std::nullopt};
+    const auto source = std::ranges::find(job.sources, slot->row, &Source::row);
+    if (source != job.sources.end()) sink.original = *source;
+    job.sinks.push_back(sink);
+  }
+  // A repaired field reads its input again, which another output may be about to overwrite.
+  std::ranges::sort(job.sinks, std::greater(),
+                    [](const Sink& sink) { return sink.original.has_value(); });
+  return job;
+}
+
+}  // namespace radclosure

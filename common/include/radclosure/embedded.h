@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "radclosure/evaluator.h"
+
+namespace radclosure {
+
+struct EmbeddedOptions {
+  /// The most threads that share one batch. With 1 the library starts none; 0 means every core
+  /// that the process may use.
+  unsigned threads = 1;
+  /// One of simd_targets(), or "" for the best.
+  std::string simd_target = {};
+};
+
+/// An Evaluator that computes in this process.
+std::unique_ptr<Evaluator> open_embedded(const EmbeddedOptions& options = {});
+
+/// The instruction sets that this build can use on this machine, best first.
+std::vector<std::string> simd_targets();
+
+}  // namespace radclosure

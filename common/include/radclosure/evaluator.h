@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "radclosure/batch.h"
+#include "radclosure/description.h"
+#include "radclosure/error.h"
+#include "radclosure/status.h"
+
+namespace radclosure {
+
+/// A closure and its options, spelled as on the command line: {"grad14", {{"units", "si"}}}.
+struct Method {
+  std::string closure = "grad14";
+  std::map<std::string, std::string> options = {};
+
+  bool operator==(const Method&) const = default;
+};
+
+/// The statuses of a whole batch, in brief.
+struct Summary {
+  std::size_t not_ok = 0;  ///< How many cells have a status other than kOk.
+  Status seen = kOk;       ///< Every bit that some cell has.
+};
+
+/// Evaluates closures, in this process or on a server. Any number of threads may call one
+/// Evaluator at once. Every function throws Error if the call fails as a whole.
+/// The library implements this interface, and may add functions to it.
+class Evaluator {
+ public:
+  Evaluator() = default;
+  Evaluator(const Evaluator&) = delete;
+  Evaluator& operator=(const Evaluator&) = delete;
+  virtual ~Evaluator() = default;
+
+  /// Fills the batch's outputs. After ErrorCode::kInvalidArgument they are untouched; after
+  /// another Error some cells may have been written.
+  virtual Summary evaluate(const Method& method, const Batch& batch) const = 0;
+
+  /// The columns that `method` reads and writes for `wanted`, a list of outputs or their groups.
+  virtual Plan plan(const Method& method, const std::vector<std::string>& wanted) const = 0;
+
+  /// The closures, with their columns, units and options.
+  virtual Description describe() const = 0;
+};
+
+/// This library's version, as "major.minor.patch".
+const char* version();
+
+}  // namespace radclosure

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "radclosure/description.h"
+#include "radclosure/v1/closure_service.pb.h"
+
+namespace radclosure::wire {
+
+void encode(const Plan& plan, v1::PlanResponse& message);
+Plan decode(const v1::PlanResponse& message);
+
+void encode(const Description& description, v1::DescribeResponse& message);
+Description decode(const v1::DescribeResponse& message);
+
+}  // namespace radclosure::wire

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <spdlog/logger.h>
+
+#include <memory>
+
+#include "common/engine/engine.h"
+#include "radclosure/v1/closure_service.grpc.pb.h"
+
+namespace radclosure::server {
+
+/// The messages of one evaluation. Reusing them saves allocating and clearing their columns.
+struct Workspace {
+  v1::EvaluateRequest request;
+  v1::EvaluateResponse response;
+};
+
+/// What each call means. Evaluations arrive as raw bytes through the completion queue (calls.h),
+/// so that workers parse them in parallel and a malformed one gets a proper error.
+class Service final
+    : public v1::ClosureService::WithRawMethod_Evaluate<
+          v1::ClosureService::WithRawMethod_EvaluateStream<v1::ClosureService::Service>> {
+ public:
+  Service(const Engine& engine, std::shared_ptr<spdlog::logger> log);
+
+  /// Turns the EvaluateRequest in `message` into its EvaluateResponse. Never throws.
+  grpc::Status answer(const grpc::ServerContext& context, grpc::ByteBuffer& message,
+                      Workspace& workspace) const;
+
+  grpc::Status Plan(grpc::ServerContext* context, const v1::PlanRequest* request,
+                    v1::PlanResponse* response) override;
+  grpc::Status Describe(grpc::ServerContext* context, const v1::DescribeRequest* request,
+                        v1::DescribeResponse* response) override;
+
+ private:
+  template <class Work>
+  grpc::Status guarded(const grpc::ServerContext& context, const Work& work) const;
+
+  const Engine& engine_;
+  std::shared_ptr<spdlog::logger> log_;
+};
+
+}  // namespace radclosure::server
