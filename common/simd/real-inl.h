@@ -25,7 +25,7 @@ using Tag = hn::ScalableTag<double>;
 inline constexpr std::size_t kLanes = hn::MaxLanes(Tag());
 
 struct Mask {
-  hn::Mask<Tag> raw;
+  mutable hn::Mask<Tag> raw;
 };
 
 struct Real {
@@ -33,7 +33,7 @@ struct Real {
   HWY_INLINE Real(double value) : raw(hn::Set(Tag(), value)) {}
   HWY_INLINE explicit Real(hn::Vec<Tag> lanes) : raw(lanes) {}
 
-  hn::Vec<Tag> raw;
+  mutable hn::Vec<Tag> raw;
 };
 
 HWY_INLINE Real operator+(Real a, Real b) { return Real(hn::Add(a.raw, b.raw)); }
