@@ -29,7 +29,7 @@ struct Root {
 HWY_INLINE Root approach_root(const Quintic& p, Real x, double side, Mask going) {
   constexpr double kLastStep = 1e-14;
   constexpr int kMostSteps = 80;  // a double root gains one bit a step
-  Mask found = !(going | !going);
+  Mask found = no_lanes();
   for (int round = 0; round < kMostSteps && any(going); ++round) {
     const Real cube = x * x * x;
     const Real value = mul_add(mul_add(cube - p.a2, x, p.a1), x, p.a0);

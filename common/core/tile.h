@@ -10,11 +10,10 @@ namespace radclosure {
 
 /// Few enough that all of a tile's rows stay in the first-level cache.
 inline constexpr std::size_t kTileCells = 64;
-/// The most doubles in one vector, on any target.
-inline constexpr std::size_t kMostLanes = 8;
+inline constexpr std::size_t kCacheLineBytes = 64;
 
 /// One quantity for each cell of a tile.
-struct alignas(kMostLanes * sizeof(double)) Row {
+struct alignas(kCacheLineBytes) Row {
   std::array<double, kTileCells> cell;
 };
 

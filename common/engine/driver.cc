@@ -28,7 +28,7 @@ class FiniteWatch {
  public:
   HWY_INLINE FiniteWatch() : seen_(0.0) {}
   HWY_INLINE Real see(Real x) {
-    seen_.raw = hn::Or(seen_.raw, (x * 0.0).raw);
+    seen_ = bitwise_or(seen_, x * 0.0);
     return x;
   }
   HWY_INLINE bool all_finite() const { return !any(!is_zero(seen_)); }
@@ -50,7 +50,7 @@ void gather(const Job& job, Span span, Tile& tile) {
     }
     const Real scale = source.scale;
     for (std::size_t i = 0, end = tile.cells; i < end; i += kLanes) {
-      hn::Store(watch.see(scale * Real(hn::LoadU(Tag(), values + i))).raw, Tag(), row + i);
+      store(watch.see(scale * load(values + i)), row + i);
     }
   }
   if (watch.all_finite()) return;
@@ -84,7 +84,7 @@ void scatter(const Job& job, Span span, Tile& tile) {
     double* const values = direct ? &sink.values[span.first] : row;
     const Real scale = sink.scale;
     for (std::size_t i = 0, end = tile.cells; i < end; i += kLanes) {
-      hn::StoreU(watch.see(scale * Real(hn::Load(Tag(), row + i))).raw, Tag(), values + i);
+      store(watch.see(scale * load(row + i)), values + i);
     }
     if (direct) continue;
     for (std::size_t i = 0; i < span.count; ++i) sink.values[span.first + i] = row[i];

@@ -16,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 
-static_assert(kMostLanes % kLanes == 0 && kTileCells % kMostLanes == 0);
+static_assert(kTileCells % kLanes == 0);
 
 /// The kLanes cells of a tile that start at `first`.
 class Cells {
@@ -24,7 +24,7 @@ class Cells {
   HWY_INLINE Cells(Tile& tile, std::size_t first)
       : rows_(tile.rows), status_(tile.status.data()), first_(first) {}
 
-  HWY_INLINE Real scalar(RowIndex row) const { return Real(hn::Load(Tag(), place(row))); }
+  HWY_INLINE Real scalar(RowIndex row) const { return load(place(row)); }
   HWY_INLINE Vector vector(RowIndex row) const {
     return {scalar(row), scalar(row + 1), scalar(row + 2)};
   }
@@ -39,7 +39,7 @@ class Cells {
             scalar(row + 3), scalar(row + 4), scalar(row + 5)};
   }
 
-  HWY_INLINE void set(RowIndex row, Real value) const { hn::Store(value.raw, Tag(), place(row)); }
+  HWY_INLINE void set(RowIndex row, Real value) const { store(value, place(row)); }
   HWY_INLINE void set(RowIndex row, const Vector& value) const {
     set(row, value.x);
     set(row + 1, value.y);
@@ -58,9 +58,7 @@ class Cells {
   /// The chosen cells as bits, by their place in the tile.
   HWY_INLINE std::uint64_t bits(Mask chosen) const {
     static_assert(kTileCells <= 64);
-    std::array<std::uint8_t, 8> lanes = {};
-    hn::StoreMaskBits(Tag(), chosen.raw, lanes.data());
-    return std::uint64_t{lanes[0]} << first_;
+    return lane_bits(chosen) << first_;
   }
 
   HWY_INLINE void flag(Mask chosen, Status status) const {

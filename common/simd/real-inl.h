@@ -1,4 +1,4 @@
-// A Highway vector of doubles that mixes with scalars, so that a kernel reads like its formula.
+// Highway vectors of doubles that mix with scalars, so that a kernel reads like its formula.
 //
 // The compiler may not fuse a*b + c by itself; only mul_add does. A cell then sees the same
 // roundings whichever branches its neighbours in the vector cause.
@@ -13,7 +13,9 @@
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
+#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 
 HWY_BEFORE_NAMESPACE();
@@ -22,65 +24,93 @@ namespace radclosure::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Tag = hn::ScalableTag<double>;
-inline constexpr std::size_t kLanes = hn::MaxLanes(Tag());
+inline constexpr std::size_t kVectorLanes = hn::MaxLanes(Tag());
 
+/// A closure is a long chain of divisions and roots. Two vectors side by side hide its latency.
+inline constexpr bool kPaired = kVectorLanes > 1;
+inline constexpr std::size_t kLanes = kPaired ? 2 * kVectorLanes : 1;
+
+// The members are mutable because GCC 12 keeps a const struct in memory, and not in registers.
 struct Mask {
-  mutable hn::Mask<Tag> raw;
+  mutable hn::Mask<Tag> low, high;
 };
 
 struct Real {
   Real() = default;
-  HWY_INLINE Real(double value) : raw(hn::Set(Tag(), value)) {}
-  HWY_INLINE explicit Real(hn::Vec<Tag> lanes) : raw(lanes) {}
+  HWY_INLINE Real(double value) : low(hn::Set(Tag(), value)), high(low) {}
+  HWY_INLINE Real(hn::Vec<Tag> first, hn::Vec<Tag> second)
+      : low(first), high(kPaired ? second : first) {}
 
-  mutable hn::Vec<Tag> raw;
+  mutable hn::Vec<Tag> low, high;
 };
 
-HWY_INLINE Real operator+(Real a, Real b) { return Real(hn::Add(a.raw, b.raw)); }
-HWY_INLINE Real operator-(Real a, Real b) { return Real(hn::Sub(a.raw, b.raw)); }
-HWY_INLINE Real operator*(Real a, Real b) { return Real(hn::Mul(a.raw, b.raw)); }
-HWY_INLINE Real operator/(Real a, Real b) { return Real(hn::Div(a.raw, b.raw)); }
-HWY_INLINE Real operator-(Real a) { return Real(hn::Neg(a.raw)); }
+/// These two take any alignment.
+HWY_INLINE Real load(const double* from) {
+  return {hn::LoadU(Tag(), from), hn::LoadU(Tag(), from + kLanes - kVectorLanes)};
+}
+HWY_INLINE void store(Real a, double* to) {
+  hn::StoreU(a.low, Tag(), to);
+  if constexpr (kPaired) hn::StoreU(a.high, Tag(), to + kVectorLanes);
+}
+
+HWY_INLINE Real operator+(Real a, Real b) { return {a.low + b.low, a.high + b.high}; }
+HWY_INLINE Real operator-(Real a, Real b) { return {a.low - b.low, a.high - b.high}; }
+HWY_INLINE Real operator*(Real a, Real b) { return {a.low * b.low, a.high * b.high}; }
+HWY_INLINE Real operator/(Real a, Real b) { return {a.low / b.low, a.high / b.high}; }
+HWY_INLINE Real operator-(Real a) { return {hn::Neg(a.low), hn::Neg(a.high)}; }
+HWY_INLINE Real abs(Real a) { return {hn::Abs(a.low), hn::Abs(a.high)}; }
+HWY_INLINE Real sqrt(Real a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
+HWY_INLINE Real square(Real a) { return a * a; }
+HWY_INLINE Real bitwise_or(Real a, Real b) { return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)}; }
 
 /// a b + c
-HWY_INLINE Real mul_add(Real a, Real b, Real c) { return Real(hn::MulAdd(a.raw, b.raw, c.raw)); }
+HWY_INLINE Real mul_add(Real a, Real b, Real c) {
+  return {hn::MulAdd(a.low, b.low, c.low), hn::MulAdd(a.high, b.high, c.high)};
+}
 /// c − a b
 HWY_INLINE Real neg_mul_add(Real a, Real b, Real c) {
-  return Real(hn::NegMulAdd(a.raw, b.raw, c.raw));
+  return {hn::NegMulAdd(a.low, b.low, c.low), hn::NegMulAdd(a.high, b.high, c.high)};
 }
 
 // Every comparison with NaN is false.
-HWY_INLINE Mask operator<(Real a, Real b) { return {hn::Lt(a.raw, b.raw)}; }
-HWY_INLINE Mask operator>(Real a, Real b) { return {hn::Gt(a.raw, b.raw)}; }
-HWY_INLINE Mask operator<=(Real a, Real b) { return {hn::Le(a.raw, b.raw)}; }
-HWY_INLINE Mask operator>=(Real a, Real b) { return {hn::Ge(a.raw, b.raw)}; }
-HWY_INLINE Mask is_zero(Real a) { return {hn::Eq(a.raw, hn::Zero(Tag()))}; }
+HWY_INLINE Mask operator<(Real a, Real b) { return {a.low < b.low, a.high < b.high}; }
+HWY_INLINE Mask operator<=(Real a, Real b) { return {a.low <= b.low, a.high <= b.high}; }
+HWY_INLINE Mask operator>(Real a, Real b) { return b < a; }
+HWY_INLINE Mask operator>=(Real a, Real b) { return b <= a; }
+HWY_INLINE Mask is_zero(Real a) { return {a.low == hn::Zero(Tag()), a.high == hn::Zero(Tag())}; }
+HWY_INLINE Mask is_finite(Real a) { return abs(a) <= std::numeric_limits<double>::max(); }
 
-HWY_INLINE Mask operator&(Mask a, Mask b) { return {hn::And(a.raw, b.raw)}; }
-HWY_INLINE Mask operator|(Mask a, Mask b) { return {hn::Or(a.raw, b.raw)}; }
-HWY_INLINE Mask operator!(Mask a) { return {hn::Not(a.raw)}; }
-HWY_INLINE bool any(Mask a) { return !hn::AllFalse(Tag(), a.raw); }
+HWY_INLINE Mask operator&(Mask a, Mask b) { return {hn::And(a.low, b.low), hn::And(a.high, b.high)}; }
+HWY_INLINE Mask operator|(Mask a, Mask b) { return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)}; }
+HWY_INLINE Mask operator!(Mask a) { return {hn::Not(a.low), hn::Not(a.high)}; }
+HWY_INLINE Mask no_lanes() { return {hn::FirstN(Tag(), 0), hn::FirstN(Tag(), 0)}; }
+HWY_INLINE bool any(Mask a) { return !hn::AllFalse(Tag(), kPaired ? hn::Or(a.low, a.high) : a.low); }
 
-HWY_INLINE Real select(Mask condition, Real yes, Real no) {
-  return Real(hn::IfThenElse(condition.raw, yes.raw, no.raw));
+/// Bit i is lane i.
+HWY_INLINE std::uint64_t lane_bits(Mask a) {
+  std::array<std::uint8_t, 8> low = {};
+  std::array<std::uint8_t, 8> high = {};
+  hn::StoreMaskBits(Tag(), a.low, low.data());
+  if constexpr (kPaired) hn::StoreMaskBits(Tag(), a.high, high.data());
+  return low[0] | (std::uint64_t{high[0]} << kVectorLanes);
+}
+
+HWY_INLINE Real select(Mask m, Real yes, Real no) {
+  return {hn::IfThenElse(m.low, yes.low, no.low), hn::IfThenElse(m.high, yes.high, no.high)};
 }
 
 /// These two give b if either is NaN, on every target.
 HWY_INLINE Real max(Real a, Real b) { return select(a > b, a, b); }
 HWY_INLINE Real min(Real a, Real b) { return select(a < b, a, b); }
 
-HWY_INLINE Real abs(Real a) { return Real(hn::Abs(a.raw)); }
-HWY_INLINE Real square(Real a) { return a * a; }
-HWY_INLINE Real sqrt(Real a) { return Real(hn::Sqrt(a.raw)); }
-HWY_INLINE Mask is_finite(Real a) { return abs(a) <= std::numeric_limits<double>::max(); }
-
 /// base^exponent. A base beyond the positive normal numbers is taken as the nearest of them.
 HWY_INLINE Real pow(Real base, double exponent) {
   using Limits = std::numeric_limits<double>;
   constexpr double kExpRange = 706;  // of Highway's Exp
   const Real normal = min(max(base, Limits::min()), Limits::max());
-  const Real power = exponent * Real(hn::Log(Tag(), normal.raw));
-  const Real value(hn::Exp(Tag(), min(max(power, -kExpRange), kExpRange).raw));
+  const Real power = exponent * Real(hn::Log(Tag(), normal.low), hn::Log(Tag(), normal.high));
+  const Real safe = min(max(power, -kExpRange), kExpRange);
+  const Real value(hn::Exp(Tag(), safe.low), hn::Exp(Tag(), safe.high));
   return select(power > kExpRange, Limits::infinity(), select(power < -kExpRange, 0.0, value));
 }
 
