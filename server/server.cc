@@ -13,6 +13,7 @@
 
 #include "common/core/refuse.h"
 #include "common/wire/batch_messages.h"
+#include "common/wire/heap.h"
 #include "server/calls.h"
 #include "server/listen_address.h"
 #include "server/service.h"
@@ -53,6 +54,7 @@ struct Server::Parts {
 Server::Server(const ServerOptions& options, std::shared_ptr<spdlog::logger> log)
     : parts_(std::make_unique<Parts>(options, std::move(log))) {
   const ListenAddress listen(options.listen);
+  wire::settle_heap();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 

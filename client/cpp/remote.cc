@@ -11,6 +11,7 @@
 #include "common/core/refuse.h"
 #include "common/wire/batch_messages.h"
 #include "common/wire/description_messages.h"
+#include "common/wire/heap.h"
 
 namespace radclosure {
 namespace {
@@ -18,6 +19,7 @@ namespace {
 using Clock = std::chrono::system_clock;
 
 std::shared_ptr<grpc::Channel> open_channel(const std::string& address) {
+  wire::settle_heap();
   grpc::ChannelArguments arguments;
   // A cluster's http_proxy would capture even calls to loopback.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);

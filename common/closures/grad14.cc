@@ -82,6 +82,7 @@ template <bool kGradAnsatz>
 void close_lower_moments(Tile& tile, const Grad14Kernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
+    tile.fetch_ahead();
     const Vector f = cells.vector(k.quadratic.mean);
     const ThirdFrame frame =
         third_frame(f, cells.symmetric(k.quadratic.covariance), cells.vector(k.w));

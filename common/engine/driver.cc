@@ -118,11 +118,25 @@ void report(const Job& job, Span span, Tile& tile, Summary& summary) {
   for (std::size_t i = 0; i < span.count; ++i) (*job.statuses)[span.first + i] = tile.status[i];
 }
 
+// Where the whole tile at `first` lies in each contiguous column.
+void list_columns(const Job& job, std::size_t first, std::vector<const double*>& places) {
+  for (const Source& source : job.sources) {
+    if (source.values.stride == 1) places.push_back(&source.values[first]);
+  }
+  for (const Sink& sink : job.sinks) {
+    if (sink.values.stride == 1) places.push_back(&sink.values[first]);
+  }
+}
+
 Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Row* rows) {
   Summary summary;
+  std::vector<const double*> upcoming;
   for (std::size_t first = begin; first < end; first += kTileCells) {
     const Span span = {first, std::min(kTileCells, end - first)};
     Tile tile = {.rows = rows, .cells = (span.count + kLanes - 1) / kLanes * kLanes};
+    upcoming.clear();
+    if (first + 2 * kTileCells <= end) list_columns(job, first + kTileCells, upcoming);
+    tile.upcoming = upcoming;
     gather(job, span, tile);
     for (const Stage& stage : job.recipe->stages()) stage(tile);
     scatter(job, span, tile);
