@@ -19,35 +19,68 @@ namespace {
 // right to about as much.
 constexpr double kSameBeam = 1e-6;
 
-// The blend or the grey rule, limited to what is realizable in the lanes that are `wanted`.
-HWY_INLINE Closed close_and_limit(const Cells& cells, const Grad14Kernel& k,
-                                  const ThirdFrame& frame, const Amplitudes& m, Mask wanted) {
-  const Real tau = k.scale == Scale::kGrey ? Real(0.0) : square(1.0 - anisotropy(frame));
-  Closed closed = close_anisotropic_m1(k.constants, frame, m, tau);
-  const Vector flux_factor = cells.vector(k.energy.flux_factor);
-  const Mask limited = wanted & !(closed.has_root & is_realizable(closed.pressure, flux_factor));
-  if (HWY_LIKELY(!any(limited))) return closed;
+// One vector of cells, between the passes over a tile. Short passes leave the processor several
+// vectors to work on at once, and keep each loop within its cache of decoded instructions.
+struct Progress {
+  ThirdFrame frame;
+  Amplitudes m;
+  Mask ordinary;  // it has E and Q, and is no beam
+  Mask blended;   // the blend or the grey rule closes it
+  Real tau;
+  Blend blend;
+};
 
+HWY_INLINE void begin(const Cells& cells, const Grad14Kernel& k, Progress& p) {
+  const Vector f = cells.vector(k.quadratic.mean);
+  p.frame = third_frame(f, cells.symmetric(k.quadratic.covariance), cells.vector(k.w));
+  p.m = amplitudes(p.frame, cells.scalar(k.number), cells.scalar(k.energy.fields),
+                   cells.scalar(k.quadratic.fields), cells.vector(k.energy.flux_factor));
+  p.ordinary = (p.m.e > 0.0) & (p.m.q > 0.0) & (angular_spread(f) >= kBeamSpread);
+  p.blended = p.ordinary;
+  p.tau = k.scale == Scale::kGrey ? Real(0.0) : square(1.0 - anisotropy(p.frame));
+}
+
+HWY_INLINE void set_closed(const Cells& cells, const Grad14Kernel& k, const Progress& p,
+                           const Closed& closed) {
+  cells.set(k.number_flux, closed.number_flux);
+  cells.set(k.pressure, p.m.e * closed.pressure);
+  if (!k.wants_frame) return;
+  cells.set(k.frame_velocity, p.frame.v);
+  cells.set(k.frame_theta, closed.colour * sqrt(p.frame.g) * (p.m.q / p.m.e));  // θ = Θ √g
+}
+
+HWY_INLINE Closed limit(const Cells& cells, const Grad14Kernel& k, const Progress& p, Closed closed,
+                        Mask limited) {
   cells.flag(limited, kLimited);
+  const Vector flux_factor = cells.vector(k.energy.flux_factor);
   closed.pressure =
       select(limited, least_mix_with_m1(closed.pressure, flux_factor), closed.pressure);
-  const Real colour = colour_of(k.constants, frame, spectral_energy(k.constants, frame, m));
+  const Real colour = colour_of(k.constants, p.frame, spectral_energy(k.constants, p.frame, p.m));
   return select(closed.has_root, closed,
-                {m.n * flux_factor, m1(flux_factor).pressure, colour, closed.has_root});
+                {p.m.n * flux_factor, m1(flux_factor).pressure, colour, closed.has_root});
+}
+
+HWY_INLINE Closed close_and_limit(const Cells& cells, const Grad14Kernel& k, const Progress& p) {
+  const Closed closed = close_blend(k.constants, p.frame, p.m, p.blend);
+  const Mask physical =
+      closed.has_root & is_realizable(closed.pressure, cells.vector(k.energy.flux_factor));
+  const Mask limited = p.blended & !physical;
+  return HWY_UNLIKELY(any(limited)) ? limit(cells, k, p, closed, limited) : closed;
 }
 
 // Grad's ansatz as it comes out, or the blend where it has no root.
-HWY_INLINE Closed close_or_fall_back(const Cells& cells, const Grad14Kernel& k,
-                                     const ThirdFrame& frame, const Amplitudes& m, Mask wanted) {
-  const Closed closed = k.scale == Scale::kSpectral ? close_spectral(k.constants, frame, m)
-                                                    : close_number(k.constants, frame, m, wanted);
+HWY_INLINE Closed close_or_fall_back(const Cells& cells, const Grad14Kernel& k, Progress& p) {
+  const Closed closed = k.scale == Scale::kSpectral
+                            ? close_spectral(k.constants, p.frame, p.m)
+                            : close_number(k.constants, p.frame, p.m, p.ordinary);
   const Mask physical = is_realizable(closed.pressure, cells.vector(k.energy.flux_factor)) &
-                        is_causal(closed.number_flux, m.n);
-  cells.flag(wanted & closed.has_root & !physical, kUnphysical);
-  const Mask rootless = wanted & !closed.has_root;
-  if (!any(rootless)) return closed;
-  cells.flag(rootless, kFallback);
-  return select(rootless, close_and_limit(cells, k, frame, m, rootless), closed);
+                        is_causal(closed.number_flux, p.m.n);
+  cells.flag(p.ordinary & closed.has_root & !physical, kUnphysical);
+  p.blended = p.ordinary & !closed.has_root;
+  if (!any(p.blended)) return closed;
+  cells.flag(p.blended, kFallback);
+  p.blend = solve_blend(k.constants, p.frame, p.m, p.tau);
+  return select(p.blended, close_and_limit(cells, k, p), closed);
 }
 
 // θ in the beam limit. A black body has g = 3t there, and Θ = (2/3)(W₃/W₄) Q/E.
@@ -78,33 +111,10 @@ HWY_INLINE void close_degenerate(const Cells& cells, const Grad14Kernel& k, cons
                                   select(beam, beam_theta(k, m, angular_spread(f)), 0.0)));
 }
 
-template <bool kGradAnsatz>
-void close_lower_moments(Tile& tile, const Grad14Kernel& k) {
-  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
-    const Cells cells(tile, i);
-    tile.fetch_ahead();
-    const Vector f = cells.vector(k.quadratic.mean);
-    const ThirdFrame frame =
-        third_frame(f, cells.symmetric(k.quadratic.covariance), cells.vector(k.w));
-    const Amplitudes m =
-        amplitudes(frame, cells.scalar(k.number), cells.scalar(k.energy.fields),
-                   cells.scalar(k.quadratic.fields), cells.vector(k.energy.flux_factor));
-    const Mask ordinary = (m.e > 0.0) & (m.q > 0.0) & (angular_spread(f) >= kBeamSpread);
-
-    const Closed closed = kGradAnsatz ? close_or_fall_back(cells, k, frame, m, ordinary)
-                                      : close_and_limit(cells, k, frame, m, ordinary);
-    cells.set(k.number_flux, closed.number_flux);
-    cells.set(k.pressure, m.e * closed.pressure);
-    if (k.wants_frame) {
-      cells.set(k.frame_velocity, frame.v);
-      cells.set(k.frame_theta, closed.colour * sqrt(frame.g) * (m.q / m.e));  // θ = Θ √g
-    }
-    if (HWY_UNLIKELY(any(!ordinary))) close_degenerate(cells, k, m, ordinary);
-  }
-}
-
 void close_grad14(Tile& tile, const Grad14Kernel& k) {
   solve_frame(tile, k.quadratic, k.w);
+  std::array<Progress, kTileCells / kLanes> progress;
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) begin(Cells(tile, i), k, progress[i / kLanes]);
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     set_third_moments(cells, k.third_moments, cells.scalar(k.quadratic.fields),
@@ -112,9 +122,27 @@ void close_grad14(Tile& tile, const Grad14Kernel& k) {
                       cells.vector(k.w));
   }
   if (k.scale == Scale::kSpectral || k.scale == Scale::kNumber) {
-    close_lower_moments<true>(tile, k);
+    for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+      const Cells cells(tile, i);
+      Progress& p = progress[i / kLanes];
+      set_closed(cells, k, p, close_or_fall_back(cells, k, p));
+    }
   } else {
-    close_lower_moments<false>(tile, k);
+    for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+      tile.ahead.fetch();
+      Progress& p = progress[i / kLanes];
+      p.blend = solve_blend(k.constants, p.frame, p.m, p.tau);
+    }
+    for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+      tile.ahead.fetch();
+      const Cells cells(tile, i);
+      const Progress& p = progress[i / kLanes];
+      set_closed(cells, k, p, close_and_limit(cells, k, p));
+    }
+  }
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Progress& p = progress[i / kLanes];
+    if (any(!p.ordinary)) close_degenerate(Cells(tile, i), k, p.m, p.ordinary);
   }
 }
 

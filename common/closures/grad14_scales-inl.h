@@ -100,15 +100,24 @@ HWY_INLINE Real anisotropy(const ThirdFrame& frame) {
   return mul_add(24.0 * sum, square(frame.inverse_mu), -0.5);
 }
 
-/// M1 plus the anisotropy that Q reveals. In the frame, with x = F/e and M1's pressure r,
-///   P = P_M1(e, F) + 3κ r (Qⁱʲ/Q − I/3),   Nⁱ/N = λ x/(1 + (λ − 1) x²)
-/// τ = 1 is Grad's closure near equilibrium, and τ = 0 is exact for two beams.
-HWY_INLINE Closed close_anisotropic_m1(const Grad14Constants& constants, const ThirdFrame& frame,
-                                       const Amplitudes& m, Real tau) {
-  const Real big_k = neg_mul_add(3 * (1 - constants.kappa0), tau, 3.0);
-  const Real lambda = neg_mul_add(2 - constants.lambda0, tau, 2.0);
+// The blend and the grey rule are M1 plus the anisotropy that Q reveals. In the frame, with
+// x = F/e and M1's pressure r there,
+//   P = P_M1(e, F) + 3κ r (Qⁱʲ/Q − I/3),   Nⁱ/N = λ x/(1 + (λ − 1) x²)
+// τ = 1 is Grad's closure near equilibrium, and τ = 0 is exact for two beams.
 
-  // r solves c₂ r² + c₁ r = c₀.
+struct Blend {
+  Real lambda;
+  Real r;
+  Real k;  ///< 3κ r
+  Real h;  ///< H = E + r − k z/g
+  Real inverse_g;
+  Mask has_root;
+};
+
+/// r solves c₂ r² + c₁ r = c₀.
+HWY_INLINE Blend solve_blend(const Grad14Constants& constants, const ThirdFrame& frame,
+                             const Amplitudes& m, Real tau) {
+  const Real big_k = neg_mul_add(3 * (1 - constants.kappa0), tau, 3.0);
   const Real inverse_g = 1.0 / frame.g;
   const Real kz = big_k * frame.z;
   const Real kz_over_g = kz * inverse_g;
@@ -117,23 +126,27 @@ HWY_INLINE Closed close_anisotropic_m1(const Grad14Constants& constants, const T
   const Real c2 = neg_mul_add(kz_over_g, 2.0 - kz, mul_add(square(big_k), square(frame.zeta), 3.0));
   const Real divisor = c1 + sqrt(mul_add(4.0 * c0, c2, c1 * c1));
   const Real r = 2.0 * c0 / divisor;
-
-  const Real k = big_k * r;
   const Real h = neg_mul_add(r, kz_over_g, 1.0 + r);
+  return {neg_mul_add(2 - constants.lambda0, tau, 2.0), r, big_k * r, h, inverse_g,
+          (divisor > 0.0) & (h > 0.0)};
+}
+
+/// P = P₀ + d dᵀ/H + r (I − v vᵀ) + k Z,   d = a − k ζ − r v
+/// Nⁱ = N (v + g β b/(e + β v·b)),   b = ℓ d/H,   β = λ e²/(e² + (λ − 1)(e + r)(e − 3r))
+HWY_INLINE Closed close_blend(const Grad14Constants& constants, const ThirdFrame& frame,
+                              const Amplitudes& m, const Blend& blend) {
+  const auto& [lambda, r, k, h, inverse_g, has_root] = blend;
   const Vector d = mul_add(-r, frame.v, mul_add(-k, frame.zeta, m.a));
   const Real inverse_h = 1.0 / h;
   const Symmetric pressure = add_outer(pressure_in_lab(frame, m.a, r, k), d, inverse_h * d);
 
-  // Nⁱ = N (v + g β b/(e + β v·b)),   b = ℓ d/H,   β = λ e²/(e² + (λ − 1)(e + r)(e − 3r))
   const Real v_dot_d = dot(frame.v, d);
   const Real ell = neg_mul_add(v_dot_d, inverse_g, h);
   const Real e = mul_add(frame.g * ell, ell * inverse_h, -r);
   const Real pull = lambda * e * ell * inverse_h;
   const Real inertia = mul_add((lambda - 1.0) * (e + r), neg_mul_add(3.0, r, e), e * e);
   const Vector drift = mul_add(frame.g * pull / mul_add(pull, v_dot_d, inertia), d, frame.v);
-
-  const Mask has_root = (divisor > 0.0) & (h > 0.0) & (e > 0.0);
-  return {m.n * drift, pressure, colour_of(constants, frame, e), has_root};
+  return {m.n * drift, pressure, colour_of(constants, frame, e), has_root & (e > 0.0)};
 }
 
 }  // namespace radclosure::HWY_NAMESPACE

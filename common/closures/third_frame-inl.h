@@ -95,7 +95,7 @@ inline void solve_frame(Tile& tile, const QuadraticRows& rows, RowIndex w_rows) 
   std::size_t count = 0;
   for (std::size_t i = 0; i < tile.cells; i += kLanes, ++count) {
     const Cells cells(tile, i);
-    tile.fetch_ahead();
+    tile.ahead.fetch();
     Search& search = searches[count];
     search.equation = frame_equation(cells.vector(rows.mean), cells.symmetric(rows.covariance));
     search.sigma = search.equation.t;
@@ -105,7 +105,7 @@ inline void solve_frame(Tile& tile, const QuadraticRows& rows, RowIndex w_rows) 
   for (int round = 0; round < kMostSteps && count > 0; ++round) {
     std::size_t kept = 0;
     for (std::size_t k = 0; k < count; ++k) {
-      tile.fetch_ahead();
+      tile.ahead.fetch();
       Search& search = *unfinished[k];
       const Real step = select(search.going, newton_step(search.equation, search.sigma), 0.0);
       search.sigma = search.sigma + step;

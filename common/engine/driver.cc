@@ -99,44 +99,41 @@ void scatter(const Job& job, Span span, Tile& tile) {
 
 // Writes the statuses, and NaN over the outputs of invalid cells.
 void report(const Job& job, Span span, Tile& tile, Summary& summary) {
-  Summary total = summary;
-  for (std::size_t i = 0; i < span.count; ++i) tally(total, tile.status[i]);
-  if ((total.seen & kInvalid) != 0) {
-    total = summary;
-    for (std::size_t i = 0; i < span.count; ++i) {
-      if ((tile.status[i] & kInvalid) != 0) {
-        tile.status[i] = kInvalid;
-        for (const Sink& sink : job.sinks) {
-          sink.values[span.first + i] = std::numeric_limits<double>::quiet_NaN();
-        }
+  Status seen = kOk;
+  for (std::size_t i = 0; i < span.count; ++i) seen |= tile.status[i];
+  for (std::size_t i = 0; seen != kOk && i < span.count; ++i) {
+    if ((tile.status[i] & kInvalid) != 0) {
+      tile.status[i] = kInvalid;
+      for (const Sink& sink : job.sinks) {
+        sink.values[span.first + i] = std::numeric_limits<double>::quiet_NaN();
       }
-      tally(total, tile.status[i]);
     }
+    tally(summary, tile.status[i]);
   }
-  summary = total;
   if (!job.statuses) return;
-  for (std::size_t i = 0; i < span.count; ++i) (*job.statuses)[span.first + i] = tile.status[i];
+  const Strided<Status> statuses = *job.statuses;
+  for (std::size_t i = 0; i < span.count; ++i) statuses[span.first + i] = tile.status[i];
 }
 
-// Where the whole tile at `first` lies in each contiguous column.
-void list_columns(const Job& job, std::size_t first, std::vector<const double*>& places) {
+std::vector<const double*> contiguous_columns(const Job& job) {
+  std::vector<const double*> columns;
+  columns.reserve(job.sources.size() + job.sinks.size());
   for (const Source& source : job.sources) {
-    if (source.values.stride == 1) places.push_back(&source.values[first]);
+    if (source.values.stride == 1) columns.push_back(source.values.data);
   }
   for (const Sink& sink : job.sinks) {
-    if (sink.values.stride == 1) places.push_back(&sink.values[first]);
+    if (sink.values.stride == 1) columns.push_back(sink.values.data);
   }
+  return columns;
 }
 
 Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Row* rows) {
   Summary summary;
-  std::vector<const double*> upcoming;
+  const std::vector<const double*> columns = contiguous_columns(job);
   for (std::size_t first = begin; first < end; first += kTileCells) {
     const Span span = {first, std::min(kTileCells, end - first)};
     Tile tile = {.rows = rows, .cells = (span.count + kLanes - 1) / kLanes * kLanes};
-    upcoming.clear();
-    if (first + 2 * kTileCells <= end) list_columns(job, first + kTileCells, upcoming);
-    tile.upcoming = upcoming;
+    if (first + 2 * kTileCells <= end) tile.ahead = {columns, first + kTileCells};
     gather(job, span, tile);
     for (const Stage& stage : job.recipe->stages()) stage(tile);
     scatter(job, span, tile);
