@@ -23,17 +23,6 @@ void run_events(grpc::ServerCompletionQueue& queue) {
   }
 }
 
-// Each thread keeps one workspace, and gives back the memory of an unusually large one.
-grpc::Status answer(const Service& service, const grpc::ServerContext& context,
-                    grpc::ByteBuffer& message) {
-  constexpr std::size_t kKeptBytes = std::size_t{8} << 20U;
-  thread_local Workspace workspace;
-  const std::size_t request_bytes = message.Length();
-  grpc::Status status = service.answer(context, message, workspace);
-  if (!status.ok() || request_bytes + message.Length() > kKeptBytes) workspace = Workspace();
-  return status;
-}
-
 }  // namespace
 
 void Census::add(int change) {
@@ -84,7 +73,7 @@ class CallPool::UnaryCall : public Call {
   static void serve(const std::shared_ptr<UnaryCall>& call) {
     call->mark_under_way();
     listen(call->pool());
-    const grpc::Status status = answer(call->pool().service_, call->context(), call->message_);
+    const grpc::Status status = call->pool().service_.answer(call->context(), call->message_);
     call->writer_.Finish(call->message_, status, then([call](bool /*ok*/) {}));
   }
 
@@ -159,7 +148,7 @@ class CallPool::StreamCall : public Call, public std::enable_shared_from_this<St
       if (!ok) chunks_.pop_back();
     });
     if (!wanted) return;
-    const grpc::Status status = answer(pool().service_, context(), chunk.message);
+    const grpc::Status status = pool().service_.answer(context(), chunk.message);
     advance([&] { chunk.status = status; });
   }
 

@@ -29,25 +29,19 @@ grpc::Status Service::guarded(const grpc::ServerContext& context, const Work& wo
   }
 }
 
-grpc::Status Service::answer(const grpc::ServerContext& context, grpc::ByteBuffer& message,
-                             Workspace& workspace) const {
+grpc::Status Service::answer(const grpc::ServerContext& context, grpc::ByteBuffer& message) const {
   return guarded(context, [&] {
-    v1::EvaluateRequest& request = workspace.request;
+    v1::EvaluateRequest request;
     if (!grpc::SerializationTraits<v1::EvaluateRequest>::Deserialize(&message, &request).ok()) {
       refuse("the message is not a valid radclosure.v1.EvaluateRequest");
     }
     const std::shared_ptr<const Program> program = engine_.compile(
         wire::decode(request.method()), {request.outputs().begin(), request.outputs().end()});
-    const Summary summary = engine_.run(
-        *program, wire::view_messages(request, program->output_names(), workspace.response));
-    log_->debug("evaluated {} cells, of which {} not ok", request.cells(), summary.not_ok);
-
-    bool owned = false;
-    if (!grpc::SerializationTraits<v1::EvaluateResponse>::Serialize(workspace.response, &message,
-                                                                    &owned)
-             .ok()) {
-      throw Error(ErrorCode::kInternal, "the answer could not be serialized");
-    }
+    Batch batch = wire::view_request(request);
+    const wire::MessageWriter response = wire::start_response(program->output_names(), batch);
+    const Summary summary = engine_.run(*program, batch);
+    log_->debug("evaluated {} cells, of which {} not ok", batch.cells(), summary.not_ok);
+    message = response.finish();
   });
 }
 

@@ -9,12 +9,6 @@
 
 namespace radclosure::server {
 
-/// The messages of one evaluation. Reusing them saves allocating and clearing their columns.
-struct Workspace {
-  v1::EvaluateRequest request;
-  v1::EvaluateResponse response;
-};
-
 /// What each call means. Evaluations arrive as raw bytes through the completion queue (calls.h),
 /// so that workers parse them in parallel and a malformed one gets a proper error.
 class Service final
@@ -24,8 +18,7 @@ class Service final
   Service(const Engine& engine, std::shared_ptr<spdlog::logger> log);
 
   /// Turns the EvaluateRequest in `message` into its EvaluateResponse. Never throws.
-  grpc::Status answer(const grpc::ServerContext& context, grpc::ByteBuffer& message,
-                      Workspace& workspace) const;
+  grpc::Status answer(const grpc::ServerContext& context, grpc::ByteBuffer& message) const;
 
   grpc::Status Plan(grpc::ServerContext* context, const v1::PlanRequest* request,
                     v1::PlanResponse* response) override;

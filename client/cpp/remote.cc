@@ -6,12 +6,13 @@
 #include <mutex>
 #include <utility>
 
-#include "client/cpp/pipeline.h"
+#include "client/cpp/batch_calls.h"
 #include "common/core/batch_shape.h"
 #include "common/core/refuse.h"
 #include "common/wire/batch_messages.h"
 #include "common/wire/description_messages.h"
 #include "common/wire/heap.h"
+#include "radclosure/v1/closure_service.grpc.pb.h"
 
 namespace radclosure {
 namespace {
@@ -45,18 +46,9 @@ class Remote final : public Evaluator {
   Summary evaluate(const Method& method, const Batch& batch) const override {
     check_shape(batch);
     Summary summary;
-    const std::size_t chunk = chunk_cells(batch);
-    if (batch.cells() > chunk) {
-      call([&](auto& stub, auto& context) {
-        return pipeline_batch(stub, context, method, batch, chunk, summary);
-      });
-      return summary;
-    }
-    v1::EvaluateRequest request = wire::empty_request(method, batch);
-    wire::fill_request(batch, 0, batch.cells(), request);
-    v1::EvaluateResponse response;
-    call([&](auto& stub, auto& context) { return stub.Evaluate(&context, request, &response); });
-    wire::take_response(response, batch, 0, batch.cells(), summary);
+    call([&](grpc::ClientContext& context) {
+      return send_batch(channel_, context, method, batch, chunk_cells(batch), summary);
+    });
     return summary;
   }
 
@@ -65,13 +57,13 @@ class Remote final : public Evaluator {
     wire::encode(method, *request.mutable_method());
     request.mutable_outputs()->Add(wanted.begin(), wanted.end());
     v1::PlanResponse response;
-    call([&](auto& stub, auto& context) { return stub.Plan(&context, request, &response); });
+    call([&](grpc::ClientContext& context) { return stub_->Plan(&context, request, &response); });
     return wire::decode(response);
   }
 
   Description describe() const override {
     v1::DescribeResponse response;
-    call([&](auto& stub, auto& context) { return stub.Describe(&context, {}, &response); });
+    call([&](grpc::ClientContext& context) { return stub_->Describe(&context, {}, &response); });
     return wire::decode(response);
   }
 
@@ -84,15 +76,17 @@ class Remote final : public Evaluator {
 
   template <class Rpc>
   void call(const Rpc& rpc) const {
-    std::call_once(connected_,
-                   [&] { stub_ = v1::ClosureService::NewStub(open_channel(address_)); });
+    std::call_once(connected_, [&] {
+      channel_ = open_channel(address_);
+      stub_ = v1::ClosureService::NewStub(channel_);
+    });
     grpc::ClientContext context;
     // A longer deadline would overflow the clock.
     if (options_.deadline < std::chrono::years(100)) {
       context.set_deadline(Clock::now() +
                            std::chrono::duration_cast<Clock::duration>(options_.deadline));
     }
-    const grpc::Status status = rpc(*stub_, context);
+    const grpc::Status status = rpc(context);
     if (!status.ok()) throw error_from(status);
   }
 
@@ -121,6 +115,7 @@ class Remote final : public Evaluator {
   std::string address_;
   RemoteOptions options_;
   mutable std::once_flag connected_;
+  mutable std::shared_ptr<grpc::Channel> channel_;
   mutable std::unique_ptr<v1::ClosureService::Stub> stub_;
 };
 

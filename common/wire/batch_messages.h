@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/wire/message_writer.h"
 #include "radclosure/evaluator.h"
 #include "radclosure/v1/closure_service.pb.h"
 
@@ -15,22 +16,15 @@ inline constexpr std::size_t kMostMessageBytes = std::size_t{64} << 20U;
 void encode(const Method& method, v1::Method& message);
 Method decode(const v1::Method& message);
 
-// The client's side.
+/// The serialized EvaluateRequest for `count` of the batch's cells.
+grpc::ByteBuffer write_request(const Method& method, const Batch& batch, std::size_t first,
+                               std::size_t count);
 
-/// A request with the batch's names, and no cells yet.
-v1::EvaluateRequest empty_request(const Method& method, const Batch& batch);
-/// Puts `count` of the batch's cells into such a request, reusing its buffers.
-void fill_request(const Batch& batch, std::size_t first, std::size_t count,
-                  v1::EvaluateRequest& request);
-/// Checks the answer for those cells, copies it to the batch, and adds it to `summary`.
-void take_response(const v1::EvaluateResponse& response, const Batch& batch, std::size_t first,
-                   std::size_t count, Summary& summary);
+/// A batch that views the request's columns. Refuses bytes that are not whole doubles.
+Batch view_request(const v1::EvaluateRequest& request);
 
-// The server's side.
-
-/// Sizes `response` for the named outputs, and returns a batch that views both messages.
-/// Refuses bytes that are not whole doubles, and an answer over kMostMessageBytes.
-Batch view_messages(const v1::EvaluateRequest& request, const std::vector<std::string>& outputs,
-                    v1::EvaluateResponse& response);
+/// Starts the EvaluateResponse for `batch`, and makes its columns the batch's outputs.
+/// Refuses an answer over kMostMessageBytes.
+MessageWriter start_response(const std::vector<std::string>& outputs, Batch& batch);
 
 }  // namespace radclosure::wire
