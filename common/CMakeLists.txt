@@ -38,6 +38,6 @@ target_link_libraries(radclosure_exact PUBLIC radclosure::embedded Eigen3::Eigen
 
 if(RADCLOSURE_SERVICE)
   radclosure_library(wire wire/batch_messages.cc wire/description_messages.cc
-    wire/message_writer.cc wire/response_reader.cc)
+    wire/message_writer.cc wire/response_reader.cc wire/unix_socket.cc)
   target_link_libraries(radclosure_wire PUBLIC radclosure::interface radclosure_proto)
 endif()

@@ -15,7 +15,7 @@
 #include "common/wire/batch_messages.h"
 #include "common/wire/heap.h"
 #include "server/calls.h"
-#include "server/listen_address.h"
+#include "server/listener.h"
 #include "server/service.h"
 
 namespace radclosure::server {
@@ -49,40 +49,38 @@ struct Server::Parts {
   std::unique_ptr<grpc::ServerCompletionQueue> queue;
   std::unique_ptr<grpc::Server> server;
   std::optional<CallPool> calls;
+  std::optional<Listener> listener;
 };
 
 Server::Server(const ServerOptions& options, std::shared_ptr<spdlog::logger> log)
     : parts_(std::make_unique<Parts>(options, std::move(log))) {
-  const ListenAddress listen(options.listen);
   wire::settle_heap();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
   grpc::ServerBuilder builder;
-  int port = 0;
-  builder.AddListeningPort(listen.text(), grpc::InsecureServerCredentials(), &port);
-  // By default a second server would share the port in silence.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  parts_->listener.emplace(options.listen, builder);
   builder.SetMaxReceiveMessageSize(wire::kMostMessageBytes);
   builder.RegisterService(&parts_->service);
   parts_->queue = builder.AddCompletionQueue();
   parts_->server = builder.BuildAndStart();
   if (!parts_->server) {
     throw Error(ErrorCode::kUnavailable,
-                fmt::format("cannot listen on {}: the address is in use, is not this machine's, "
-                            "or may not be written",
-                            quote(listen.text())));
+                fmt::format("cannot listen on {}: the address is in use, or is not this machine's",
+                            quote(options.listen)));
   }
-  parts_->address = listen.for_clients(port);
+  parts_->address = parts_->listener->client_address();
   parts_->calls.emplace(parts_->service, *parts_->queue, parts_->engine.threads());
   parts_->server->GetHealthCheckService()->SetServingStatus(v1::ClosureService::service_full_name(),
                                                             true);
+  parts_->listener->start(*parts_->server, *parts_->log);
   parts_->log->info("radclosure {} is listening on {} with {} threads and {} kernels", version(),
                     parts_->address, parts_->engine.threads(), parts_->engine.simd_target());
 }
 
 Server::~Server() {
   parts_->log->info("stopping: finishing the calls under way");
+  parts_->listener.reset();
   grpc::Server& server = *parts_->server;
   server.GetHealthCheckService()->Shutdown();
   const Clock::time_point deadline = Clock::now() + parts_->grace;

@@ -12,7 +12,7 @@ namespace radclosure {
 namespace {
 
 // Enough to keep a server's threads and the network busy, and little for it to buffer.
-constexpr std::size_t kChunksAhead = 4;
+constexpr std::size_t kChunksAhead = 8;
 
 // The calls carry raw bytes, so that each column is copied only once on its way.
 constexpr const char* kUnaryPath = "/radclosure.v1.ClosureService/Evaluate";
@@ -42,8 +42,8 @@ class EventQueue : public grpc::CompletionQueue {
 grpc::Status send_whole(grpc::GenericStub& stub, grpc::ClientContext& context, const Method& method,
                         const Batch& batch, Summary& summary) {
   EventQueue queue;
-  const auto call = stub.PrepareUnaryCall(&context, kUnaryPath,
-                                          wire::write_request(method, batch, 0, batch.cells()), &queue);
+  const auto call = stub.PrepareUnaryCall(
+      &context, kUnaryPath, wire::write_request(method, batch, 0, batch.cells()), &queue);
   call->StartCall();
   grpc::ByteBuffer response;
   grpc::Status status;
@@ -57,11 +57,13 @@ grpc::Status send_whole(grpc::GenericStub& stub, grpc::ClientContext& context, c
 class Pipeline {
  public:
   Pipeline(grpc::GenericStub& stub, grpc::ClientContext& context, const Method& method,
-           const Batch& batch, std::size_t chunk_cells)
+           const Batch& batch, std::size_t chunk_cells, Progress& progress)
       : context_(context),
         method_(method),
         batch_(batch),
         chunk_cells_(chunk_cells),
+        progress_(progress),
+        sent_(progress.answered),
         stream_(stub.PrepareCall(&context, kStreamPath, &queue_)) {
     stream_->StartCall(&writing_);
   }
@@ -76,10 +78,10 @@ class Pipeline {
     finish();
   }
 
-  grpc::Status run(Summary& summary) {
+  grpc::Status run() {
     bool can_write = queue_.wait_for_one();
     bool can_read = can_write;
-    while (can_read && answered_ < batch_.cells()) {
+    while (can_read && progress_.answered < batch_.cells()) {
       if (!reading_) {
         reading_ = true;
         stream_->Read(&response_, &reading_);
@@ -89,15 +91,15 @@ class Pipeline {
       if (reading_) {
         can_write = ok;  // a refusal shows in the read, after the answers before it
       } else if (ok) {
-        const std::size_t count = chunk_at(answered_);
-        wire::read_response(response_, batch_, answered_, count, summary);
-        answered_ += count;
+        const std::size_t count = chunk_at(progress_.answered);
+        wire::read_response(response_, batch_, progress_.answered, count, progress_.summary);
+        progress_.answered += count;
       } else {
         can_read = false;
       }
     }
     finish();
-    if (answered_ == batch_.cells()) return grpc::Status::OK;
+    if (progress_.answered == batch_.cells()) return grpc::Status::OK;
     if (!status_.ok()) return status_;
     return {grpc::StatusCode::INTERNAL, "the stream ended before every cell was answered"};
   }
@@ -108,7 +110,8 @@ class Pipeline {
   }
 
   void write_next() {
-    if (sent_ == batch_.cells() || sent_ >= answered_ + kChunksAhead * chunk_cells_) return;
+    if (sent_ == batch_.cells() || sent_ >= progress_.answered + kChunksAhead * chunk_cells_)
+      return;
     const std::size_t count = chunk_at(sent_);
     const grpc::ByteBuffer request = wire::write_request(method_, batch_, sent_, count);
     sent_ += count;
@@ -129,8 +132,8 @@ class Pipeline {
   const Method& method_;
   const Batch& batch_;
   std::size_t chunk_cells_;
-  std::size_t sent_ = 0;
-  std::size_t answered_ = 0;
+  Progress& progress_;
+  std::size_t sent_;
   bool writing_ = true;  // at first, the call's start
   bool reading_ = false;
   bool finished_ = false;
@@ -144,10 +147,11 @@ class Pipeline {
 
 grpc::Status send_batch(const std::shared_ptr<grpc::Channel>& channel, grpc::ClientContext& context,
                         const Method& method, const Batch& batch, std::size_t chunk_cells,
-                        Summary& summary) {
+                        Progress& progress) {
   grpc::GenericStub stub(channel);
-  if (batch.cells() <= chunk_cells) return send_whole(stub, context, method, batch, summary);
-  return Pipeline(stub, context, method, batch, chunk_cells).run(summary);
+  if (batch.cells() <= chunk_cells)
+    return send_whole(stub, context, method, batch, progress.summary);
+  return Pipeline(stub, context, method, batch, chunk_cells, progress).run();
 }
 
 }  // namespace radclosure

@@ -10,11 +10,17 @@
 
 namespace radclosure {
 
-/// Evaluates a batch on a server: in one unary call if it fits in a chunk, and otherwise through
-/// one stream, a few chunks ahead of their answers. It all happens on the calling thread.
-/// Returns the call's status; throws Error if an answer is wrong.
+/// How far a batch has come.
+struct Progress {
+  std::size_t answered = 0;
+  Summary summary;
+};
+
+/// Evaluates the rest of a batch on a server: in one unary call if it fits in a chunk, and
+/// otherwise through one stream, a few chunks ahead of their answers. It all happens on the
+/// calling thread. Returns the call's status; throws Error if an answer is wrong.
 grpc::Status send_batch(const std::shared_ptr<grpc::Channel>& channel, grpc::ClientContext& context,
                         const Method& method, const Batch& batch, std::size_t chunk_cells,
-                        Summary& summary);
+                        Progress& progress);
 
 }  // namespace radclosure

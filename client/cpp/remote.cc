@@ -1,17 +1,14 @@
 #include "radclosure/remote.h"
 
-#include <grpcpp/create_channel.h>
-
 #include <algorithm>
-#include <mutex>
 #include <utility>
 
 #include "client/cpp/batch_calls.h"
+#include "client/cpp/connection.h"
 #include "common/core/batch_shape.h"
 #include "common/core/refuse.h"
 #include "common/wire/batch_messages.h"
 #include "common/wire/description_messages.h"
-#include "common/wire/heap.h"
 #include "radclosure/v1/closure_service.grpc.pb.h"
 
 namespace radclosure {
@@ -19,25 +16,12 @@ namespace {
 
 using Clock = std::chrono::system_clock;
 
-std::shared_ptr<grpc::Channel> open_channel(const std::string& address) {
-  wire::settle_heap();
-  grpc::ChannelArguments arguments;
-  // A cluster's http_proxy would capture even calls to loopback.
-  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  // gRPC would otherwise wait up to two minutes before it tries a restarted server.
-  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
-  // Its own connection, which does not inherit the back-off of another evaluator's.
-  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
-  arguments.SetMaxReceiveMessageSize(2 * wire::kMostMessageBytes);
-  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
-}
-
 class Remote final : public Evaluator {
  public:
   Remote(std::string address, const RemoteOptions& options)
-      : address_(std::move(address)), options_(options) {
-    if (address_.empty()) refuse("the server's address is empty; give HOST:PORT or unix:PATH");
+      : connection_(std::move(address)), options_(options) {
+    if (connection_.address().empty())
+      refuse("the server's address is empty; give HOST:PORT or unix:PATH");
     if (!(options.deadline.count() > 0)) {
       refuse("the deadline is {} s; it must be positive", options.deadline.count());
     }
@@ -45,11 +29,11 @@ class Remote final : public Evaluator {
 
   Summary evaluate(const Method& method, const Batch& batch) const override {
     check_shape(batch);
-    Summary summary;
-    call([&](grpc::ClientContext& context) {
-      return send_batch(channel_, context, method, batch, chunk_cells(batch), summary);
+    Progress progress;
+    call([&](const Channel& channel, grpc::ClientContext& context) {
+      return send_batch(channel, context, method, batch, chunk_cells(batch), progress);
     });
-    return summary;
+    return progress.summary;
   }
 
   Plan plan(const Method& method, const std::vector<std::string>& wanted) const override {
@@ -57,13 +41,17 @@ class Remote final : public Evaluator {
     wire::encode(method, *request.mutable_method());
     request.mutable_outputs()->Add(wanted.begin(), wanted.end());
     v1::PlanResponse response;
-    call([&](grpc::ClientContext& context) { return stub_->Plan(&context, request, &response); });
+    call([&](const Channel& channel, grpc::ClientContext& context) {
+      return v1::ClosureService::Stub(channel).Plan(&context, request, &response);
+    });
     return wire::decode(response);
   }
 
   Description describe() const override {
     v1::DescribeResponse response;
-    call([&](grpc::ClientContext& context) { return stub_->Describe(&context, {}, &response); });
+    call([&](const Channel& channel, grpc::ClientContext& context) {
+      return v1::ClosureService::Stub(channel).Describe(&context, {}, &response);
+    });
     return wire::decode(response);
   }
 
@@ -76,17 +64,16 @@ class Remote final : public Evaluator {
 
   template <class Rpc>
   void call(const Rpc& rpc) const {
-    std::call_once(connected_, [&] {
-      channel_ = open_channel(address_);
-      stub_ = v1::ClosureService::NewStub(channel_);
-    });
-    grpc::ClientContext context;
     // A longer deadline would overflow the clock.
-    if (options_.deadline < std::chrono::years(100)) {
-      context.set_deadline(Clock::now() +
-                           std::chrono::duration_cast<Clock::duration>(options_.deadline));
-    }
-    const grpc::Status status = rpc(context);
+    const Clock::time_point deadline =
+        options_.deadline < std::chrono::years(100)
+            ? Clock::now() + std::chrono::duration_cast<Clock::duration>(options_.deadline)
+            : Clock::time_point::max();
+    const grpc::Status status = connection_.use([&](const Channel& channel) {
+      grpc::ClientContext context;
+      context.set_deadline(deadline);
+      return rpc(channel, context);
+    });
     if (!status.ok()) throw error_from(status);
   }
 
@@ -100,23 +87,20 @@ class Remote final : public Evaluator {
       case grpc::StatusCode::DEADLINE_EXCEEDED:
         return {ErrorCode::kDeadlineExceeded,
                 fmt::format("the server at {} did not answer within the deadline of {} s",
-                            quote(address_), options_.deadline.count())};
+                            quote(connection_.address()), options_.deadline.count())};
       case grpc::StatusCode::UNAVAILABLE:
       case grpc::StatusCode::CANCELLED:
       case grpc::StatusCode::UNIMPLEMENTED:
-        return {ErrorCode::kUnavailable,
-                fmt::format("no radclosure server answers at {}: {}", quote(address_), cause)};
+        return {ErrorCode::kUnavailable, fmt::format("no radclosure server answers at {}: {}",
+                                                     quote(connection_.address()), cause)};
       default:
         return {ErrorCode::kInternal,
-                fmt::format("the call to {} failed: {}", quote(address_), cause)};
+                fmt::format("the call to {} failed: {}", quote(connection_.address()), cause)};
     }
   }
 
-  std::string address_;
+  mutable Connection connection_;
   RemoteOptions options_;
-  mutable std::once_flag connected_;
-  mutable std::shared_ptr<grpc::Channel> channel_;
-  mutable std::unique_ptr<v1::ClosureService::Stub> stub_;
 };
 
 }  // namespace

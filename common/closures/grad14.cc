@@ -114,7 +114,8 @@ HWY_INLINE void close_degenerate(const Cells& cells, const Grad14Kernel& k, cons
 void close_grad14(Tile& tile, const Grad14Kernel& k) {
   solve_frame(tile, k.quadratic, k.w);
   std::array<Progress, kTileCells / kLanes> progress;
-  for (std::size_t i = 0; i < tile.cells; i += kLanes) begin(Cells(tile, i), k, progress[i / kLanes]);
+  for (std::size_t i = 0; i < tile.cells; i += kLanes)
+    begin(Cells(tile, i), k, progress[i / kLanes]);
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     set_third_moments(cells, k.third_moments, cells.scalar(k.quadratic.fields),

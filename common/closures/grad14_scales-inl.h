@@ -127,7 +127,11 @@ HWY_INLINE Blend solve_blend(const Grad14Constants& constants, const ThirdFrame&
   const Real divisor = c1 + sqrt(mul_add(4.0 * c0, c2, c1 * c1));
   const Real r = 2.0 * c0 / divisor;
   const Real h = neg_mul_add(r, kz_over_g, 1.0 + r);
-  return {neg_mul_add(2 - constants.lambda0, tau, 2.0), r, big_k * r, h, inverse_g,
+  return {neg_mul_add(2 - constants.lambda0, tau, 2.0),
+          r,
+          big_k * r,
+          h,
+          inverse_g,
           (divisor > 0.0) & (h > 0.0)};
 }
 

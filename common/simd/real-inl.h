@@ -61,7 +61,9 @@ HWY_INLINE Real operator-(Real a) { return {hn::Neg(a.low), hn::Neg(a.high)}; }
 HWY_INLINE Real abs(Real a) { return {hn::Abs(a.low), hn::Abs(a.high)}; }
 HWY_INLINE Real sqrt(Real a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
 HWY_INLINE Real square(Real a) { return a * a; }
-HWY_INLINE Real bitwise_or(Real a, Real b) { return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)}; }
+HWY_INLINE Real bitwise_or(Real a, Real b) {
+  return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)};
+}
 
 /// a b + c
 HWY_INLINE Real mul_add(Real a, Real b, Real c) {
@@ -80,11 +82,15 @@ HWY_INLINE Mask operator>=(Real a, Real b) { return b <= a; }
 HWY_INLINE Mask is_zero(Real a) { return {a.low == hn::Zero(Tag()), a.high == hn::Zero(Tag())}; }
 HWY_INLINE Mask is_finite(Real a) { return abs(a) <= std::numeric_limits<double>::max(); }
 
-HWY_INLINE Mask operator&(Mask a, Mask b) { return {hn::And(a.low, b.low), hn::And(a.high, b.high)}; }
+HWY_INLINE Mask operator&(Mask a, Mask b) {
+  return {hn::And(a.low, b.low), hn::And(a.high, b.high)};
+}
 HWY_INLINE Mask operator|(Mask a, Mask b) { return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)}; }
 HWY_INLINE Mask operator!(Mask a) { return {hn::Not(a.low), hn::Not(a.high)}; }
 HWY_INLINE Mask no_lanes() { return {hn::FirstN(Tag(), 0), hn::FirstN(Tag(), 0)}; }
-HWY_INLINE bool any(Mask a) { return !hn::AllFalse(Tag(), kPaired ? hn::Or(a.low, a.high) : a.low); }
+HWY_INLINE bool any(Mask a) {
+  return !hn::AllFalse(Tag(), kPaired ? hn::Or(a.low, a.high) : a.low);
+}
 
 /// Bit i is lane i.
 HWY_INLINE std::uint64_t lane_bits(Mask a) {

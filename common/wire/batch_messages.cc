@@ -27,8 +27,8 @@ grpc::ByteBuffer write_request(const Method& method, const Batch& batch, std::si
   for (const Batch::Input& input : batch.inputs()) {
     const Strided<const double> from = input.values();
     const bool constant = count > 0 && (from.count == 1 || from.stride == 0);
-    const Strided<double> to =
-        writer.add_column(v1::EvaluateRequest::kInputsFieldNumber, input.name, constant ? 1 : count);
+    const Strided<double> to = writer.add_column(v1::EvaluateRequest::kInputsFieldNumber,
+                                                 input.name, constant ? 1 : count);
     if (constant) {
       to[0] = from[0];
     } else if (from.stride == 1) {

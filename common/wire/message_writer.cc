@@ -20,7 +20,8 @@ static_assert(std::endian::native == std::endian::little, "columns are little-en
 // The tag and length that go before a string, bytes or message field.
 std::string field_start(int field, std::size_t bytes) {
   std::array<std::uint8_t, 16> start = {};
-  std::uint8_t* end = Format::WriteTagToArray(field, Format::WIRETYPE_LENGTH_DELIMITED, start.data());
+  std::uint8_t* end =
+      Format::WriteTagToArray(field, Format::WIRETYPE_LENGTH_DELIMITED, start.data());
   end = CodedOutputStream::WriteVarint64ToArray(bytes, end);
   return {start.data(), end};
 }

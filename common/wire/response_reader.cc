@@ -56,11 +56,11 @@ bool scan_response(grpc::ByteBuffer& response, Layout& layout) {
   grpc::ProtoBufferReader slices(&response);
   CodedInputStream in(&slices);
   while (const std::uint32_t tag = in.ReadTag()) {
-    const bool ok = tag == tag_of(v1::EvaluateResponse::kOutputsFieldNumber)
-                        ? scan_column(in, layout.names.emplace_back(), layout.columns.emplace_back())
-                    : tag == tag_of(v1::EvaluateResponse::kStatusFieldNumber)
-                        ? pass_over(in, layout.statuses)
-                        : Format::SkipField(&in, tag);
+    const bool ok =
+        tag == tag_of(v1::EvaluateResponse::kOutputsFieldNumber)
+            ? scan_column(in, layout.names.emplace_back(), layout.columns.emplace_back())
+        : tag == tag_of(v1::EvaluateResponse::kStatusFieldNumber) ? pass_over(in, layout.statuses)
+                                                                  : Format::SkipField(&in, tag);
     if (!ok) return false;
   }
   return in.ConsumedEntireMessage();
@@ -72,7 +72,8 @@ Layout checked_layout(grpc::ByteBuffer& response, const Batch& batch, std::size_
   };
   Layout layout;
   if (!scan_response(response, layout) || !holds(layout.statuses, sizeof(Status)) ||
-      !std::ranges::all_of(layout.columns, [&](const Extent& e) { return holds(e, sizeof(double)); })) {
+      !std::ranges::all_of(layout.columns,
+                           [&](const Extent& e) { return holds(e, sizeof(double)); })) {
     throw Error(ErrorCode::kInternal,
                 fmt::format("the server's answer does not hold the {} cells asked for", count));
   }

@@ -13,7 +13,7 @@ struct RemoteOptions {
   /// The time allowed for each call, with all its chunks.
   std::chrono::duration<double> deadline = std::chrono::seconds(60);
   /// The size at which a batch is cut: the larger of a chunk's request and its answer.
-  std::size_t chunk_bytes = std::size_t{512} << 10U;
+  std::size_t chunk_bytes = std::size_t{1} << 20U;
 };
 
 /// An Evaluator that calls the server at `address`, which is HOST:PORT or unix:PATH.

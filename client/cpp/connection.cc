@@ -1,0 +1,52 @@
+#include "client/cpp/connection.h"
+
+#include <grpcpp/create_channel.h>
+#include <grpcpp/create_channel_posix.h>
+
+#include <system_error>
+
+#include "common/wire/batch_messages.h"
+#include "common/wire/heap.h"
+#include "common/wire/unix_socket.h"
+
+namespace radclosure {
+namespace {
+
+Channel open_channel(const std::string& address) {
+  wire::settle_heap();
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(2 * wire::kMostMessageBytes);
+  if (const auto path = wire::unix_socket_path(address)) {
+    return grpc::CreateCustomInsecureChannelFromFd(
+        address, wire::UnixSocket::connect(*path).release(), arguments);
+  }
+  // A cluster's http_proxy would capture even calls to loopback.
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  // A new channel must try at once, and not inherit the back-off of one that failed.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+}
+
+}  // namespace
+
+grpc::Status Connection::use(const std::function<grpc::Status(const Channel&)>& call) {
+  for (bool first = true;; first = false) {
+    std::unique_lock lock(mutex_);
+    const bool old = channel_ != nullptr;
+    try {
+      if (!old) channel_ = open_channel(address_);
+    } catch (const std::system_error& error) {
+      return {grpc::StatusCode::UNAVAILABLE, error.what()};
+    }
+    const Channel channel = channel_;
+    lock.unlock();
+
+    grpc::Status status = call(channel);
+    if (status.error_code() != grpc::StatusCode::UNAVAILABLE) return status;
+    lock.lock();
+    if (channel_ == channel) channel_.reset();
+    if (!old || !first) return status;
+  }
+}
+
+}  // namespace radclosure
