@@ -114,7 +114,7 @@ struct Blend {
   Mask has_root;
 };
 
-/// r solves c₂ r² + c₁ r = c₀.
+/// r solves c₂ r² + c₁ r = c₀. Each sign of c₁ has its own form of the root, so nothing cancels.
 HWY_INLINE Blend solve_blend(const Grad14Constants& constants, const ThirdFrame& frame,
                              const Amplitudes& m, Real tau) {
   const Real big_k = neg_mul_add(3 * (1 - constants.kappa0), tau, 3.0);
@@ -124,8 +124,9 @@ HWY_INLINE Blend solve_blend(const Grad14Constants& constants, const ThirdFrame&
   const Real c0 = max(m.s - square(m.a), 0.0);
   const Real c1 = neg_mul_add(2.0 * big_k, dot(m.a, frame.zeta), mul_add(kz_over_g, m.s, 2.0 - kz));
   const Real c2 = neg_mul_add(kz_over_g, 2.0 - kz, mul_add(square(big_k), square(frame.zeta), 3.0));
-  const Real divisor = c1 + sqrt(mul_add(4.0 * c0, c2, c1 * c1));
-  const Real r = 2.0 * c0 / divisor;
+  const Real sum = abs(c1) + sqrt(mul_add(4.0 * c0, c2, c1 * c1));
+  const Real divisor = select(c1 > 0.0, sum, 2.0 * c2);
+  const Real r = select(c1 > 0.0, 2.0 * c0, sum) / divisor;
   const Real h = neg_mul_add(r, kz_over_g, 1.0 + r);
   return {neg_mul_add(2 - constants.lambda0, tau, 2.0),
           r,
