@@ -1,0 +1,101 @@
+#include "tests/support/table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+
+namespace radclosure::test {
+namespace {
+
+std::string tensor_of(const std::string& column) {
+  const std::string stem = column.substr(0, column.find_last_not_of("xyz") + 1);
+  return stem == "G_F" ? "G_E" : stem;
+}
+
+}  // namespace
+
+Cell with(Cell a, const Cell& b) {
+  for (const auto& [name, value] : b) a[name] = value;
+  return a;
+}
+
+Cell scaled(Cell cell, double factor) {
+  for (auto& [name, value] : cell) value *= factor;
+  return cell;
+}
+
+Table::Table(const std::vector<Cell>& cells) {
+  for (const Cell& cell : cells) add(cell);
+}
+
+void Table::add(const Cell& cell) {
+  for (const auto& [name, value] : cell) columns[name].push_back(value);
+  statuses.push_back(kOk);
+}
+
+Cell Table::row(std::size_t i) const {
+  Cell cell;
+  for (const auto& [name, values] : columns) cell[name] = values.at(i);
+  return cell;
+}
+
+Batch batch_of(const Table& inputs, Table& outputs) {
+  Batch batch(inputs.size());
+  for (const auto& [name, values] : inputs.columns) batch.input(name, values);
+  for (auto& [name, values] : outputs.columns) batch.output(name, values);
+  return batch.status(outputs.statuses);
+}
+
+Table room_for(const Evaluator& evaluator, const Method& method,
+               const std::vector<std::string>& wanted, std::size_t cells) {
+  Table room;
+  for (const ColumnInfo& column : evaluator.plan(method, wanted).outputs) {
+    room.columns[column.name].assign(cells, -777);
+  }
+  room.statuses.assign(cells, 777);
+  return room;
+}
+
+Table evaluate(const Evaluator& evaluator, const Method& method,
+               const std::vector<std::string>& wanted, const Table& inputs) {
+  Table outputs = room_for(evaluator, method, wanted, inputs.size());
+  evaluator.evaluate(method, batch_of(inputs, outputs));
+  return outputs;
+}
+
+testing::AssertionResult agrees(const Cell& got, const Cell& expected, double tolerance) {
+  std::map<std::string, double> sizes;
+  for (const auto& [name, value] : expected) {
+    double& size = sizes[tensor_of(name)];
+    size = std::max(size, std::abs(value));
+  }
+  for (const auto& [name, value] : expected) {
+    const double size = sizes[tensor_of(name)];
+    if (std::abs(got.at(name) - value) <= tolerance * size) continue;
+    return testing::AssertionFailure()
+           << fmt::format("{} is {} instead of {}: off by {:.1e} of its tensor", name, got.at(name),
+                          value, std::abs(got.at(name) - value) / size);
+  }
+  return testing::AssertionSuccess();
+}
+
+testing::AssertionResult identical(const Table& a, const Table& b) {
+  if (a.statuses != b.statuses) return testing::AssertionFailure() << "the statuses differ";
+  if (a.columns.size() != b.columns.size()) return testing::AssertionFailure() << "other columns";
+  for (const auto& [name, values] : a.columns) {
+    const std::vector<double>& others = b.columns.at(name);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (std::bit_cast<std::uint64_t>(values[i]) == std::bit_cast<std::uint64_t>(others[i])) {
+        continue;
+      }
+      return testing::AssertionFailure()
+             << fmt::format("{} in cell {} is {} against {}", name, i, values[i], others[i]);
+    }
+  }
+  return testing::AssertionSuccess();
+}
+
+}  // namespace radclosure::test

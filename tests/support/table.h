@@ -1,0 +1,46 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "radclosure/evaluator.h"
+
+namespace radclosure::test {
+
+/// One cell's values, by column.
+using Cell = std::map<std::string, double>;
+
+/// `a` with the columns of `b` added or replaced.
+Cell with(Cell a, const Cell& b);
+Cell scaled(Cell cell, double factor);
+
+/// Many cells, as columns.
+struct Table {
+  Table() = default;
+  explicit Table(const std::vector<Cell>& cells);
+
+  void add(const Cell& cell);
+  Cell row(std::size_t i) const;
+  std::size_t size() const { return statuses.size(); }
+
+  std::map<std::string, std::vector<double>> columns;
+  std::vector<Status> statuses;
+};
+
+/// A batch that reads `inputs`, and writes the columns and statuses of `outputs`.
+Batch batch_of(const Table& inputs, Table& outputs);
+/// Room for the `wanted` outputs or groups.
+Table room_for(const Evaluator& evaluator, const Method& method,
+               const std::vector<std::string>& wanted, std::size_t cells);
+Table evaluate(const Evaluator& evaluator, const Method& method,
+               const std::vector<std::string>& wanted, const Table& inputs);
+
+/// Each expected value is met, within `tolerance` times the largest one of the same tensor.
+testing::AssertionResult agrees(const Cell& got, const Cell& expected, double tolerance);
+/// The same columns and statuses, bit for bit.
+testing::AssertionResult identical(const Table& a, const Table& b);
+
+}  // namespace radclosure::test
