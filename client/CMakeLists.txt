@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(spdlog REQUIRED)
 
-radclosure_library(remote cpp/batch_calls.cc cpp/connection.cc cpp/remote.cc)
+radclosure_library(remote cpp/batch_calls.cc cpp/call.cc cpp/connection.cc cpp/remote.cc)
 target_include_directories(radclosure_remote PUBLIC cpp/include)
 target_link_libraries(radclosure_remote PUBLIC radclosure::interface PRIVATE radclosure::wire)
 

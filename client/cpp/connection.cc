@@ -29,7 +29,7 @@ Channel open_channel(const std::string& address) {
 
 }  // namespace
 
-grpc::Status Connection::use(const std::function<grpc::Status(const Channel&)>& call) {
+grpc::Status Connection::use(Deadline deadline, const std::function<grpc::Status(Call&)>& work) {
   for (bool first = true;; first = false) {
     std::unique_lock lock(mutex_);
     const bool old = channel_ != nullptr;
@@ -41,11 +41,14 @@ grpc::Status Connection::use(const std::function<grpc::Status(const Channel&)>& 
     const Channel channel = channel_;
     lock.unlock();
 
-    grpc::Status status = call(channel);
-    if (status.error_code() != grpc::StatusCode::UNAVAILABLE) return status;
+    Call call(channel, deadline);
+    grpc::Status status = work(call);
+    const bool broken = status.error_code() == grpc::StatusCode::UNAVAILABLE;
+    if (!broken && status.error_code() != grpc::StatusCode::DEADLINE_EXCEEDED) return status;
     lock.lock();
     if (channel_ == channel) channel_.reset();
-    if (!old || !first) return status;
+    lock.unlock();
+    if (!broken || !old || !first) return status;
   }
 }
 

@@ -1,16 +1,13 @@
 #pragma once
 
-#include <grpcpp/channel.h>
-
 #include <functional>
-#include <memory>
 #include <mutex>
 #include <string>
 #include <utility>
 
-namespace radclosure {
+#include "client/cpp/call.h"
 
-using Channel = std::shared_ptr<grpc::Channel>;
+namespace radclosure {
 
 /// The channel to one server, opened when a call needs it. Thread-safe.
 class Connection {
@@ -19,9 +16,9 @@ class Connection {
 
   const std::string& address() const { return address_; }
 
-  /// Runs `call`. A channel that turns out to be broken is dropped. If it was an old one, the
-  /// server may have restarted since, so `call` runs once more on a new one.
-  grpc::Status use(const std::function<grpc::Status(const Channel&)>& call);
+  /// Gives `work` a new call. A channel that turns out to be broken or stalled is dropped. If an
+  /// old one was broken, the server may have restarted, so `work` runs once more on a new one.
+  grpc::Status use(Deadline deadline, const std::function<grpc::Status(Call&)>& work);
 
  private:
   std::string address_;

@@ -1,5 +1,7 @@
 #include "radclosure/remote.h"
 
+#include <grpcpp/impl/codegen/proto_utils.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -9,12 +11,27 @@
 #include "common/core/refuse.h"
 #include "common/wire/batch_messages.h"
 #include "common/wire/description_messages.h"
-#include "radclosure/v1/closure_service.grpc.pb.h"
+#include "radclosure/v1/closure_service.pb.h"
 
 namespace radclosure {
 namespace {
 
 using Clock = std::chrono::system_clock;
+
+// Protobuf would print an error for text that is not UTF-8, and the server could not parse it.
+void check_text(const std::string& text) {
+  if (std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; })) return;
+  refuse("{} is unknown: every name and option is ASCII text", quote(text));
+}
+
+void check_names(const Method& method, const std::vector<std::string>& outputs) {
+  check_text(method.closure);
+  for (const auto& [name, value] : method.options) {
+    check_text(name);
+    check_text(value);
+  }
+  for (const std::string& name : outputs) check_text(name);
+}
 
 class Remote final : public Evaluator {
  public:
@@ -29,30 +46,24 @@ class Remote final : public Evaluator {
 
   Summary evaluate(const Method& method, const Batch& batch) const override {
     check_shape(batch);
+    check_names(method, output_names(batch));
+    for (const Batch::Input& input : batch.inputs()) check_text(input.name);
     Progress progress;
-    call([&](const Channel& channel, grpc::ClientContext& context) {
-      return send_batch(channel, context, method, batch, chunk_cells(batch), progress);
-    });
+    with_call(
+        [&](Call& call) { return send_batch(call, method, batch, chunk_cells(batch), progress); });
     return progress.summary;
   }
 
   Plan plan(const Method& method, const std::vector<std::string>& wanted) const override {
+    check_names(method, wanted);
     v1::PlanRequest request;
     wire::encode(method, *request.mutable_method());
     request.mutable_outputs()->Add(wanted.begin(), wanted.end());
-    v1::PlanResponse response;
-    call([&](const Channel& channel, grpc::ClientContext& context) {
-      return v1::ClosureService::Stub(channel).Plan(&context, request, &response);
-    });
-    return wire::decode(response);
+    return wire::decode(ask<v1::PlanResponse>("Plan", request));
   }
 
   Description describe() const override {
-    v1::DescribeResponse response;
-    call([&](const Channel& channel, grpc::ClientContext& context) {
-      return v1::ClosureService::Stub(channel).Describe(&context, {}, &response);
-    });
-    return wire::decode(response);
+    return wire::decode(ask<v1::DescribeResponse>("Describe", v1::DescribeRequest()));
   }
 
  private:
@@ -62,18 +73,26 @@ class Remote final : public Evaluator {
     return std::max<std::size_t>(bytes / (columns * sizeof(double)), 1);
   }
 
-  template <class Rpc>
-  void call(const Rpc& rpc) const {
+  template <class Response>
+  Response ask(const std::string& rpc, const google::protobuf::MessageLite& request) const {
+    const grpc::Slice bytes(request.SerializeAsString());
+    Response response;
+    with_call([&](Call& call) {
+      const grpc::Status status = call.exchange(rpc, grpc::ByteBuffer(&bytes, 1));
+      return status.ok()
+                 ? grpc::SerializationTraits<Response>::Deserialize(&call.response(), &response)
+                 : status;
+    });
+    return response;
+  }
+
+  void with_call(const std::function<grpc::Status(Call&)>& work) const {
     // A longer deadline would overflow the clock.
     const Clock::time_point deadline =
         options_.deadline < std::chrono::years(100)
             ? Clock::now() + std::chrono::duration_cast<Clock::duration>(options_.deadline)
             : Clock::time_point::max();
-    const grpc::Status status = connection_.use([&](const Channel& channel) {
-      grpc::ClientContext context;
-      context.set_deadline(deadline);
-      return rpc(channel, context);
-    });
+    const grpc::Status status = connection_.use(deadline, work);
     if (!status.ok()) throw error_from(status);
   }
 
