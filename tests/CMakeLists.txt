@@ -21,3 +21,29 @@ radclosure_tests(kernel_tests
   common/engine/driver_test.cc common/engine/robustness_test.cc common/engine/units_test.cc
   common/exact/moments_test.cc common/extinction/extinction_test.cc)
 target_link_libraries(kernel_tests PRIVATE Boost::headers)
+
+if(NOT RADCLOSURE_SERVICE)
+  return()
+endif()
+
+radclosure_library(test_programs support/programs.cc)
+target_link_libraries(radclosure_test_programs PUBLIC radclosure::test_support radclosure::process)
+target_compile_definitions(radclosure_test_programs PRIVATE
+  RADCLOSURE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" RADCLOSURE_BINARY_DIR="${PROJECT_BINARY_DIR}")
+
+find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
+radclosure_proto_library(health_proto ${GRPC_PROTO_DIR} grpc/health/v1/health.proto)
+radclosure_proto_library(reflection_proto ${GRPC_PROTO_DIR}
+                         grpc/reflection/v1alpha/reflection.proto)
+
+add_executable(remote_only client/remote_only.cc)
+radclosure_own_code(remote_only)
+target_link_libraries(remote_only PRIVATE radclosure::remote)
+
+radclosure_tests(service_tests
+  client/cli/commands_test.cc client/cli/eval_test.cc client/cpp/evaluator_test.cc
+  client/cpp/remote_test.cc client/libraries_test.cc conformance/cases_test.cc
+  deploy/sample_test.cc server/lifecycle_test.cc server/protocol_test.cc)
+target_link_libraries(service_tests PRIVATE radclosure::test_programs radclosure::remote
+  radclosure_proto health_proto reflection_proto)
+add_dependencies(service_tests kernel_tests radclosure radclosure_example remote_only)

@@ -1,0 +1,47 @@
+#include <fmt/format.h>
+
+#include <regex>
+
+#include "tests/support/errors.h"
+#include "tests/support/programs.h"
+
+namespace radclosure::test {
+namespace {
+
+TEST(Command, HasHelpAndAVersion) {
+  EXPECT_EQ(run_radclosure("--version").out, fmt::format("radclosure {}\n", version()));
+  EXPECT_TRUE(mentions(run_radclosure("--help").out, {"eval", "serve", "describe", "bench"}));
+  EXPECT_TRUE(mentions(run_radclosure("serve --help").out, {"127.0.0.1:20911"}));
+}
+
+TEST(Command, ExitsWithTwoForWrongUsage) {
+  for (const char* wrong : {"", "close", "eval", "eval - --colour red", "serve --threads 0"}) {
+    const Outcome run = run_radclosure(wrong);
+    EXPECT_EQ(run.exit_code, 2) << wrong;
+    EXPECT_NE(run.err, "");
+  }
+}
+
+TEST(Command, TakesANegativeNumberAsAValue) {
+  EXPECT_TRUE(mentions(run_radclosure("eval - --psi -2.5").err, {"'psi' is -2.5", "diverges"}));
+}
+
+TEST(Command, DescribesTheSameWithAndWithoutAServer) {
+  const Outcome here = run_radclosure("describe --units si");
+  EXPECT_TRUE(mentions(here.out, {"grad14", "chan14", "m1", "--scale blend|grey|spectral|number",
+                                  "Fx Fy Fz [J m^-2 s^-1]", "repaired"}));
+  const auto server = start_server();
+  EXPECT_EQ(run_radclosure("describe --units si --server " + server->address()).out, here.out);
+}
+
+TEST(Command, BenchPrintsOneFlatObject) {
+  const Outcome run = run_radclosure("bench --json --cells 5000");
+  const std::string entry = R"("\w+": \d+\.\d+)";
+  EXPECT_TRUE(std::regex_match(run.out, std::regex("\\{" + entry + "(, " + entry + ")*\\}\n")))
+      << run.out << run.err;
+  EXPECT_TRUE(mentions(run.out, {"grad14_vs_copy", "simd_speedup", "thread_speedup",
+                                 "stream_vs_socket", "server_peak_mb"}));
+}
+
+}  // namespace
+}  // namespace radclosure::test

@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# Installs what the tests need, builds them and runs them all. Arguments go to CMake.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+deploy/install_dependencies.sh tests
+deploy/build.sh -DRADCLOSURE_TESTS=ON "$@"
+ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error --progress
