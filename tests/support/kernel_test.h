@@ -50,7 +50,9 @@ class KernelTest : public testing::TestWithParam<std::string> {
 
 }  // namespace radclosure::test
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name
 #define ON_EVERY_TARGET(Suite)                                             \
   using Suite = KernelTest;                                                \
   INSTANTIATE_TEST_SUITE_P(Simd, Suite, testing::ValuesIn(simd_targets()), \
                            [](const auto& target) { return target.param; })
+// NOLINTEND(bugprone-macro-parentheses)
