@@ -32,6 +32,9 @@ inline constexpr std::size_t kLanes = kPaired ? 2 * kVectorLanes : 1;
 
 // The members are mutable because GCC 12 keeps a const struct in memory, and not in registers.
 struct Mask {
+  Mask() = default;  // an implicit one would lack the target's attributes, which NEON's needs
+  HWY_INLINE Mask(hn::Mask<Tag> first, hn::Mask<Tag> second) : low(first), high(second) {}
+
   mutable hn::Mask<Tag> low, high;
 };
 
