@@ -17,7 +17,7 @@ target_link_libraries(radclosure_bench
 
 radclosure_library(process bench/server_process.cc)
 
-radclosure_library(files cli/csv_reader.cc cli/output_file.cc)
+radclosure_library(files cli/output_file.cc)
 target_link_libraries(radclosure_files PUBLIC radclosure::interface)
 
 add_executable(radclosure cli/describe.cc cli/eval.cc cli/main.cc cli/serve.cc)

@@ -6,8 +6,8 @@ find_package(TBB REQUIRED)
 
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
-  core/batch.cc core/batch_shape.cc core/number_text.cc core/refuse.cc core/statuses.cc
-  core/version.cc)
+  core/batch.cc core/batch_shape.cc core/csv_reader.cc core/line_reader.cc core/number_text.cc
+  core/refuse.cc core/statuses.cc core/text.cc core/version.cc)
 target_include_directories(radclosure_interface PUBLIC include)
 target_compile_features(radclosure_interface PUBLIC cxx_std_20)
 target_link_libraries(radclosure_interface PRIVATE FastFloat::fast_float)
@@ -23,12 +23,31 @@ target_compile_definitions(radclosure_highway INTERFACE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_compile_options(radclosure_highway INTERFACE -fno-math-errno)
 
+# These closures are compiled once more on dual numbers (simd/dual.h), for their exact derivatives.
+# That uses the one-lane target, under another name.
+set(differentiable_sources closures/fluid_frame.cc closures/grad14.cc closures/grad5.cc
+  closures/m1.cc closures/state.cc closures/two_moment.cc)
+add_library(radclosure_tangents OBJECT ${differentiable_sources})
+radclosure_own_code(radclosure_tangents)
+target_link_libraries(radclosure_tangents PRIVATE radclosure::interface hwy::hwy)
+target_compile_definitions(radclosure_tangents PRIVATE
+  RADCLOSURE_TANGENT HWY_COMPILE_ONLY_SCALAR N_SCALAR=N_TANGENT)
+
 radclosure_library(embedded
+  ${differentiable_sources} $<TARGET_OBJECTS:radclosure_tangents>
+  closures/diffusion.cc closures/grad.cc closures/repair.cc
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/units.cc
+  engine/catalogue.cc engine/driver.cc engine/engine.cc engine/program.cc
+  extinction/closed_form.cc extinction/emission.cc extinction/extinction.cc extinction/general.cc
+  extinction/response.cc
+  geometry/curved_space.cc geometry/tensor_map.cc geometry/triad.cc
+  grad/ansatz.cc grad/basis.cc grad/coefficients.cc grad/frame_search.cc grad/general_closure.cc
+  grad/linearised.cc grad/polynomial.cc grad/spinor.cc grad/weights.cc
+  opacity/chebyshev_table.cc opacity/fermi_integrals.cc opacity/given_processes.cc
+  opacity/mean_table.cc opacity/mean_table_file.cc opacity/named_processes.cc opacity/process.cc
+  opacity/processes.cc opacity/spectral_law.cc opacity/spectrum_text.cc
   simd/target.cc
-  closures/grad14.cc closures/m1.cc closures/repair.cc closures/state.cc
-  extinction/extinction.cc extinction/power_law.cc
-  engine/catalogue.cc engine/driver.cc engine/engine.cc engine/program.cc)
+  speeds/bounds.cc speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
   PRIVATE radclosure_highway Boost::headers Eigen3::Eigen TBB::tbb)
 

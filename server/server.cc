@@ -38,7 +38,7 @@ struct Server::Parts {
   Parts(const ServerOptions& options, std::shared_ptr<spdlog::logger> logger)
       : log(std::move(logger)),
         grace(std::chrono::duration_cast<Clock::duration>(options.grace)),
-        engine({options.threads, options.simd_target}),
+        engine(options.engine),
         service(engine, log) {}
 
   std::shared_ptr<spdlog::logger> log;

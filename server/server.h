@@ -6,14 +6,15 @@
 #include <memory>
 #include <string>
 
+#include "radclosure/embedded.h"
+
 namespace radclosure::server {
 
 struct ServerOptions {
   /// HOST:PORT or unix:PATH. Port 0 picks a free one.
   std::string listen = "127.0.0.1:20911";
-  /// 0 means every core that the process may use, which is also the most.
-  unsigned threads = 0;
-  std::string simd_target = {};
+  /// By default its threads are all the cores that the process may use.
+  EmbeddedOptions engine = {.threads = 0};
   /// How long the calls under way may take to finish when the server stops.
   std::chrono::duration<double> grace = std::chrono::seconds(30);
 };

@@ -35,9 +35,10 @@ grpc::Status Service::answer(const grpc::ServerContext& context, grpc::ByteBuffe
     if (!grpc::SerializationTraits<v1::EvaluateRequest>::Deserialize(&message, &request).ok()) {
       refuse("the message is not a valid radclosure.v1.EvaluateRequest");
     }
-    const std::shared_ptr<const Program> program = engine_.compile(
-        wire::decode(request.method()), {request.outputs().begin(), request.outputs().end()});
     Batch batch = wire::view_request(request);
+    const std::vector<std::string> wanted(request.outputs().begin(), request.outputs().end());
+    const std::shared_ptr<const Program> program =
+        engine_.compile(wire::decode(request.method()), {wanted, optional_sets_in(batch)});
     const wire::MessageWriter response = wire::start_response(program->output_names(), batch);
     const Summary summary = engine_.run(*program, batch);
     log_->debug("evaluated {} cells, of which {} not ok", batch.cells(), summary.not_ok);

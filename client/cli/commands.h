@@ -17,6 +17,9 @@ struct EvalCommand {
   std::vector<std::string> wanted = {"flux"};
 };
 
+/// The option "spectrum", from a table with the columns energy and chi_a.
+std::string read_spectrum(const std::string& path);
+
 void run_eval(const Evaluator& evaluator, const EvalCommand& command);
 
 /// Prints one closure, or all if `closure` is empty, with units in the system `units`.

@@ -1,37 +1,51 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "client/cli/commands.h"
+#include "common/core/refuse.h"
 
 namespace radclosure::cli {
 namespace {
 
-bool are_alike(const ColumnInfo& a, const ColumnInfo& b) {
-  return a.meaning == b.meaning && a.units == b.units && a.group == b.group &&
-         a.default_value == b.default_value;
-}
+constexpr int kManyColumns = 16;
 
-// Neighbours that differ only in name share a line.
+// Neighbours that differ only in name share a line. So do very many that differ only in units.
 void print_columns(const std::vector<ColumnInfo>& columns, const std::string& units) {
   for (auto column = columns.begin(); column != columns.end();) {
     const ColumnInfo& first = *column;
+    const auto is_related = [&](const ColumnInfo& c) {
+      return c.meaning == first.meaning && c.group == first.group;
+    };
+    const auto is_alike = [&](const ColumnInfo& c) {
+      return is_related(c) && c.units == first.units && c.default_value == first.default_value;
+    };
+    const auto last_alike = std::find_if_not(column, columns.end(), is_alike);
+    const auto last_related = std::find_if_not(column, columns.end(), is_related);
+    const bool mixed = last_related - last_alike > kManyColumns;
     std::vector<std::string> names;
-    for (; column != columns.end() && are_alike(first, *column); ++column) {
-      names.push_back(column->name);
-    }
-    fmt::print("    {:<11} {} [{}]: {}{}\n", first.group.empty() ? "always" : first.group,
-               fmt::join(names, " "), first.units.at(units), first.meaning,
+    for (; column != (mixed ? last_related : last_alike); ++column) names.push_back(column->name);
+    fmt::print("    {:<12} {} [{}]: {}{}\n", first.group.empty() ? "always" : first.group,
+               brief_list(names), mixed ? "various" : first.units.at(units), first.meaning,
                first.default_value ? fmt::format(" (default {})", *first.default_value) : "");
+  }
+}
+
+void print_options(const std::vector<OptionInfo>& options, const char* before, char between) {
+  for (const OptionInfo& option : options) {
+    const std::string values = option.is_text ? "TEXT"
+                               : option.choices.empty()
+                                   ? "NUMBER"
+                                   : fmt::to_string(fmt::join(option.choices, "|"));
+    fmt::print("    {}{}{}{}{}\n        {}\n", before, option.name, between, values,
+               option.default_value.empty() ? "" : " (default " + option.default_value + ")",
+               option.meaning);
   }
 }
 
 void print_closure(const ClosureInfo& closure, const std::string& units) {
   fmt::print("\n{}: {}\n  {}\n  options\n", closure.name, closure.summary, closure.reference);
-  for (const OptionInfo& option : closure.options) {
-    const std::string values =
-        option.choices.empty() ? "NUMBER" : fmt::to_string(fmt::join(option.choices, "|"));
-    fmt::print("    --{} {} (default {})\n        {}\n", option.name, values, option.default_value,
-               option.meaning);
-  }
+  print_options(closure.options, "--", ' ');
   fmt::print("  inputs, and when they are needed\n");
   print_columns(closure.columns.inputs, units);
   fmt::print("  outputs, by group\n");
@@ -49,9 +63,19 @@ void run_describe(const Evaluator& evaluator, const std::string& closure,
   for (const ClosureInfo& info : description.closures) {
     if (closure.empty() || closure == info.name) print_closure(info, units);
   }
+  fmt::print("\nprocesses for --opacity\n");
+  for (const ProcessInfo& process : description.processes) {
+    fmt::print("  {}: {}\n", process.name, process.summary);
+    print_options(process.parameters, ":", '=');
+    print_columns(process.inputs, units);
+  }
+  fmt::print("\nopacity tables: {}\n",
+             description.opacity_tables.empty()
+                 ? "none"
+                 : fmt::to_string(fmt::join(description.opacity_tables, " ")));
   fmt::print("\nstatuses\n");
   for (const StatusInfo& status : description.statuses) {
-    fmt::print("  {:>3} {:<11} {}\n", status.mask, status.name, status.meaning);
+    fmt::print("  {:>3} {:<15} {}\n", status.mask, status.name, status.meaning);
   }
 }
 

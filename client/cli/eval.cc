@@ -2,10 +2,11 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <set>
 
 #include "client/cli/commands.h"
-#include "client/cli/csv_reader.h"
 #include "client/cli/output_file.h"
+#include "common/core/csv_reader.h"
 
 namespace radclosure::cli {
 namespace {
@@ -84,10 +85,15 @@ void check_header(const Evaluator& evaluator, const Method& method, const CsvRea
   }
 }
 
+// An optional set that is wholly absent, such as the metric, is not worth a note.
 void note_defaults(const Plan& plan, const CsvReader& reader) {
+  std::set<std::string> in_use = {""};
+  for (const ColumnInfo& column : plan.inputs) {
+    if (reader.find(column.name)) in_use.insert(column.optional_set);
+  }
   std::vector<std::string> defaults;
   for (const ColumnInfo& column : plan.inputs) {
-    if (column.default_value && !reader.find(column.name)) {
+    if (column.default_value && in_use.contains(column.optional_set) && !reader.find(column.name)) {
       defaults.push_back(fmt::format("{} = {}", column.name, *column.default_value));
     }
   }
@@ -112,6 +118,17 @@ void report_statuses(const std::map<Status, std::size_t>& counts) {
 }
 
 }  // namespace
+
+std::string read_spectrum(const std::string& path) {
+  CsvReader reader(path);
+  const std::optional<std::size_t> energy = reader.find("energy");
+  const std::optional<std::size_t> chi = reader.find("chi_a");
+  if (!energy || !chi) reader.fail("a spectrum needs the columns 'energy' and 'chi_a'");
+  std::vector<std::string> points;
+  while (reader.next_row())
+    points.push_back(fmt::format("{} {}", reader.number(*energy), reader.number(*chi)));
+  return fmt::to_string(fmt::join(points, ","));
+}
 
 void run_eval(const Evaluator& evaluator, const EvalCommand& command) {
   const Plan plan = evaluator.plan(command.method, command.wanted);

@@ -30,6 +30,23 @@ void add_seconds(CLI::App& app, const std::string& flag, std::chrono::duration<d
       ->type_name("SECONDS");
 }
 
+void add_opacity_tables(CLI::App& app, std::map<std::string, std::string>& tables) {
+  app.add_option_function<std::vector<std::string>>(
+         "--opacity-table",
+         [&tables](const std::vector<std::string>& pairs) {
+           for (const std::string& pair : pairs) {
+             const std::size_t equals = pair.find('=');
+             if (equals == std::string::npos ||
+                 !tables.emplace(pair.substr(0, equals), pair.substr(equals + 1)).second) {
+               throw CLI::ValidationError("--opacity-table", "give NAME=FILE, and each name once");
+             }
+           }
+         },
+         "Load mean opacities, for --opacity table:NAME; may be repeated")
+      ->allow_extra_args(false)
+      ->type_name("NAME=FILE");
+}
+
 void add_simd_target(CLI::App& app, std::string& target) {
   app.add_option("--simd", target, "The kernels' instruction set (default: the best)")
       ->type_name("TARGET");
@@ -45,7 +62,8 @@ class Backend {
     add_seconds(app, "--deadline", options_.remote.deadline,
                 "The time for each call to the server");
     add_simd_target(app, options_.embedded.simd_target);
-    server->excludes("--simd");
+    add_opacity_tables(app, options_.embedded.opacity_tables);
+    server->excludes("--simd", "--opacity-table");
   }
 
   std::unique_ptr<Evaluator> open() const {
@@ -61,7 +79,8 @@ class Backend {
 };
 
 void add_method_flags(CLI::App& app, Method& method) {
-  app.add_option("--closure", method.closure, "grad14 (default), chan14 or m1")->type_name("NAME");
+  app.add_option("--closure", method.closure, "grad14 (default), m1, or another from describe")
+      ->type_name("NAME");
   // The evaluator checks the values, so a newer server's work with this client.
   const auto add = [&](const std::string& name, const char* type, const char* help) {
     app.add_option_function<std::string>(
@@ -72,6 +91,15 @@ void add_method_flags(CLI::App& app, Method& method) {
   add("units", "NAME", "cgs (default), si or natural");
   add("statistics", "NAME", "photon (default), fermion or classical");
   add("scale", "NAME", "For grad14: blend (default), grey, spectral or number");
+  add("frame", "NAME", "For Grad's closures: eckart, landau, third, lab, or a number");
+  add("solver", "NAME", "For Grad's closures: fastest (default) or general");
+  add("eddington-factor", "NAME", "For fluid-frame: minerbo (default), m1 or kershaw");
+  add("opacity", "A,B", "The processes: columns (default), or others from describe");
+  app.add_option_function<std::string>(
+         "--spectrum",
+         [&method](const std::string& path) { method.options["spectrum"] = read_spectrum(path); },
+         "For --opacity spectrum: a CSV table with the columns energy and chi_a")
+      ->type_name("FILE");
   add("psi", "NUMBER", "Absorption is chi_a (energy/kT)^psi (default 0)");
   add("expand-at", "NAME", "Fit the spectrum at the scale of the gas or of the radiation");
 }
@@ -88,7 +116,7 @@ void add_eval(CLI::App& root) {
   app.add_option("-o,--output", command.output, "The result (default: standard output)")
       ->type_name("OUT");
   app.add_option("--want", command.wanted,
-                 "Output columns or groups: flux (default), frame, extinction, state")
+                 "Output columns or groups: flux (default), extinction, speeds, ...")
       ->delimiter(',')
       ->allow_extra_args(false)
       ->type_name("A,B");
@@ -123,13 +151,14 @@ void add_serve(CLI::App& root) {
   app.add_option("--address-file", command->address_file,
                  "Write the address here once it is served")
       ->type_name("FILE");
-  app.add_option("--threads", command->options.threads,
+  app.add_option("--threads", command->options.engine.threads,
                  "Worker threads (default and most: the cores that the process may use)")
       ->check(CLI::Range(1, 65536).description(""))
       ->type_name("N");
   add_seconds(app, "--grace", command->options.grace,
               "The time for calls to finish after a signal");
-  add_simd_target(app, command->options.simd_target);
+  add_simd_target(app, command->options.engine.simd_target);
+  add_opacity_tables(app, command->options.engine.opacity_tables);
   app.add_option("--log-level", command->log_level, "What is logged to standard error")
       ->check(CLI::IsMember({"debug", "info", "warning", "error", "off"}))
       ->capture_default_str();

@@ -1,7 +1,6 @@
 #include "common/closures/grad14.h"
 
 #include "common/closures/state.h"
-#include "common/extinction/extinction.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/closures/grad14.cc"
@@ -9,7 +8,7 @@
 
 #include "common/closures/grad14_scales-inl.h"
 #include "common/closures/realizable-inl.h"
-#include "common/simd/cells-inl.h"
+#include "common/speeds/bounds-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
@@ -111,6 +110,8 @@ HWY_INLINE void close_degenerate(const Cells& cells, const Grad14Kernel& k, cons
                                   select(beam, beam_theta(k, m, angular_spread(f)), 0.0)));
 }
 
+}  // namespace
+
 void close_grad14(Tile& tile, const Grad14Kernel& k) {
   solve_frame(tile, k.quadratic, k.w);
   std::array<Progress, kTileCells / kLanes> progress;
@@ -147,29 +148,35 @@ void close_grad14(Tile& tile, const Grad14Kernel& k) {
   }
 }
 
-}  // namespace
+// In the frame of a black body no wave is faster than √(3/5). That rises to c as Q becomes
+// anisotropic in the frame, and as E drifts through it.
+void bound_grad14(Tile& tile, const Grad14Kernel& k) {
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    const Vector f = cells.vector(k.quadratic.mean);
+    const ThirdFrame frame =
+        third_frame(f, cells.symmetric(k.quadratic.covariance), cells.vector(k.w));
+    const Real drift =
+        relative_speed_squared(frame.v, m1(cells.vector(k.energy.flux_factor)).velocity);
+    const Real departure = mul_add(1.0, sqrt(max(anisotropy(frame), 0.0)), 1.0 * sqrt(drift));
+    set_acoustic_bounds(cells, k.bounds, frame.v, min(0.6 + departure, 1.0));
+  }
+}
+
 }  // namespace radclosure::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
+#if HWY_ONCE && !defined(RADCLOSURE_TANGENT)
 namespace radclosure {
 
-HWY_EXPORT(close_grad14);
+RADCLOSURE_EXPORT_WITH_TANGENT(close_grad14);
+HWY_EXPORT(bound_grad14);
 
-namespace {
-
-Scale scale_of(const Options& options) {
-  const std::string& name = options.text("scale");
-  if (name == "blend") return Scale::kBlend;
-  if (name == "grey") return Scale::kGrey;
-  return name == "spectral" ? Scale::kSpectral : Scale::kNumber;
-}
-
-void write_grad14(const Options& options, Recipe& recipe) {
+Grad14Kernel add_grad14(Recipe& recipe, Scale scale, Statistics statistics, bool needs_frame) {
   const Grad14Kernel k = {
-      .scale = scale_of(options),
-      .constants = grad14_constants(statistics_of(options), recipe.units()),
-      .number = add_number_field(recipe),
+      .scale = scale,
+      .constants = grad14_constants(statistics, recipe.units()),
+      .number = add_density_field(recipe, field_columns(0)),
       .energy = add_energy_fields(recipe),
       .quadratic = add_quadratic_fields(recipe),
       .w = recipe.add_scratch(3),
@@ -178,36 +185,16 @@ void write_grad14(const Options& options, Recipe& recipe) {
       .third_moments = recipe.add_outputs(flux_columns(2), group::kFlux),
       .frame_velocity = recipe.add_outputs(frame_velocity_columns(), group::kFrame),
       .frame_theta = recipe.add_outputs(frame_scale_columns(), group::kFrame),
-      .wants_frame = recipe.wants(group::kFrame)};
-  recipe.add_stage(RADCLOSURE_KERNEL(close_grad14, recipe.target()), k);
-  add_second_order_extinction(options, recipe,
-                              {{{k.number, k.number_flux},
-                                {k.energy.fields, k.pressure},
-                                {k.quadratic.fields, k.third_moments}}});
+      .wants_frame = needs_frame || recipe.wants(group::kFrame)};
+  recipe.add_stage(RADCLOSURE_KERNEL(close_grad14, recipe.target()), k, N_TANGENT::close_grad14);
+  return k;
 }
 
-// The first scale is the default.
-std::vector<OptionInfo> grad14_options(const std::vector<std::string>& scales,
-                                       const std::string& expand_at) {
-  return {units_option(),
-          statistics_option(),
-          {"scale", "the rule for the spectrum's energy scale", scales.front(), scales},
-          psi_option(),
-          expand_at_option(expand_at)};
-}
-
-}  // namespace
-
-Closure grad14_closure() {
-  return {"grad14", "14 fields, closed in the third-order frame. Beams cross. The default.",
-          "Chan (2009), arXiv:0911.5351, section 5; the scales other than number are radclosure's",
-          grad14_options({"blend", "grey", "spectral", "number"}, "radiation"), write_grad14};
-}
-
-Closure chan14_closure() {
-  return {"chan14", "The 14-field closure as published. For nearly thermal fields only.",
-          "Chan (2009), arXiv:0911.5351, section 5", grad14_options({"number"}, "gas"),
-          write_grad14};
+void add_grad14_bounds(Recipe& recipe, Grad14Kernel k) {
+  const std::optional<BoundRows> bounds = offer_bounds(recipe);
+  if (!bounds) return;
+  k.bounds = *bounds;
+  recipe.add_stage(RADCLOSURE_KERNEL(bound_grad14, recipe.target()), k);
 }
 
 }  // namespace radclosure

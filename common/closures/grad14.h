@@ -1,13 +1,11 @@
 #pragma once
 
-#include "common/closures/closure.h"
 #include "common/closures/grad14_constants.h"
+#include "common/closures/grad_settings.h"
 #include "common/closures/repair.h"
+#include "common/speeds/bounds.h"
 
 namespace radclosure {
-
-/// The rule for the energy scale θ.
-enum class Scale { kBlend, kGrey, kSpectral, kNumber };
 
 /// The kernel's arguments.
 struct Grad14Kernel {
@@ -19,9 +17,13 @@ struct Grad14Kernel {
   RowIndex w;  ///< f − v
   RowIndex number_flux, pressure, third_moments, frame_velocity, frame_theta;
   bool wants_frame;
+  BoundRows bounds = {};
 };
 
-Closure grad14_closure();
-Closure chan14_closure();
+/// Adds the 14 fields and their closed form in the third frame. The frame's rows are filled if
+/// they are wanted, or if `needs_frame`.
+Grad14Kernel add_grad14(Recipe& recipe, Scale scale, Statistics statistics, bool needs_frame);
+/// Offers the group "bounds".
+void add_grad14_bounds(Recipe& recipe, Grad14Kernel k);
 
 }  // namespace radclosure

@@ -15,7 +15,11 @@ struct Grad14Constants {
 };
 
 inline Grad14Constants grad14_constants(Statistics statistics, const Units& units) {
-  const auto [w2, w3, w4, w5, w6] = second_order_weights(statistics);
+  const double w2 = weight_integral(statistics, 2);
+  const double w3 = weight_integral(statistics, 3);
+  const double w4 = weight_integral(statistics, 4);
+  const double w5 = weight_integral(statistics, 5);
+  const double w6 = weight_integral(statistics, 6);
   const double a = (w3 * w6 - w4 * w5) / (w4 * w6 - w5 * w5);
   return {.a = a,
           .kappa0 = w4 * w5 / (w3 * w6),

@@ -24,6 +24,16 @@ HWY_INLINE Mask is_causal(const Vector& number_flux, Real number) {
   return square(inverse * number_flux) <= (1 + 2 * kRoundOff) * square(inverse * number);
 }
 
+/// Bisection carries no derivative. At the limit det(C + k X) stays 0, which gives k's.
+HWY_INLINE Real with_derivative_of_limit(Real kept, const Symmetric& x, const Symmetric& c) {
+  constexpr double kDoubleRoot = 1e-10;
+  const Symmetric a = mul_add(kept, x, c);
+  // det(A + t X) is a cubic in t, so this difference is its slope at 0, exactly.
+  const Real slope = held(0.5 * (determinant(a + x) - determinant(a - x)) - determinant(x));
+  const Real change = determinant(a) - held(determinant(a));
+  return select(abs(slope) > kDoubleRoot, kept - change / slope, kept);
+}
+
 /// The least mix of P with M1's that is realizable. The realizable tensors are convex and hold
 /// M1's, so bisection finds it; unlike a root of the determinant, it is exact when two eigenvalues
 /// reach 0 together, as they do under axial symmetry.
@@ -38,6 +48,7 @@ HWY_INLINE Symmetric least_mix_with_m1(const Symmetric& pressure, const Vector& 
     const Real trial = kept + step;
     kept = select(is_positive_definite(mul_add(trial, excess, covariance)), trial, kept);
   }
+  if constexpr (kTangent) kept = with_derivative_of_limit(kept, excess, covariance);
   return mul_add(kept, excess, safe);
 }
 

@@ -4,6 +4,7 @@
 #define HWY_TARGET_INCLUDE "common/closures/state.cc"
 #include <hwy/foreach_target.h>
 
+#include "common/closures/realizable-inl.h"
 #include "common/simd/cells-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -33,7 +34,9 @@ void repair_each(std::uint64_t chosen, void (*repair)(Tile&, const Rows&, std::s
   for (; chosen != 0; chosen &= chosen - 1) repair(tile, rows, std::countr_zero(chosen));
 }
 
-void check_number(Tile& tile, const RowIndex& row) {
+}  // namespace
+
+void check_density(Tile& tile, const RowIndex& row) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const Mask negative = cells.scalar(row) < 0.0;
@@ -73,34 +76,52 @@ void check_quadratic(Tile& tile, const QuadraticRows& rows) {
   repair_each(suspect, repair_quadratic, tile, rows);
 }
 
-}  // namespace
+// Flags fluxes that no radiation has.
+void check_fluxes(Tile& tile, const System& system) {
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    const auto [energy, pressure] = system.tensors[1];
+    const Direction flux = mean_direction(cells.scalar(energy), cells.vector(energy + 1));
+    const Mask physical =
+        is_realizable(flux.inverse_density * cells.symmetric(pressure), flux.mean) &
+        is_causal(cells.vector(system.tensors[0].fluxes), cells.scalar(system.tensors[0].fields));
+    cells.flag(!physical, kUnphysical);
+  }
+}
+
 }  // namespace radclosure::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
+#if HWY_ONCE && !defined(RADCLOSURE_TANGENT)
 namespace radclosure {
 
-HWY_EXPORT(check_number);
-HWY_EXPORT(check_energy);
-HWY_EXPORT(check_quadratic);
+HWY_EXPORT(check_density);
+RADCLOSURE_EXPORT_WITH_TANGENT(check_energy);
+RADCLOSURE_EXPORT_WITH_TANGENT(check_quadratic);
+HWY_EXPORT(check_fluxes);
 
-RowIndex add_number_field(Recipe& recipe) {
-  const RowIndex row = recipe.add_fields(field_columns(0));
-  recipe.add_stage(RADCLOSURE_KERNEL(check_number, recipe.target()), row);
+RowIndex add_density_field(Recipe& recipe, const Columns& density) {
+  const RowIndex row = recipe.add_fields(density);
+  recipe.add_stage(RADCLOSURE_KERNEL(check_density, recipe.target()), row);
   return row;
 }
 
 EnergyRows add_energy_fields(Recipe& recipe) {
   const EnergyRows rows = {recipe.add_fields(field_columns(1)), recipe.add_scratch(3)};
-  recipe.add_stage(RADCLOSURE_KERNEL(check_energy, recipe.target()), rows);
+  recipe.add_stage(RADCLOSURE_KERNEL(check_energy, recipe.target()), rows, N_TANGENT::check_energy);
   return rows;
 }
 
 QuadraticRows add_quadratic_fields(Recipe& recipe) {
   const QuadraticRows rows = {recipe.add_fields(field_columns(2)), recipe.add_scratch(3),
                               recipe.add_scratch(6)};
-  recipe.add_stage(RADCLOSURE_KERNEL(check_quadratic, recipe.target()), rows);
+  recipe.add_stage(RADCLOSURE_KERNEL(check_quadratic, recipe.target()), rows,
+                   N_TANGENT::check_quadratic);
   return rows;
+}
+
+void add_physical_check(Recipe& recipe, const System& system) {
+  recipe.add_stage(RADCLOSURE_KERNEL(check_fluxes, recipe.target()), system);
 }
 
 }  // namespace radclosure

@@ -117,7 +117,9 @@ inline void solve_frame(Tile& tile, const QuadraticRows& rows, RowIndex w_rows) 
   }
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const FrameEquation& e = searches[i / kLanes].equation;
-    const Real sigma = searches[i / kLanes].sigma;
+    Real sigma = searches[i / kLanes].sigma;
+    // A step from the root itself has the root's exact derivative.
+    if constexpr (kTangent) sigma = held(sigma) + newton_step(e, held(sigma));
     const Vector n = mul_add(sigma, mul_add(sigma, e.n2, e.n1), e.n0);
     Cells(tile, i).set(w_rows, (1.0 / denominator(e, sigma).value) * n);
   }

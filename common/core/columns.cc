@@ -1,23 +1,11 @@
 #include "common/core/columns.h"
 
+#include <fmt/format.h>
+
 #include <array>
 
 namespace radclosure {
 namespace {
-
-constexpr int kHighestOrder = 2;
-
-// Every sorted string of `count` axes: xx xy xz yy yz zz.
-std::vector<std::string> index_strings(int count) {
-  std::vector<std::string> strings;
-  for (int x = count; x >= 0; --x) {
-    for (int y = count - x; y >= 0; --y) {
-      strings.push_back(std::string(x, 'x') + std::string(y, 'y') +
-                        std::string(count - x - y, 'z'));
-    }
-  }
-  return strings;
-}
 
 // m[l; i…] = ∫ d³p f εˡ nⁱ…, with one factor c if it has an odd number of indices.
 Column moment(int l, const std::string& indices) {
@@ -25,7 +13,7 @@ Column moment(int l, const std::string& indices) {
     const char* symbol;
     const char* meaning;
   };
-  static const std::array<std::vector<Kind>, kHighestOrder + 1> kinds = {{
+  static const std::array<std::vector<Kind>, 3> kinds = {{
       {{"N", "number density"}, {"N", "number flux"}},
       {{"E", "energy density"}, {"F", "energy flux"}, {"P", "pressure tensor"}},
       {{"Q", "density of squared particle energy"},
@@ -33,20 +21,22 @@ Column moment(int l, const std::string& indices) {
        {"Q", "second angular moment of Q"},
        {"Q", "third angular moment of Q"}},
   }};
-  const Kind& kind = kinds.at(l).at(indices.size());
-  const Dimension dimension = {
-      .energy = l, .length = -3, .speed = static_cast<int>(indices.size() % 2)};
-  return {kind.symbol + indices, kind.meaning, dimension};
+  Column column = {
+      .name = fmt::format("Q{}{}{}", l, indices.empty() ? "" : "_", indices),
+      .meaning = fmt::format("angular moment of particle energy to the power {}", l),
+      .dimension = {.energy = l, .length = -3, .speed = static_cast<int>(indices.size() % 2)},
+      .indices = indices};
+  if (l < std::ssize(kinds)) {
+    const Kind& kind = kinds[l].at(indices.size());
+    column.name = kind.symbol + indices;
+    column.meaning = kind.meaning;
+  }
+  return column;
 }
 
 Columns make_fields(int l) {
   Columns columns;
-  for (int count = 0; count <= l; ++count) {
-    for (const std::string& indices : index_strings(count)) {
-      // The trace gives those with two z indices.
-      if (!indices.ends_with("zz")) columns.push_back(moment(l, indices));
-    }
-  }
+  for (const std::string& indices : independent_indices(l)) columns.push_back(moment(l, indices));
   return columns;
 }
 
@@ -59,26 +49,64 @@ Columns make_fluxes(int l) {
 Columns make_extinction(int l) {
   Columns columns;
   for (const Column& field : make_fields(l)) {
-    columns.push_back({"G_" + field.name, "extinction term", {.energy = l, .length = -4}});
+    columns.push_back({.name = "G_" + field.name,
+                       .meaning = "extinction term",
+                       .dimension = {.energy = l, .length = -4},
+                       .indices = field.indices});
   }
   return columns;
 }
 
 template <Columns (*make)(int)>
 const Columns& for_order(int l) {
-  static const std::array<Columns, kHighestOrder + 1> orders = {make(0), make(1), make(2)};
+  static const std::array<Columns, kHighestOrder + 1> orders = {make(0), make(1), make(2), make(3),
+                                                                make(4)};
   return orders.at(l);
 }
 
-Columns velocity(const std::string& prefix, const char* meaning, std::optional<double> absent) {
+}  // namespace
+
+ColumnInfo describe(const Column& column, std::string_view group) {
+  return {column.name,        column.meaning,       unit_names(column.dimension),
+          std::string(group), column.default_value, column.optional_set};
+}
+
+std::vector<std::string> index_strings(int count) {
+  std::vector<std::string> strings;
+  for (int x = count; x >= 0; --x) {
+    for (int y = count - x; y >= 0; --y) {
+      strings.push_back(std::string(x, 'x') + std::string(y, 'y') +
+                        std::string(count - x - y, 'z'));
+    }
+  }
+  return strings;
+}
+
+std::vector<std::string> independent_indices(int most) {
+  std::vector<std::string> strings;
+  for (int count = 0; count <= most; ++count) {
+    for (const std::string& indices : index_strings(count)) {
+      if (!indices.ends_with("zz")) strings.push_back(indices);
+    }
+  }
+  return strings;
+}
+
+Columns vector_columns(const std::string& prefix, const Column& like) {
   Columns columns;
   for (const std::string& axis : index_strings(1)) {
-    columns.push_back({prefix + axis, meaning, {.speed = 1}, absent});
+    Column& column = columns.emplace_back(like);
+    column.name = prefix + axis;
+    column.indices = axis;
   }
   return columns;
 }
 
-}  // namespace
+Column not_negative(Column column, double highest) {
+  column.lowest = 0;
+  column.highest = highest;
+  return column;
+}
 
 const Columns& field_columns(int l) { return for_order<make_fields>(l); }
 const Columns& flux_columns(int l) { return for_order<make_fluxes>(l); }
@@ -86,7 +114,7 @@ const Columns& extinction_columns(int l) { return for_order<make_extinction>(l);
 
 const Columns& frame_velocity_columns() {
   static const Columns columns =
-      velocity("frame_v", "velocity of the radiation frame", std::nullopt);
+      vector_columns("frame_v", {"", "velocity of the radiation frame", {.speed = 1}});
   return columns;
 }
 
@@ -96,14 +124,15 @@ const Columns& frame_scale_columns() {
   return columns;
 }
 
-const Columns& gas_columns() {
-  static const Columns columns = [] {
-    Columns gas = velocity("v", "three-velocity of the gas", 0.0);
-    gas.push_back({"T", "temperature of the gas", {.temperature = 1}});
-    gas.push_back({"chi_a", "comoving absorption coefficient", {.length = -1}, 0.0});
-    gas.push_back({"chi_s", "comoving scattering coefficient", {.length = -1}, 0.0});
-    return gas;
-  }();
+const Columns& gas_velocity_columns() {
+  static const Columns columns =
+      vector_columns("v", {"", "three-velocity of the gas", {.speed = 1}, 0.0});
+  return columns;
+}
+
+const Columns& temperature_columns() {
+  static const Columns columns = {
+      not_negative({"T", "temperature of the gas", {.temperature = 1}})};
   return columns;
 }
 

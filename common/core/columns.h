@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,14 +15,36 @@ struct Column {
   Dimension dimension;
   /// The value of an input that is left out. An input without one is required.
   std::optional<double> default_value = std::nullopt;
+  /// Names a set of inputs that most callers leave out together.
+  std::string optional_set = {};
+  /// A cell with an input outside these is invalid.
+  double lowest = -std::numeric_limits<double>::infinity();
+  double highest = std::numeric_limits<double>::infinity();
+  /// For a component of a spatial tensor, its indices, such as "xy". A metric acts on them.
+  std::string indices = {};
+  bool covariant = false;
 };
 
 /// Columns that belong together, in the order in which kernels read them. All are static.
 using Columns = std::vector<Column>;
 
-/// The moments of εˡ that a hydro code evolves: N; E Fx Fy Fz; Q Qx … Qyz.
+ColumnInfo describe(const Column& column, std::string_view group);
+
+/// Every sorted string of `count` axes: xx xy xz yy yz zz.
+std::vector<std::string> index_strings(int count);
+/// Those with at most one z, from no index up to `most`. The traces give the others.
+std::vector<std::string> independent_indices(int most);
+
+/// `prefix` with x, y and z.
+Columns vector_columns(const std::string& prefix, const Column& like);
+/// An input that cannot be negative.
+Column not_negative(Column column, double highest = std::numeric_limits<double>::infinity());
+
+inline constexpr int kHighestOrder = 4;
+
+/// The moments of εˡ that a hydro code evolves: N; E Fx Fy Fz; Q Qx … Qyz; Q3 Q3_x …
 const Columns& field_columns(int l);
-/// The moments of εˡ with l + 1 indices: Nx Ny Nz; Pxx … Pzz; Qxxx … Qzzz.
+/// The moments of εˡ with l + 1 indices: Nx Ny Nz; Pxx … Pzz; Qxxx … Qzzz; …
 const Columns& flux_columns(int l);
 /// G_X for each field X of field_columns(l).
 const Columns& extinction_columns(int l);
@@ -30,7 +53,9 @@ const Columns& extinction_columns(int l);
 const Columns& frame_velocity_columns();
 /// frame_theta
 const Columns& frame_scale_columns();
-/// vx vy vz T chi_a chi_s
-const Columns& gas_columns();
+/// vx vy vz
+const Columns& gas_velocity_columns();
+/// T
+const Columns& temperature_columns();
 
 }  // namespace radclosure

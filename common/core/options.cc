@@ -19,19 +19,20 @@ double finite_number(std::string_view name, std::string_view value) {
 
 }  // namespace
 
-Options::Options(std::string_view closure, const Given& given,
+Options::Options(std::string_view kind, std::string_view owner, const Given& given,
                  const std::vector<OptionInfo>& declared)
-    : closure_(closure), given_(given), declared_(declared) {
+    : owner_(owner), given_(given), declared_(declared) {
   for (const auto& [name, value] : given) {
     const auto option = std::ranges::find(declared, name, &OptionInfo::name);
     if (option == declared.end()) {
-      refuse("closure {} has no option {}; its options are {}", quote(closure), quote(name),
-             names_of(declared));
+      refuse("{} {} has no option {}; its options are {}", kind, quote(owner), quote(name),
+             declared.empty() ? "none" : names_of(declared));
     }
+    if (option->is_text) continue;
     if (option->choices.empty()) {
       finite_number(name, value);
     } else if (std::ranges::find(option->choices, value) == option->choices.end()) {
-      refuse("option {} is {}; closure {} takes {}", quote(name), quote(value), quote(closure),
+      refuse("option {} is {}; {} {} takes {}", quote(name), quote(value), kind, quote(owner),
              fmt::join(option->choices, " or "));
     }
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,7 +20,30 @@ inline constexpr std::string_view kFlux = "flux";
 inline constexpr std::string_view kFrame = "frame";
 inline constexpr std::string_view kExtinction = "extinction";
 inline constexpr std::string_view kState = "state";
+inline constexpr std::string_view kSpeeds = "speeds";
+inline constexpr std::string_view kBounds = "bounds";
+inline constexpr std::string_view kJacobian = "jacobian";
+inline constexpr std::string_view kCoefficients = "coefficients";
+inline constexpr std::string_view kIntensity = "intensity";
 }  // namespace group
+
+class MeanOpacityTable;
+
+/// What an evaluator has to work with.
+struct Resources {
+  simd::Target target;
+  std::map<std::string, std::shared_ptr<const MeanOpacityTable>> tables = {};
+};
+
+/// The columns of one request. A list that is absent stands for all that there are.
+struct Selection {
+  /// Outputs, and groups of them.
+  std::optional<std::vector<std::string>> outputs = std::nullopt;
+  /// The optional sets of which the batch has some input.
+  std::optional<std::vector<std::string>> optional_sets = std::nullopt;
+
+  bool operator==(const Selection&) const = default;
+};
 
 /// What to do to each tile for one request. A closure writes its recipe: it declares its
 /// columns, gets the rows that hold them, and adds the stages that the wanted outputs need.
@@ -31,48 +56,82 @@ class Recipe {
     std::string_view group;
   };
 
-  /// `wanted` lists outputs and groups of them. Without it, every output is wanted.
-  Recipe(simd::Target target, const Units& units, std::optional<std::vector<std::string>> wanted);
+  /// `resources` must last while the recipe is written.
+  Recipe(const Resources& resources, const Units& units, Selection selection);
 
-  /// Each of these three returns the first of its new rows.
+  /// Each of these three returns the first of its rows. Inputs may be added more than once.
   RowIndex add_inputs(const Columns& columns, std::string_view needed_by);
   RowIndex add_outputs(const Columns& columns, std::string_view group);
   RowIndex add_scratch(std::size_t rows);
+  /// Offers a group, which gets rows only if some of it is wanted.
+  std::optional<RowIndex> offer_outputs(const Columns& columns, std::string_view group);
 
   /// Adds radiation fields: inputs that are also outputs, after repair, in the group "state".
   RowIndex add_fields(const Columns& columns);
   /// Of these optional inputs a batch must have at least one.
   void require_one_of(std::vector<std::string> names) { one_of_.push_back(std::move(names)); }
 
-  /// Adds a stage that calls kernel(tile, arguments).
+  void add_stage(Stage stage) { stages_.push_back(std::move(stage)); }
+  /// Adds a stage that calls kernel(tile, arguments). If derivatives go through the stage,
+  /// `tangent` is the same kernel on dual numbers.
   template <class Arguments>
-  void add_stage(void (*kernel)(Tile&, const Arguments&), const Arguments& arguments) {
-    stages_.emplace_back([kernel, arguments](Tile& tile) { kernel(tile, arguments); });
+  void add_stage(Kernel<Arguments> kernel, const Arguments& arguments,
+                 Kernel<Arguments> tangent = nullptr) {
+    add_stage([kernel, arguments](Tile& tile) { kernel(tile, arguments); });
+    if (tangent == nullptr) return;
+    tangent_stages_.emplace_back([tangent, arguments](Tile& tile) { tangent(tile, arguments); });
   }
+  /// Adds a stage that calls work(tile, cell) for each cell that is not invalid.
+  template <class Work>
+  void add_scalar_stage(const Work& work) {
+    leaves_gaps_ = true;
+    add_stage([work](Tile& tile) {
+      for (std::size_t cell = 0; cell < tile.filled; ++cell) {
+        if ((tile.status[cell] & kInvalid) == 0) work(tile, cell);
+      }
+    });
+  }
+  void add_first_stage(Stage stage) { stages_.insert(stages_.begin(), std::move(stage)); }
 
   /// Whether any output that has been added to `group` is wanted.
   bool wants(std::string_view group) const;
+  /// These recipes never run. They list every optional input, and a description every output too.
+  bool is_for_plan() const { return !selection_.optional_sets; }
+  bool is_for_description() const { return !selection_.outputs; }
+  bool is_given(const std::string& optional_set) const;
   /// The wanted outputs in the order asked for, each once. Refuses one that does not exist.
   std::vector<Slot> wanted_outputs(std::string_view closure) const;
 
-  simd::Target target() const { return target_; }
+  /// With a metric, nine rows with the unit normals of the surfaces of constant x, y and z.
+  std::optional<RowIndex> normals() const { return normals_; }
+  void set_normals(RowIndex rows) { normals_ = rows; }
+
+  simd::Target target() const { return resources_->target; }
+  const Resources& resources() const { return *resources_; }
   const Units& units() const { return units_; }
+  /// Whether some stage skips cells, so that the rows must start as zeros.
+  bool leaves_gaps() const { return leaves_gaps_; }
   std::size_t rows() const { return rows_; }
   const std::vector<Slot>& inputs() const { return inputs_; }
+  const std::vector<Slot>& outputs() const { return outputs_; }
   const std::vector<std::vector<std::string>>& one_of() const { return one_of_; }
   const std::vector<Stage>& stages() const { return stages_; }
+  const std::vector<Stage>& tangent_stages() const { return tangent_stages_; }
 
  private:
   [[noreturn]] void refuse_output(std::string_view closure, std::string_view name) const;
 
-  simd::Target target_;
+  const Resources* resources_;
   Units units_;
-  std::optional<std::vector<std::string>> wanted_;
+  Selection selection_;
   std::size_t rows_ = 0;
+  bool leaves_gaps_ = false;
+  std::optional<RowIndex> normals_;
   std::vector<Slot> inputs_;
   std::vector<Slot> outputs_;
   std::vector<std::vector<std::string>> one_of_;
   std::vector<Stage> stages_;
+  std::vector<Stage> tangent_stages_;
 };
 
 }  // namespace radclosure

@@ -13,4 +13,10 @@ std::string quote(std::string_view text) {
   return result + (text.size() > kLongest ? "...'" : "'");
 }
 
+std::string brief_list(const std::vector<std::string>& names) {
+  constexpr std::size_t kMost = 20;
+  if (names.size() <= kMost) return fmt::to_string(fmt::join(names, " "));
+  return fmt::format("{} {} {} ... {}", names[0], names[1], names[2], names.back());
+}
+
 }  // namespace radclosure

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "radclosure/error.h"
 
@@ -18,6 +19,9 @@ template <class... Args>
 
 /// A caller's text in quotes, short and printable, so that it is safe in messages and logs.
 std::string quote(std::string_view text);
+
+/// "a b c", or "a b c ... z" if there are very many.
+std::string brief_list(const std::vector<std::string>& names);
 
 /// "a, b, c" from things that have a `name`.
 template <class Named>

@@ -29,17 +29,16 @@ Statistics statistics_of(const Options& options) {
   return name == "fermion" ? Statistics::kFermion : Statistics::kClassical;
 }
 
+double occupation(Statistics statistics, double xi) {
+  if (statistics == Statistics::kPhoton) return 1 / std::expm1(xi);
+  return statistics == Statistics::kFermion ? 1 / (std::exp(xi) + 1) : std::exp(-xi);
+}
+
 double weight_integral(Statistics statistics, double l) {
   const double gamma = boost::math::tgamma(l + 1);
   if (statistics == Statistics::kClassical) return gamma;
   if (statistics == Statistics::kFermion) return gamma * dirichlet_eta(l + 1);
   return gamma * boost::math::zeta(l + 1);
-}
-
-std::array<double, 5> second_order_weights(Statistics statistics, double shift) {
-  std::array<double, 5> weights = {};
-  for (int i = 0; i < 5; ++i) weights[i] = weight_integral(statistics, i + 2 + shift);
-  return weights;
 }
 
 double divergent_order(Statistics statistics) { return statistics == Statistics::kPhoton ? 0 : -1; }

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-
 #include "common/core/options.h"
 #include "common/core/units.h"
 
@@ -13,11 +11,10 @@ enum class Statistics { kPhoton, kFermion, kClassical };
 OptionInfo statistics_option();
 Statistics statistics_of(const Options& options);
 
+double occupation(Statistics statistics, double xi);
+
 /// W_l = ∫ w ξˡ dξ, for any real l above divergent_order().
 double weight_integral(Statistics statistics, double l);
-
-/// W₂ to W₆, each with its order raised by `shift`: all that a second-order ansatz needs.
-std::array<double, 5> second_order_weights(Statistics statistics, double shift = 0);
 
 /// W_l diverges at low ξ for this l and below.
 double divergent_order(Statistics statistics);

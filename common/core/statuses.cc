@@ -9,6 +9,8 @@ const std::vector<StatusInfo>& status_bits() {
       {"unphysical", kUnphysical, "the result is not physical and is returned as computed"},
       {"fallback", kFallback, "the closure has no solution here; a related one gave the result"},
       {"invalid", kInvalid, "an input is not finite or out of range; every output is NaN"},
+      {"complex_speeds", kComplexSpeeds, "some wave speeds are complex; safe bounds are returned"},
+      {"outside_table", kOutsideTable, "outside an opacity table; the value at its edge is used"},
   };
   return bits;
 }

@@ -11,6 +11,8 @@ namespace radclosure {
 
 /// Few enough that all of a tile's rows stay in the first-level cache.
 inline constexpr std::size_t kTileCells = 64;
+/// In a tile of dual numbers, the second half of each row holds the derivatives of the first.
+inline constexpr std::size_t kTangentOffset = kTileCells / 2;
 inline constexpr std::size_t kCacheLineBytes = 64;
 
 /// One quantity for each cell of a tile.
@@ -42,7 +44,8 @@ struct Prefetcher {
 /// zeros to whole vectors. Kernels never see the caller's memory.
 struct Tile {
   Row* rows = nullptr;
-  std::size_t cells = 0;  ///< With the padding.
+  std::size_t cells = 0;   ///< With the padding.
+  std::size_t filled = 0;  ///< Without it.
   std::array<Status, kTileCells> status = {};
 
   Prefetcher ahead = {};
@@ -52,5 +55,14 @@ struct Tile {
 
 /// One step of a calculation. It reads and writes rows, and adds status bits.
 using Stage = std::function<void(Tile&)>;
+
+template <class Arguments>
+using Kernel = void (*)(Tile&, const Arguments&);
+
+/// Where a tile keeps a closed tensor: the moments of one power of ε.
+struct TensorRows {
+  RowIndex fields;
+  RowIndex fluxes;
+};
 
 }  // namespace radclosure

@@ -9,10 +9,6 @@
 namespace radclosure {
 namespace {
 
-// Exact by the 2019 definition of the SI.
-constexpr Units kSi = {.c = 299792458.0, .h = 6.62607015e-34, .k = 1.380649e-23};
-constexpr Units kCgs = {.c = 29979245800.0, .h = 6.62607015e-27, .k = 1.380649e-16};
-
 // 1/c, rounded so that a gas that moves at exactly c does not become slower than light.
 double inverse_speed(double c) {
   const double inverse = 1 / c;
@@ -27,9 +23,13 @@ std::string product(const std::vector<std::pair<const char*, int>>& powers) {
   return factors.empty() ? "1" : fmt::format("{}", fmt::join(factors, " "));
 }
 
-std::string metric_name(const Dimension& d, const char* energy, const char* length) {
-  return product(
-      {{energy, d.energy}, {length, d.length + d.speed}, {"s", -d.speed}, {"K", d.temperature}});
+std::string metric_name(const Dimension& d, const char* energy, const char* length,
+                        const char* mass) {
+  return product({{energy, d.energy},
+                  {mass, d.mass},
+                  {length, d.length + d.speed},
+                  {"s", -d.speed},
+                  {"K", d.temperature}});
 }
 
 }  // namespace
@@ -57,9 +57,9 @@ Units units_of(const Options& options) {
 
 std::map<std::string, std::string> unit_names(const Dimension& d) {
   // With hc = 1, a length is an inverse energy.
-  return {{"cgs", metric_name(d, "erg", "cm")},
-          {"si", metric_name(d, "J", "m")},
-          {"natural", product({{"energy", d.energy + d.temperature - d.length}})}};
+  return {{"cgs", metric_name(d, "erg", "cm", "g")},
+          {"si", metric_name(d, "J", "m", "kg")},
+          {"natural", product({{"energy", d.energy + d.mass + d.temperature - d.length}})}};
 }
 
 }  // namespace radclosure

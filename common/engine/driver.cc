@@ -132,7 +132,8 @@ Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Row* rows)
   const std::vector<const double*> columns = contiguous_columns(job);
   for (std::size_t first = begin; first < end; first += kTileCells) {
     const Span span = {first, std::min(kTileCells, end - first)};
-    Tile tile = {.rows = rows, .cells = (span.count + kLanes - 1) / kLanes * kLanes};
+    Tile tile = {
+        .rows = rows, .cells = (span.count + kLanes - 1) / kLanes * kLanes, .filled = span.count};
     if (first + 2 * kTileCells <= end) tile.ahead = {columns, first + kTileCells};
     gather(job, span, tile);
     for (const Stage& stage : job.recipe->stages()) stage(tile);
@@ -155,6 +156,7 @@ Summary run_job(const Job& job, std::size_t begin, std::size_t end) {
   const DefaultFloatingPoint floating_point;
   // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would clear rows that are never used
   const auto rows = std::make_unique_for_overwrite<Row[]>(job.recipe->rows());
+  if (job.recipe->leaves_gaps()) std::fill_n(rows.get(), job.recipe->rows(), Row());
   return RADCLOSURE_KERNEL(run_tiles, job.recipe->target())(job, begin, end, rows.get());
 }
 

@@ -11,6 +11,8 @@
 #include "common/core/statuses.h"
 #include "common/engine/catalogue.h"
 #include "common/engine/floating_point.h"
+#include "common/opacity/mean_table_file.h"
+#include "common/opacity/processes.h"
 
 namespace radclosure {
 namespace {
@@ -28,6 +30,11 @@ unsigned usable_threads(unsigned wanted) {
 
 Summary merge(const Summary& a, const Summary& b) { return {a.not_ok + b.not_ok, a.seen | b.seen}; }
 
+Resources load_resources(const EmbeddedOptions& options) {
+  const DefaultFloatingPoint floating_point;
+  return {simd::find_target(options.simd_target), load_mean_tables(options.opacity_tables)};
+}
+
 }  // namespace
 
 struct Engine::Workers {
@@ -36,22 +43,22 @@ struct Engine::Workers {
 };
 
 Engine::Engine(const EmbeddedOptions& options)
-    : target_(simd::find_target(options.simd_target)),
+    : resources_(load_resources(options)),
       threads_(usable_threads(options.threads)),
       workers_(threads_ > 1 ? std::make_unique<Workers>(threads_) : nullptr) {}
 
 Engine::~Engine() = default;
 
 std::shared_ptr<const Program> Engine::compile(const Method& method,
-                                               const std::vector<std::string>& wanted) const {
+                                               const Selection& selection) const {
   const std::scoped_lock lock(mutex_);
   for (const Compiled& known : recent_) {
-    if (known.method == method && known.wanted == wanted) return known.program;
+    if (known.method == method && known.selection == selection) return known.program;
   }
   const DefaultFloatingPoint floating_point;
-  auto program = std::make_shared<const Program>(method, wanted, target_);
+  auto program = std::make_shared<const Program>(method, selection, resources_);
   if (recent_.size() == kRecentPrograms) recent_.erase(recent_.begin());
-  recent_.push_back({method, wanted, program});
+  recent_.push_back({method, selection, program});
   return program;
 }
 
@@ -73,19 +80,22 @@ Summary Engine::run(const Program& program, const Batch& batch) const {
 }
 
 Summary Engine::evaluate(const Method& method, const Batch& batch) const {
-  return run(*compile(method, output_names(batch)), batch);
+  return run(*compile(method, {output_names(batch), optional_sets_in(batch)}), batch);
 }
 
 Plan Engine::plan(const Method& method, const std::vector<std::string>& wanted) const {
-  return compile(method, wanted)->plan();
+  return compile(method, {wanted})->plan();
 }
 
 Description Engine::describe() const {
-  Description description = {version(), std::string(target_.name), {}, status_bits()};
+  const DefaultFloatingPoint floating_point;
+  Description description = {version(),     std::string(simd_target()), {},
+                             status_bits(), describe_processes(),       {}};
+  for (const auto& [name, table] : resources_.tables) description.opacity_tables.push_back(name);
   for (const Closure& closure : catalogue()) {
     description.closures.push_back({closure.name, closure.summary, closure.reference,
                                     closure.options,
-                                    Program({closure.name}, std::nullopt, target_).plan()});
+                                    Program({closure.name}, {}, resources_).plan()});
   }
   return description;
 }

@@ -21,22 +21,21 @@ class Engine final : public Evaluator {
   Description describe() const override;
 
   /// The two halves of evaluate(), for a caller that must know the outputs to make room for them.
-  std::shared_ptr<const Program> compile(const Method& method,
-                                         const std::vector<std::string>& wanted) const;
+  std::shared_ptr<const Program> compile(const Method& method, const Selection& selection) const;
   Summary run(const Program& program, const Batch& batch) const;
 
   unsigned threads() const { return threads_; }
-  std::string_view simd_target() const { return target_.name; }
+  std::string_view simd_target() const { return resources_.target.name; }
 
  private:
   struct Workers;
   struct Compiled {
     Method method;
-    std::vector<std::string> wanted;
+    Selection selection;
     std::shared_ptr<const Program> program;
   };
 
-  simd::Target target_;
+  Resources resources_;
   unsigned threads_;
   std::unique_ptr<Workers> workers_;
   // A hydro code repeats a few requests, and compiling one costs more than a small batch.

@@ -7,35 +7,38 @@
 #include "common/core/batch_shape.h"
 #include "common/core/refuse.h"
 #include "common/engine/catalogue.h"
+#include "common/extinction/emission.h"
+#include "common/geometry/curved_space.h"
+#include "common/opacity/processes.h"
 
 namespace radclosure {
 namespace {
 
-Recipe recipe_for(const Method& method, std::optional<std::vector<std::string>> wanted,
-                  simd::Target target) {
+Recipe recipe_for(const Method& method, Selection selection, const Resources& resources) {
   const Closure& closure = find_closure(method.closure);
-  const Options options(closure.name, method.options, closure.options);
-  Recipe recipe(target, units_of(options), std::move(wanted));
-  closure.write_recipe(options, recipe);
+  const Options options("closure", closure.name, method.options, closure.options);
+  Recipe recipe(resources, units_of(options), std::move(selection));
+  in_curved_space(recipe, [&] { closure.write_recipe(options, recipe); });
   return recipe;
 }
 
 std::vector<ColumnInfo> describe_slots(const std::vector<Recipe::Slot>& slots) {
   std::vector<ColumnInfo> infos;
   infos.reserve(slots.size());
-  for (const auto& [column, row, group] : slots) {
-    infos.push_back({column->name, column->meaning, unit_names(column->dimension),
-                     std::string(group), column->default_value});
-  }
+  for (const auto& [column, row, group] : slots) infos.push_back(describe(*column, group));
   return infos;
 }
 
 bool is_input_of_some_closure(const std::string& name) {
   static const std::set<std::string> names = [] {
     std::set<std::string> all;
+    const Resources resources = {simd::find_target("")};
     for (const Closure& closure : catalogue()) {
-      const Recipe recipe = recipe_for({closure.name}, std::nullopt, simd::find_target(""));
+      const Recipe recipe = recipe_for({closure.name, {{"statistics", "fermion"}}}, {}, resources);
       for (const Recipe::Slot& slot : recipe.inputs()) all.insert(slot.column->name);
+    }
+    for (const ProcessInfo& process : describe_processes()) {
+      for (const ColumnInfo& column : process.inputs) all.insert(column.name);
     }
     return all;
   }();
@@ -55,10 +58,18 @@ std::string slot_names(const std::vector<Recipe::Slot>& slots) {
 
 }  // namespace
 
-Program::Program(const Method& method, std::optional<std::vector<std::string>> wanted,
-                 simd::Target target)
+std::vector<std::string> optional_sets_in(const Batch& batch) {
+  std::vector<std::string> sets;
+  for (const Columns* columns : {&metric_columns(), &degeneracy_columns()}) {
+    const auto given = [&](const Column& c) { return find_input(batch, c.name) != nullptr; };
+    if (std::ranges::any_of(*columns, given)) sets.push_back(columns->front().optional_set);
+  }
+  return sets;
+}
+
+Program::Program(const Method& method, Selection selection, const Resources& resources)
     : closure_(find_closure(method.closure).name),
-      recipe_(recipe_for(method, std::move(wanted), target)),
+      recipe_(recipe_for(method, std::move(selection), resources)),
       outputs_(recipe_.wanted_outputs(closure_)) {
   output_names_.reserve(outputs_.size());
   for (const Recipe::Slot& slot : outputs_) output_names_.push_back(slot.column->name);
@@ -107,9 +118,11 @@ Job Program::bind(const Batch& batch) const {
   }
   job.sinks.reserve(batch.outputs().size());
   for (const Batch::Output& output : batch.outputs()) {
-    const auto slot = std::ranges::find_if(
-        outputs_, [&](const Recipe::Slot& s) { return s.column->name == output.name; });
-    if (slot == outputs_.end()) refuse_group_as_output(output.name);
+    // The outputs keep the batch's order, unless one of its names stands for a group.
+    const auto slot = outputs_.begin() + std::ssize(job.sinks);
+    if (slot == outputs_.end() || slot->column->name != output.name) {
+      refuse_group_as_output(output.name);
+    }
     Sink sink = {output.values, slot->row, recipe_.units().from_kernel(slot->column->dimension),
                  std::nullopt};
     const auto source = std::ranges::find(job.sources, slot->row, &Source::row);

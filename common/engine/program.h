@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,12 +9,13 @@
 
 namespace radclosure {
 
+/// The optional sets of which the batch has some input, and which change a recipe.
+std::vector<std::string> optional_sets_in(const Batch& batch);
+
 /// A method and its wanted outputs, checked and ready for any number of batches. Immutable.
 class Program {
  public:
-  /// `wanted` lists outputs and groups of them. Without it, every output is wanted.
-  Program(const Method& method, std::optional<std::vector<std::string>> wanted,
-          simd::Target target);
+  Program(const Method& method, Selection selection, const Resources& resources);
 
   Plan plan() const;
   /// The wanted outputs, with groups expanded.

@@ -1,41 +1,26 @@
 #pragma once
 
-#include <array>
 #include <string>
+#include <vector>
 
 #include "common/core/options.h"
 #include "common/core/recipe.h"
-#include "common/extinction/power_law.h"
+#include "common/core/system.h"
+#include "common/opacity/processes.h"
 
 namespace radclosure {
 
-/// Where a tile keeps a closed tensor: the moments of one power of ε.
-struct TensorRows {
-  RowIndex fields;
-  RowIndex fluxes;
-};
+/// The units, statistics and opacity of a closure with no spectrum.
+std::vector<OptionInfo> grey_options();
+/// The same for one that has a spectrum, and by default fits it at the scale `expand_at`.
+std::vector<OptionInfo> options_with_spectrum(const std::string& expand_at);
 
-/// The kernels' arguments. Arrays run over the powers of ε, l = 0, 1, 2.
-struct ExtinctionKernel {
-  RowIndex gas;  ///< vx vy vz kT chi_a chi_s
-  std::array<TensorRows, 3> tensors;
-  std::array<RowIndex, 3> terms;
-  /// Emission over χ_a (kT)^{l+3}.
-  std::array<double, 3> emissivity;
-  PowerLaw law;
-  bool expand_at_radiation;
-};
+/// Adds the extinction term of each field. With `general`, no closed form is used.
+void add_extinction(const Options& options, Recipe& recipe, const System& system,
+                    bool general = false);
 
-OptionInfo psi_option();
-/// For a closure with no spectrum, which takes ψ = 0 alone.
-OptionInfo grey_psi_option();
-OptionInfo expand_at_option(const std::string& default_value);
-
-/// Adds the grey G_E and G_F of a closure that has only E, F and P.
-void add_four_force(const Options& options, Recipe& recipe, const TensorRows& energy);
-
-/// Adds all 14 extinction terms, grey or for a power law.
-void add_second_order_extinction(const Options& options, Recipe& recipe,
-                                 const std::array<TensorRows, 3>& tensors);
+/// Adds the lab's four-force, for an E and an F that are those of the gas's frame.
+void add_comoving_four_force(const Options& options, Recipe& recipe, RowIndex energy,
+                             const Medium& medium);
 
 }  // namespace radclosure

@@ -8,7 +8,7 @@
 #define RADCLOSURE_EXTINCTION_GAS_FRAME_INL_H
 #endif
 
-#include "common/extinction/extinction.h"
+#include "common/core/tile.h"
 #include "common/simd/cells-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -38,22 +38,15 @@ struct Gas {
   Vector v;
   Real gamma;
   FourVector u;
-  Real kt, chi_a, chi_s;
 };
 
-/// Reads the gas, and flags the cells in which it cannot be.
+/// Reads the gas's velocity, and flags the cells in which it is not below c.
 HWY_INLINE Gas checked_gas(const Cells& cells, RowIndex row) {
   const Vector v = cells.vector(row);
   const Real g = 1.0 - square(v);
   const Real gamma = 1.0 / sqrt(g);
-  const Gas gas = {v,
-                   gamma,
-                   {gamma, gamma * v},
-                   cells.scalar(row + 3),
-                   cells.scalar(row + 4),
-                   cells.scalar(row + 5)};
-  cells.flag((g <= 0.0) | (gas.kt < 0.0) | (gas.chi_a < 0.0) | (gas.chi_s < 0.0), kInvalid);
-  return gas;
+  cells.flag(g <= 0.0, kInvalid);
+  return {v, gamma, {gamma, gamma * v}};
 }
 
 /// −u_α A^α

@@ -24,3 +24,13 @@ Target find_target(std::string_view name);
 
 /// The version for `target` of a kernel that HWY_EXPORT has listed.
 #define RADCLOSURE_KERNEL(kernel, target) HWY_DISPATCH_TABLE(kernel)[(target).dispatch_index]
+
+/// HWY_EXPORT, and a declaration of the kernel's version on dual numbers, N_TANGENT::kernel. The
+/// kernel needs external linkage, and its file must be among CMake's `differentiable_sources`.
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name
+#define RADCLOSURE_EXPORT_WITH_TANGENT(kernel) \
+  namespace N_TANGENT {                        \
+  decltype(HWY_NAMESPACE::kernel) kernel;      \
+  }                                            \
+  HWY_EXPORT(kernel)
+// NOLINTEND(bugprone-macro-parentheses)

@@ -18,6 +18,8 @@ struct ColumnInfo {
   std::string group;
   /// The value of an input that is left out. An input without one is required.
   std::optional<double> default_value;
+  /// Names a set of inputs that most callers leave out together, such as "metric". Else "".
+  std::string optional_set;
 
   bool operator==(const ColumnInfo&) const = default;
 };
@@ -26,8 +28,10 @@ struct OptionInfo {
   std::string name;
   std::string meaning;
   std::string default_value;
-  /// The values allowed, or none if the option is a number.
+  /// The values allowed, or none if the option is a number or text.
   std::vector<std::string> choices;
+  /// It takes text, in the form that `meaning` gives.
+  bool is_text = false;
 
   bool operator==(const OptionInfo&) const = default;
 };
@@ -51,6 +55,17 @@ struct ClosureInfo {
   bool operator==(const ClosureInfo&) const = default;
 };
 
+/// A process that the option "opacity" can list.
+struct ProcessInfo {
+  std::string name;
+  std::string summary;
+  /// Written after its name, as in "free-free:gaunt=1.2".
+  std::vector<OptionInfo> parameters;
+  std::vector<ColumnInfo> inputs;
+
+  bool operator==(const ProcessInfo&) const = default;
+};
+
 struct StatusInfo {
   std::string name;
   Status mask = kOk;
@@ -66,6 +81,9 @@ struct Description {
   std::string simd_target;
   std::vector<ClosureInfo> closures;
   std::vector<StatusInfo> statuses;
+  std::vector<ProcessInfo> processes;
+  /// The names of the tables of mean opacities that are loaded.
+  std::vector<std::string> opacity_tables;
 
   bool operator==(const Description&) const = default;
 };

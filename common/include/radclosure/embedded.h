@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -14,6 +15,8 @@ struct EmbeddedOptions {
   unsigned threads = 1;
   /// One of simd_targets(), or "" for the best.
   std::string simd_target = {};
+  /// Files of mean opacities to load, by the names that requests will use.
+  std::map<std::string, std::string> opacity_tables = {};
 };
 
 /// An Evaluator that computes in this process.

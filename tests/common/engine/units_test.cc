@@ -30,10 +30,10 @@ struct System {
 };
 
 constexpr double kKevInKelvin = 1.602176634e-16 / 1.380649e-23;
-constexpr System kCgs = {"cgs", 2.99792458e10, 6.62607015e-27 * 2.99792458e10, 1.602176634e-9,
-                         kKevInKelvin};
-constexpr System kSi = {"si", 2.99792458e8, 6.62607015e-34 * 2.99792458e8, 1.602176634e-16,
-                        kKevInKelvin};
+constexpr System kInCgs = {"cgs", 2.99792458e10, 6.62607015e-27 * 2.99792458e10, 1.602176634e-9,
+                           kKevInKelvin};
+constexpr System kInSi = {"si", 2.99792458e8, 6.62607015e-34 * 2.99792458e8, 1.602176634e-16,
+                          kKevInKelvin};
 
 ON_EVERY_TARGET(UnitSystems);
 
@@ -43,7 +43,7 @@ TEST_P(UnitSystems, GiveTheSamePhysics) {
     for (std::size_t i = 0; i < states.size(); ++i) {
       method.options["units"] = "natural";
       const Result expected = close(states.row(i), method);
-      for (const System& system : {kCgs, kSi}) {
+      for (const System& system : {kInCgs, kInSi}) {
         method.options["units"] = system.name;
         const Result got = close(system.convert(states.row(i)), method);
         ASSERT_EQ(got.status, expected.status);
@@ -55,11 +55,11 @@ TEST_P(UnitSystems, GiveTheSamePhysics) {
 
 TEST_P(UnitSystems, AreCgsByDefaultWithTheStefanBoltzmannConstant) {
   const Result got = close(with(fields(Moments()), gas({0, 0, 0}, 1000, 1, 0)), {"m1"});
-  EXPECT_NEAR(-got["G_E"] * kCgs.c / 4 / 1e12, 5.670374419e-5, 1e-14);  // CODATA 2018
+  EXPECT_NEAR(-got["G_E"] * kInCgs.c / 4 / 1e12, 5.670374419e-5, 1e-14);  // CODATA 2018
 }
 
 TEST_P(UnitSystems, KeepTheSpeedOfLightOutOfReach) {
-  for (const System& system : {kCgs, kSi}) {
+  for (const System& system : {kInCgs, kInSi}) {
     const Method method = {"m1", {{"units", system.name}}};
     const auto moving = [&](double v) {
       return close(with(fields(Moments()), gas({0, v, 0}, 1, 1, 0)), method).status;

@@ -1,23 +1,13 @@
-#include "client/cli/csv_reader.h"
+#include "common/core/csv_reader.h"
 
 #include <algorithm>
-#include <cerrno>
-#include <system_error>
 
 #include "common/core/number_text.h"
 #include "common/core/refuse.h"
+#include "common/core/text.h"
 
-namespace radclosure::cli {
+namespace radclosure {
 namespace {
-
-constexpr std::string_view kBlanks = " \t";
-constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-
-std::string_view trim(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(kBlanks);
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(kBlanks) - first + 1);
-}
 
 // Moves a quoted field from the start of `rest` to `field`. Inside it, "" is one quote.
 bool take_quoted(std::string_view& rest, std::string& field) {
@@ -35,20 +25,14 @@ bool take_quoted(std::string_view& rest, std::string& field) {
   return rest.empty() || rest.front() == ',';
 }
 
-int leave_open(std::FILE* /*file*/) { return 0; }
-
 }  // namespace
 
-CsvReader::CsvReader(const std::string& path)
-    : name_(path == "-" ? "standard input" : path),
-      file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb"),
-            path == "-" ? leave_open : std::fclose) {
-  if (!file_) refuse("{}: cannot open it: {}", name_, std::generic_category().message(errno));
-  if (!read_fields()) refuse("{}: there is no header line with column names", name_);
+CsvReader::CsvReader(const std::string& path) : lines_(path) {
+  if (!read_fields()) refuse("{}: there is no header line with column names", lines_.name());
   header_ = fields_;
   if (header_.size() == 1) {
     fail(fmt::format("the header {} has no comma; it must be column names with commas between them",
-                     quote(line_)));
+                     quote(lines_.line())));
   }
 }
 
@@ -80,35 +64,11 @@ double CsvReader::number(std::size_t column) const {
   return *value;
 }
 
-void CsvReader::fail(std::string_view cause) const {
-  refuse("{}:{}: {}", name_, line_number_, cause);
-}
-
-// A line ends in LF, CR LF or CR.
-bool CsvReader::read_line() {
-  line_.clear();
-  ++line_number_;
-  int c = getc_unlocked(file_.get());
-  if (after_carriage_return_ && c == '\n') c = getc_unlocked(file_.get());
-  for (; c != EOF && c != '\n' && c != '\r'; c = getc_unlocked(file_.get())) {
-    if (c == 0)
-      fail("there is a zero byte, as in UTF-16 or binary data; save the table as UTF-8 text");
-    if (line_.size() == kLongestLine) fail(fmt::format("the line is over {} bytes", kLongestLine));
-    line_ += static_cast<char>(c);
-  }
-  after_carriage_return_ = c == '\r';
-  if (c == EOF && std::ferror(file_.get()) != 0) {
-    fail("cannot read it: " + std::generic_category().message(errno));
-  }
-  if (line_number_ == 1 && line_.starts_with(kByteOrderMark)) line_.erase(0, kByteOrderMark.size());
-  return c != EOF || !line_.empty();
-}
-
 // Reads the next line that holds something.
 bool CsvReader::read_fields() {
-  while (read_line()) {
-    if (trim(line_).starts_with('#')) continue;
-    if (line_.find_first_not_of(" \t,") == std::string::npos) continue;
+  while (lines_.next()) {
+    if (trim(lines_.line()).starts_with('#')) continue;
+    if (lines_.line().find_first_not_of(" \t,") == std::string::npos) continue;
     split_line();
     return true;
   }
@@ -116,7 +76,7 @@ bool CsvReader::read_fields() {
 }
 
 void CsvReader::split_line() {
-  std::string_view rest = line_;
+  std::string_view rest = lines_.line();
   std::size_t count = 0;
   while (true) {
     if (count == fields_.size()) fields_.emplace_back();
@@ -134,4 +94,4 @@ void CsvReader::split_line() {
   fields_.resize(count);
 }
 
-}  // namespace radclosure::cli
+}  // namespace radclosure

@@ -1,20 +1,18 @@
 #pragma once
 
-#include <cstdio>
-#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-namespace radclosure::cli {
+#include "common/core/line_reader.h"
+
+namespace radclosure {
 
 /// Reads a comma-separated table, one row at a time. The first line that is neither empty nor a
 /// `#` comment names the columns. Every fault is an Error that gives the file, line and cause.
 class CsvReader {
  public:
-  static constexpr std::size_t kLongestLine = std::size_t{1} << 20U;
-
   /// "-" is standard input. Reads the header.
   explicit CsvReader(const std::string& path);
 
@@ -28,20 +26,15 @@ class CsvReader {
   double number(std::size_t column) const;
 
   /// Throws an Error about the current line.
-  [[noreturn]] void fail(std::string_view cause) const;
+  [[noreturn]] void fail(std::string_view cause) const { lines_.fail(cause); }
 
  private:
-  bool read_line();
   bool read_fields();
   void split_line();
 
-  std::string name_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
-  std::size_t line_number_ = 0;
-  bool after_carriage_return_ = false;
-  std::string line_;
+  LineReader lines_;
   std::vector<std::string> header_;
   std::vector<std::string> fields_;
 };
 
-}  // namespace radclosure::cli
+}  // namespace radclosure

@@ -1,0 +1,146 @@
+#include "common/closures/grad.h"
+
+#include <algorithm>
+#include <array>
+
+#include "common/closures/grad14.h"
+#include "common/closures/grad5.h"
+#include "common/closures/state.h"
+#include "common/core/refuse.h"
+#include "common/extinction/extinction.h"
+#include "common/grad/coefficients.h"
+#include "common/grad/general_closure.h"
+#include "common/speeds/speeds.h"
+
+namespace radclosure {
+namespace {
+
+constexpr std::array<std::string_view, 4> kFrameNames = {"lab", "eckart", "landau", "third"};
+constexpr std::array<std::string_view, 4> kScaleNames = {"blend", "grey", "spectral", "number"};
+
+bool is_grads_ansatz(Scale scale) { return scale == Scale::kSpectral || scale == Scale::kNumber; }
+
+GradSettings settings_of(const Options& options, int order) {
+  const std::string& frame = options.text("frame");
+  const auto* named = std::ranges::find(kFrameNames, frame);
+  GradSettings settings = {
+      order,
+      named != kFrameNames.end() ? static_cast<int>(named - kFrameNames.begin()) : frame[0] - '0',
+      static_cast<Scale>(std::ranges::find(kScaleNames, options.text("scale")) -
+                         kScaleNames.begin()),
+      statistics_of(options)};
+  const bool general = settings.frame != order + 1 || options.text("solver") == "general";
+  if (!general || is_grads_ansatz(settings.scale)) return settings;
+  if (options.is_given("scale")) {
+    refuse(
+        "scale {} exists only in closed form in the third frame, not in frame {} with solver {}; "
+        "use the scale spectral or number",
+        quote(options.text("scale")), quote(frame), quote(options.text("solver")));
+  }
+  settings.scale = Scale::kSpectral;
+  return settings;
+}
+
+bool has_closed_form(const GradSettings& settings) {
+  if (settings.order == 1) return settings.frame != kLabFrame;
+  return settings.order == 2 && settings.frame == 3;
+}
+
+// Every order starts with a closed form. Where that is not the answer, it gives the general
+// solver a first guess, and stays as the fallback.
+template <int kOrder>
+void write_grad(const Options& options, Recipe& recipe) {
+  const GradSettings settings = settings_of(options, kOrder);
+  const bool general = !has_closed_form(settings) || options.text("solver") == "general";
+  const CoefficientRows wanted = offer_coefficients(recipe, settings);
+
+  GradRows rows = {.system = {.lowest = 0, .highest = kOrder, .tensors = {}}};
+  std::function<void()> add_bounds;
+  if constexpr (kOrder == 1) {
+    const Grad5Kernel k = add_grad5(recipe, settings.scale, settings.statistics);
+    rows.system.tensors = {{{k.number, k.number_flux}, {k.m1.energy.fields, k.m1.pressure}}};
+    rows.frame_velocity = k.m1.velocity;
+    rows.frame_theta = k.frame_theta;
+    add_bounds = [&recipe, k] { add_m1_bounds(recipe, k.m1); };
+  } else {
+    const Grad14Kernel k = add_grad14(recipe, general ? Scale::kBlend : settings.scale,
+                                      settings.statistics, general || wanted.any());
+    rows.system.tensors = {{{k.number, k.number_flux},
+                            {k.energy.fields, k.pressure},
+                            {k.quadratic.fields, k.third_moments}}};
+    rows.frame_velocity = k.frame_velocity;
+    rows.frame_theta = k.frame_theta;
+    add_bounds = [&recipe, k] { add_grad14_bounds(recipe, k); };
+  }
+  for (int l = 3; l <= kOrder; ++l) {
+    rows.system.tensors[l] = {recipe.add_fields(field_columns(l)),
+                              recipe.add_outputs(flux_columns(l), group::kFlux)};
+  }
+
+  Jacobian general_jacobian;
+  if (general) {
+    general_jacobian = add_general_closure(recipe, settings, rows);
+    add_physical_check(recipe, rows.system);
+  }
+  add_speeds(recipe, rows.system, general_jacobian);
+  if (general) {
+    add_light_speed_bounds(recipe);
+  } else {
+    add_bounds();
+  }
+  add_coefficients(recipe, settings, rows, wanted);
+  add_extinction(options, recipe, rows.system, options.text("solver") == "general");
+}
+
+OptionInfo frame_option(int order) {
+  OptionInfo option = {"frame",
+                       "the ansatz's frame; in frame k the moment of energy^(k-1) has no flux",
+                       order < 3 ? std::string(kFrameNames[order + 1]) : std::to_string(order + 1),
+                       {}};
+  for (int k = 0; k <= std::min(order + 1, 3); ++k) option.choices.emplace_back(kFrameNames[k]);
+  for (int k = 1; k <= order + 1; ++k) option.choices.push_back(std::to_string(k));
+  return option;
+}
+
+// The first scale is the default.
+std::vector<OptionInfo> grad_options(const OptionInfo& frame,
+                                     const std::vector<std::string>& scales,
+                                     const std::string& expand_at) {
+  std::vector<OptionInfo> options = options_with_spectrum(expand_at);
+  options.insert(options.end(),
+                 {frame,
+                  {"scale", "the rule for the spectrum's energy scale", scales.front(), scales},
+                  {"solver",
+                   "general avoids the closed forms, as a check on them",
+                   "fastest",
+                   {"fastest", "general"}}});
+  return options;
+}
+
+template <int kOrder>
+Closure other_order(const std::string& name, const std::string& summary) {
+  return {
+      name, summary, "Chan (2009), arXiv:0911.5351, section 3; the scale spectral is radclosure's",
+      grad_options(frame_option(kOrder), {"spectral", "number"}, "radiation"), write_grad<kOrder>};
+}
+
+}  // namespace
+
+std::vector<Closure> grad_closures() {
+  OptionInfo third_frame = frame_option(2);
+  third_frame.choices = {"third", "3"};
+  return {
+      {"grad14", "14 fields, closed in the third-order frame. Beams cross. The default.",
+       "Chan (2009), arXiv:0911.5351, section 5; the scales other than number are radclosure's",
+       grad_options(frame_option(2), {kScaleNames.begin(), kScaleNames.end()}, "radiation"),
+       write_grad<2>},
+      {"chan14", "The 14-field closure as published. For nearly thermal fields only.",
+       "Chan (2009), arXiv:0911.5351, section 5", grad_options(third_frame, {"number"}, "gas"),
+       write_grad<2>},
+      other_order<1>("grad5", "Order 1: M1, and a number density that gives it a colour."),
+      other_order<3>("grad30", "Order 3. Slow, and seldom better than grad14."),
+      other_order<4>("grad55", "Order 4. Slow, and seldom better than grad14."),
+  };
+}
+
+}  // namespace radclosure

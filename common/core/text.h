@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace radclosure {
+
+/// Without spaces and tabs at its ends.
+std::string_view trim(std::string_view text);
+
+/// The trimmed parts between separators. There is always at least one.
+std::vector<std::string_view> split(std::string_view text, char separator);
+
+/// The parts between runs of spaces and tabs.
+std::vector<std::string_view> words(std::string_view text);
+
+}  // namespace radclosure

@@ -1,0 +1,105 @@
+#include "common/extinction/emission.h"
+
+#include "common/core/refuse.h"
+#include "common/opacity/fermi_integrals.h"
+#include "common/opacity/spectral_law.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/extinction/emission.cc"
+#include <hwy/foreach_target.h>
+
+#include "common/simd/cells-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace radclosure::HWY_NAMESPACE {
+namespace {
+
+// The strength comes first, so a transparent gas emits exactly 0 at any temperature.
+void emit(Tile& tile, const EmissionKernel& k) {
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    const Real kt = cells.scalar(k.kt);
+    Real power = cells.scalar(k.strength) * kt * kt;
+    for (int l = 0; l <= k.highest; ++l) {
+      power = power * kt;
+      const Real weight =
+          k.integrals ? k.weights[l] * cells.scalar(*k.integrals + l) : Real(k.weights[l]);
+      cells.set(k.emission + l,
+                mul_add(weight, power, k.is_first ? Real(0.0) : cells.scalar(k.emission + l)));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace radclosure::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace radclosure {
+
+HWY_EXPORT(emit);
+
+namespace {
+
+// Adds rows that integrals_of(tile, cell) fills.
+template <class Lookup>
+RowIndex add_integrals(Recipe& recipe, int highest, const Lookup& integrals_of) {
+  const RowIndex first = recipe.add_scratch(highest + 1);
+  recipe.add_stage([=](Tile& tile) {
+    for (std::size_t cell = 0; cell < tile.cells; ++cell) {
+      const Integrals integrals = integrals_of(tile, cell);
+      for (int l = 0; l <= highest; ++l) tile.at(first + l, cell) = integrals[l];
+    }
+  });
+  return first;
+}
+
+void add_source(Recipe& recipe, Statistics statistics, const Absorber& source,
+                std::optional<RowIndex> eta, EmissionKernel k) {
+  k.strength = source.strength;
+  k.weights.fill(state_density(statistics, recipe.units()));
+  if (source.law) {
+    if (eta && !recipe.is_for_plan()) {
+      refuse("column 'eta' works with grey opacities and power laws, but not with a spectrum");
+    }
+    k.integrals =
+        add_integrals(recipe, k.highest, [source, kt = k.kt](Tile& tile, std::size_t cell) {
+          return integrals_at(source, tile.at(kt, cell), tile.at(kt, cell), tile.status[cell]);
+        });
+  } else if (eta) {
+    const auto fermi = std::make_shared<const FermiIntegrals>(2 + source.psi, k.highest + 1);
+    k.integrals = add_integrals(
+        recipe, k.highest,
+        [fermi, row = *eta](Tile& tile, std::size_t cell) { return (*fermi)(tile.at(row, cell)); });
+  } else {
+    for (int l = 0; l <= k.highest; ++l)
+      k.weights[l] *= weight_integral(statistics, l + 2 + source.psi);
+  }
+  recipe.add_stage(RADCLOSURE_KERNEL(emit, recipe.target()), k);
+}
+
+}  // namespace
+
+const Columns& degeneracy_columns() {
+  static const Columns columns = {
+      {"eta", "chemical potential of the fermions in equilibrium, over kT", {}, 0.0, "degeneracy"}};
+  return columns;
+}
+
+RowIndex add_emission(Recipe& recipe, Statistics statistics, const Medium& medium, RowIndex kt,
+                      int highest) {
+  std::optional<RowIndex> eta;
+  if (statistics == Statistics::kFermion &&
+      recipe.is_given(degeneracy_columns().front().optional_set)) {
+    eta = recipe.add_inputs(degeneracy_columns(), group::kExtinction);
+  }
+  EmissionKernel k = {0, kt, recipe.add_scratch(highest + 1), highest, true, {}, std::nullopt};
+  add_source(recipe, statistics, {.strength = medium.chi_a}, eta, k);
+  k.is_first = false;
+  for (const Absorber& absorber : medium.absorbers)
+    add_source(recipe, statistics, absorber, eta, k);
+  return k.emission;
+}
+
+}  // namespace radclosure
+#endif

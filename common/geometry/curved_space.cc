@@ -1,0 +1,149 @@
+#include "common/geometry/curved_space.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "common/geometry/tensor_map.h"
+#include "common/geometry/triad.h"
+
+namespace radclosure {
+namespace {
+
+using Slots = std::vector<Recipe::Slot>;
+
+const Columns& lapse_and_shift_columns() {
+  static const Columns columns = [] {
+    const std::string set = "lapse and shift";
+    Columns all = {not_negative({"lapse", "lapse of the 3+1 split", {}, 1.0, set})};
+    for (const std::string& axis : index_strings(1)) {
+      all.push_back({"shift_" + axis, "contravariant shift vector", {.speed = 1}, 0.0, set});
+    }
+    return all;
+  }();
+  return columns;
+}
+
+Slots in_group(const Slots& slots, std::string_view group) {
+  Slots chosen;
+  std::ranges::copy_if(slots, std::back_inserter(chosen),
+                       [&](const Recipe::Slot& slot) { return slot.group == group; });
+  return chosen;
+}
+
+// The components of one rank of a tensor, which start at place `first` in a list of slots.
+struct Run {
+  std::size_t first;
+  std::vector<std::string> components;
+};
+
+std::vector<Run> tensors_in(const Slots& slots) {
+  std::vector<Run> runs;
+  for (std::size_t i = 0; i < slots.size(); ++i) {
+    const std::string& indices = slots[i].column->indices;
+    if (indices.empty()) continue;
+    if (indices.back() == 'x') runs.push_back({i, {}});
+    runs.back().components.push_back(indices);
+  }
+  return runs;
+}
+
+void append(std::vector<RowStep>& steps, const std::vector<RowStep>& more) {
+  steps.insert(steps.end(), more.begin(), more.end());
+}
+
+// A covariant index goes with the transposed inverse.
+std::vector<RowStep> map_all(const Slots& slots, const std::vector<AxisStep>& map,
+                             const std::vector<AxisStep>& inverse) {
+  std::vector<RowStep> steps;
+  for (const Run& run : tensors_in(slots)) {
+    const Recipe::Slot& slot = slots[run.first];
+    append(steps, steps_for_tensor(slot.column->covariant ? transposed(inverse) : map,
+                                   run.components, slot.row));
+  }
+  return steps;
+}
+
+// J = (fluxes from the frame) Ĵ (fields to the frame), with one row for each element.
+std::vector<RowStep> map_jacobian(const Slots& outputs, const Triad& triad) {
+  const Slots fields = in_group(outputs, group::kState);
+  const Slots fluxes = in_group(outputs, group::kFlux);
+  const RowIndex first = in_group(outputs, group::kJacobian).front().row;
+  std::vector<RowStep> steps;
+  for (const Run& run : tensors_in(fluxes)) {
+    for (std::size_t field = 0; field < fields.size(); ++field) {
+      append(steps, steps_for_tensor(triad.from_frame(), run.components,
+                                     first + run.first * fields.size() + field, fields.size()));
+    }
+  }
+  for (const Run& run : tensors_in(fields)) {
+    for (std::size_t flux = 0; flux < fluxes.size(); ++flux) {
+      append(steps, transposed(steps_for_tensor(triad.to_frame(), run.components,
+                                                first + flux * fields.size() + run.first)));
+    }
+  }
+  return steps;
+}
+
+// A field that needed no repair goes back as it came, without the rounding of two maps.
+void keep_unrepaired_state(Recipe& recipe) {
+  const Slots fields = in_group(recipe.outputs(), group::kState);
+  const RowIndex copy = recipe.add_scratch(fields.size());
+  recipe.add_first_stage([fields, copy](Tile& tile) {
+    for (std::size_t i = 0; i < fields.size(); ++i) tile.rows[copy + i] = tile.rows[fields[i].row];
+  });
+  recipe.add_scalar_stage([fields, copy](Tile& tile, std::size_t cell) {
+    if ((tile.status[cell] & kRepaired) != 0) return;
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+      tile.at(fields[i].row, cell) = tile.at(copy + i, cell);
+    }
+  });
+}
+
+void add_metric(Recipe& recipe, Triad& triad) {
+  Slots wanted;
+  std::ranges::copy_if(recipe.outputs(), std::back_inserter(wanted), [&](const Recipe::Slot& slot) {
+    return !slot.column->indices.empty() && recipe.wants(slot.group);
+  });
+  std::vector<RowStep> back = map_all(wanted, triad.from_frame(), triad.to_frame());
+  if (recipe.wants(group::kJacobian)) {
+    append(back, map_jacobian(recipe.outputs(), triad));
+  }
+  recipe.add_stage(stage_of(std::move(back), recipe.target()));
+  recipe.add_first_stage(
+      stage_of(map_all(recipe.inputs(), triad.to_frame(), triad.from_frame()), recipe.target()));
+  if (recipe.wants(group::kState)) keep_unrepaired_state(recipe);
+  triad.metric = recipe.add_inputs(metric_columns(), group::kAlways);
+  recipe.add_first_stage(triad_stage(triad, recipe.target()));
+}
+
+}  // namespace
+
+const Columns& metric_columns() {
+  static const Columns columns = [] {
+    Columns all;
+    for (const std::string& indices : index_strings(2)) {
+      const double flat = indices[0] == indices[1] ? 1 : 0;
+      all.push_back({"g" + indices, "covariant spatial metric", {}, flat, "metric"});
+    }
+    return all;
+  }();
+  return columns;
+}
+
+void in_curved_space(Recipe& recipe, const std::function<void()>& write_recipe) {
+  std::optional<Triad> triad;
+  if (recipe.is_given(metric_columns().front().optional_set)) {
+    triad = Triad{.rows = recipe.add_scratch(Triad::kRows)};
+    recipe.set_normals(triad->normals());
+  }
+  write_recipe();
+  if (triad) add_metric(recipe, *triad);
+  for (const std::string_view speeds : {group::kSpeeds, group::kBounds}) {
+    if (!recipe.wants(speeds)) continue;
+    const RowIndex gauge = recipe.add_inputs(lapse_and_shift_columns(), speeds);
+    recipe.add_stage(coordinate_speeds_stage(
+        {in_group(recipe.outputs(), speeds).front().row, gauge, triad}, recipe.target()));
+  }
+}
+
+}  // namespace radclosure

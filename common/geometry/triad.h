@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "common/geometry/tensor_map.h"
+
+namespace radclosure {
+
+/// The orthonormal frame of a spatial metric g = EᵀE, with E lower triangular:
+///   x̂ = d_x x,   ŷ = d_y (y + s_yx x),   ẑ = d_z (z + s_zx x + s_zy y)
+/// Since z enters only ẑ, no component with two z indices is ever needed.
+struct Triad {
+  static constexpr std::size_t kRows = 24;
+
+  RowIndex rows = 0;
+  RowIndex metric = 0;
+
+  RowIndex shears() const { return rows; }  ///< s_zx s_zy s_yx
+  RowIndex scales() const { return rows + 3; }
+  RowIndex negated_shears() const { return rows + 6; }
+  RowIndex inverse_scales() const { return rows + 9; }
+  /// The gradients of x, y and z in the frame, as unit vectors and their lengths √gⁱⁱ.
+  RowIndex normals() const { return rows + 12; }
+  RowIndex normal_lengths() const { return rows + 21; }
+
+  std::vector<AxisStep> to_frame() const {
+    return {{2, 0, shears()}, {2, 1, shears() + 1}, {1, 0, shears() + 2},
+            {0, 0, scales()}, {1, 1, scales() + 1}, {2, 2, scales() + 2}};
+  }
+  std::vector<AxisStep> from_frame() const {
+    return {{0, 0, inverse_scales()},     {1, 1, inverse_scales() + 1},
+            {2, 2, inverse_scales() + 2}, {1, 0, negated_shears() + 2},
+            {2, 1, negated_shears() + 1}, {2, 0, negated_shears()}};
+  }
+};
+
+/// Fills the triad's rows. A metric that is not positive definite is invalid.
+Stage triad_stage(const Triad& triad, simd::Target target);
+
+struct SpeedRows {
+  RowIndex speeds;  ///< the least and the greatest, for x, y and z
+  RowIndex lapse_and_shift;
+  std::optional<Triad> triad;
+};
+
+/// dxⁱ/dt = α √gⁱⁱ λ − βⁱ, for the speeds λ that the normal observer measures.
+Stage coordinate_speeds_stage(const SpeedRows& rows, simd::Target target);
+
+}  // namespace radclosure

@@ -1,0 +1,172 @@
+#include "common/opacity/mean_table_file.h"
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+
+#include "common/core/csv_reader.h"
+#include "common/core/number_text.h"
+#include "common/core/refuse.h"
+#include "common/core/text.h"
+
+namespace radclosure {
+namespace {
+
+using Points = MeanOpacityTable::Points;
+
+// OPAL writes this, or nothing, where it has no value.
+constexpr double kOpalAbsent = 9.999;
+constexpr double kLargestLog = 100;
+
+bool is_opal_header(std::string_view line) {
+  const std::vector<std::string_view> parts = words(line);
+  return parts.size() > 1 && parts[0] == "logT" && parse_number(parts[1]);
+}
+
+// OPAL's fields are seven wide, so a minus sign may be all that parts two numbers.
+std::vector<std::string_view> opal_fields(std::string_view line) {
+  std::vector<std::string_view> fields;
+  for (std::string_view word : words(line)) {
+    for (std::size_t i = 1; i < word.size(); ++i) {
+      if (word[i] != '-' || std::isdigit(static_cast<unsigned char>(word[i - 1])) == 0) continue;
+      fields.push_back(word.substr(0, i));
+      word.remove_prefix(std::exchange(i, 0));
+    }
+    fields.push_back(word);
+  }
+  return fields;
+}
+
+// A line of numbers, each with the place where it ends.
+struct OpalLine {
+  std::vector<double> values;
+  std::vector<std::ptrdiff_t> ends;
+};
+
+OpalLine opal_numbers(const LineReader& file, std::size_t skipped) {
+  OpalLine numbers;
+  const std::vector<std::string_view> fields = opal_fields(file.line());
+  for (std::size_t i = skipped; i < fields.size(); ++i) {
+    const std::optional<double> value = parse_number(fields[i]);
+    if (!value || !(std::abs(*value) < kLargestLog))
+      file.fail(quote(fields[i]) + " is not a logarithm like -1.234");
+    numbers.values.push_back(*value);
+    numbers.ends.push_back(fields[i].data() + fields[i].size() - file.line().data());
+  }
+  return numbers;
+}
+
+// In a row with blanks, only its place tells which column a number belongs to.
+std::size_t opal_column(const LineReader& file, const OpalLine& header, const OpalLine& row,
+                        std::size_t i) {
+  if (row.values.size() == header.values.size() + 1) return i - 1;
+  const auto column =
+      std::ranges::find_if(header.ends, [&](auto end) { return std::abs(end - row.ends[i]) <= 2; });
+  if (column == header.ends.end() || row.values.size() > header.values.size()) {
+    file.fail(fmt::format(
+        "this row has {} opacities for {} values of log R, and they do not line up with them",
+        row.values.size() - 1, header.values.size()));
+  }
+  return column - header.ends.begin();
+}
+
+// The file is at its header: "logT", and the values of log R.
+Points read_opal(LineReader& file) {
+  const OpalLine header = opal_numbers(file, 1);
+  Points points;
+  while (file.next()) {
+    const std::string_view line = trim(file.line());
+    if (line.empty() || line.starts_with('#')) continue;
+    if (line.starts_with("TABLE") || is_opal_header(line))
+      file.fail("a second table starts here; give each table its own file");
+    const OpalLine row = opal_numbers(file, 0);
+    if (points.contains(row.values[0]))
+      file.fail(fmt::format("log T = {} is given twice", row.values[0]));
+    for (std::size_t i = 1; i < row.values.size(); ++i) {
+      const double log_r = header.values[opal_column(file, header, row, i)];
+      if (row.values[i] != kOpalAbsent)
+        points[row.values[0]][log_r] = {row.values[i], row.values[i]};
+    }
+  }
+  return points;
+}
+
+// A quantity that a CSV file may have as it is, or as its logarithm.
+class LogColumn {
+ public:
+  LogColumn(const CsvReader& file, const std::string& name)
+      : file_(file), plain_(file.find(name)), log_(file.find("log10" + name)) {
+    if (plain_ && log_)
+      file.fail(fmt::format("the header has both '{0}' and 'log10{0}'; keep one", name));
+  }
+
+  bool exists() const { return plain_ || log_; }
+  bool is_blank() const { return file_.text(place()).empty(); }
+
+  double logarithm(bool may_be_zero) const {
+    const double value = log_ ? file_.number(place()) : std::log10(file_.number(place()));
+    if (!(value < kLargestLog) || (!may_be_zero && value < -kLargestLog)) {
+      file_.fail(fmt::format("column {} holds {}, which is out of range",
+                             quote(file_.header()[place()]), quote(file_.text(place()))));
+    }
+    return value;
+  }
+
+ private:
+  std::size_t place() const { return log_ ? *log_ : *plain_; }
+
+  const CsvReader& file_;
+  std::optional<std::size_t> plain_, log_;
+};
+
+Points read_csv(const std::string& path) {
+  CsvReader file(path);
+  const LogColumn temperature(file, "T");
+  const LogColumn density(file, "rho");
+  const LogColumn planck(file, "kappaP");
+  const LogColumn rosseland(file, "kappaR");
+  if (!temperature.exists() || !density.exists() || !(planck.exists() || rosseland.exists())) {
+    file.fail(
+        "an opacity table needs the columns T, rho, and kappaP or kappaR, each as it is or "
+        "with log10 in front; or else OPAL's layout");
+  }
+  const LogColumn& absorption = planck.exists() ? planck : rosseland;
+  const LogColumn& extinction = rosseland.exists() ? rosseland : planck;
+  Points points;
+  while (file.next_row()) {
+    if (absorption.is_blank() && extinction.is_blank()) continue;
+    const MeanOpacityTable::Logs logs = {absorption.logarithm(true), extinction.logarithm(true)};
+    if (!points[temperature.logarithm(false)].emplace(density.logarithm(false), logs).second) {
+      file.fail("this temperature and density are given twice");
+    }
+  }
+  return points;
+}
+
+}  // namespace
+
+MeanOpacityTable read_mean_table(const std::string& path) {
+  LineReader file(path);
+  bool is_opal = false;
+  while (!is_opal && file.next()) is_opal = is_opal_header(file.line());
+  const Points points = is_opal ? read_opal(file) : read_csv(path);
+  if (points.empty()) refuse("{}: the table has no opacities", path);
+  return {points, is_opal};
+}
+
+std::map<std::string, std::shared_ptr<const MeanOpacityTable>> load_mean_tables(
+    const std::map<std::string, std::string>& paths) {
+  std::map<std::string, std::shared_ptr<const MeanOpacityTable>> tables;
+  for (const auto& [name, path] : paths) {
+    const auto allowed = [](unsigned char c) {
+      return c < 0x80 && (std::isalnum(c) != 0 || c == '_' || c == '-' || c == '.');
+    };
+    if (name.empty() || !std::ranges::all_of(name, allowed)) {
+      refuse("an opacity table is named {}; use letters, digits and . _ -", quote(name));
+    }
+    tables[name] = std::make_shared<const MeanOpacityTable>(read_mean_table(path));
+  }
+  return tables;
+}
+
+}  // namespace radclosure
