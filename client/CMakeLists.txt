@@ -10,8 +10,8 @@ add_library(radclosure_both INTERFACE)
 add_library(radclosure::radclosure ALIAS radclosure_both)
 target_link_libraries(radclosure_both INTERFACE radclosure::embedded radclosure::remote)
 
-radclosure_library(bench bench/bench.cc bench/copy_loop.cc bench/socket_exchange.cc
-  bench/workload.cc)
+radclosure_library(bench bench/bench.cc bench/compare.cc bench/copy_loop.cc bench/problems.cc
+  bench/socket_exchange.cc bench/workload.cc)
 target_link_libraries(radclosure_bench
   PRIVATE radclosure::radclosure radclosure::exact radclosure::process radclosure_highway)
 

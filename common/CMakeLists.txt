@@ -52,8 +52,9 @@ target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
   PRIVATE radclosure_highway Boost::headers Eigen3::Eigen TBB::tbb)
 
 # Fields whose moments are known exactly, for the benchmark and the tests.
-radclosure_library(exact exact/moments.cc exact/random_fields.cc)
-target_link_libraries(radclosure_exact PUBLIC radclosure::embedded Eigen3::Eigen)
+radclosure_library(exact exact/moments.cc exact/random_fields.cc exact/rays.cc)
+target_link_libraries(radclosure_exact PUBLIC radclosure::embedded Eigen3::Eigen
+  PRIVATE Boost::headers)
 
 if(RADCLOSURE_SERVICE)
   radclosure_library(wire wire/batch_messages.cc wire/description_messages.cc

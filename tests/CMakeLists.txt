@@ -2,7 +2,7 @@ find_package(Boost REQUIRED)
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-radclosure_library(test_support support/fields.cc support/states.cc support/table.cc)
+radclosure_library(test_support support/fields.cc support/light.cc support/states.cc support/table.cc)
 target_link_libraries(radclosure_test_support PUBLIC radclosure::exact GTest::gtest)
 
 function(radclosure_tests name)
@@ -18,8 +18,10 @@ add_compile_options(-O1)
 
 radclosure_tests(kernel_tests
   common/closures/grad14_test.cc common/closures/m1_test.cc common/closures/repair_test.cc
-  common/engine/driver_test.cc common/engine/robustness_test.cc common/engine/units_test.cc
-  common/exact/moments_test.cc common/extinction/extinction_test.cc)
+  common/closures/two_moment_test.cc common/engine/catalogue_test.cc common/engine/driver_test.cc
+  common/engine/robustness_test.cc common/engine/units_test.cc common/exact/moments_test.cc
+  common/extinction/extinction_test.cc common/geometry/curved_space_test.cc
+  common/grad/general_test.cc common/opacity/processes_test.cc common/speeds/speeds_test.cc)
 target_link_libraries(kernel_tests PRIVATE Boost::headers)
 
 if(NOT RADCLOSURE_SERVICE)
@@ -42,8 +44,8 @@ target_link_libraries(remote_only PRIVATE radclosure::remote)
 
 radclosure_tests(service_tests
   client/cli/commands_test.cc client/cli/eval_test.cc client/cpp/evaluator_test.cc
-  client/cpp/remote_test.cc client/libraries_test.cc conformance/cases_test.cc
-  deploy/sample_test.cc server/lifecycle_test.cc server/protocol_test.cc)
+  client/cpp/remote_test.cc client/libraries_test.cc common/opacity/mean_table_test.cc
+  conformance/cases_test.cc deploy/sample_test.cc server/lifecycle_test.cc server/protocol_test.cc)
 target_link_libraries(service_tests PRIVATE radclosure::test_programs radclosure::remote
   radclosure_proto health_proto reflection_proto)
 add_dependencies(service_tests kernel_tests radclosure radclosure_example remote_only)

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "client/bench/bench.h"
+#include "client/bench/compare.h"
 #include "client/cli/commands.h"
 #include "common/core/refuse.h"
 #include "radclosure/radclosure.h"
@@ -178,6 +179,17 @@ void add_bench(CLI::App& root) {
   app.callback([options] { bench::run(*options); });
 }
 
+void add_compare(CLI::App& root) {
+  const auto cells = std::make_shared<std::size_t>(500);
+  CLI::App& app =
+      *root.add_subcommand("compare", "Tabulate each closure's error and cost on exact fields");
+  app.add_option("--cells", *cells, "The number of fields in each problem")
+      ->check(CLI::Range(1, 100'000).description(""))
+      ->type_name("N")
+      ->capture_default_str();
+  app.callback([cells] { bench::compare(*cells); });
+}
+
 int run(int argc, char** argv) {
   CLI::App root("Moment closures for radiation hydrodynamics", "radclosure");
   root.set_version_flag("--version", fmt::format("radclosure {}", version()));
@@ -186,6 +198,7 @@ int run(int argc, char** argv) {
   add_describe(root);
   add_serve(root);
   add_bench(root);
+  add_compare(root);
   try {
     root.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -111,6 +111,19 @@ void close_in_fluid_frame(Tile& tile, const FluidFrameKernel& k) {
   }
 }
 
+// In the thick limit waves move at 1/√3 through the gas. The allowance for the rest is empirical;
+// its second term is there because P_thin turns ever faster with F as F vanishes.
+void bound_fluid_frame(Tile& tile, const FluidFrameKernel& k) {
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    const Vector v = cells.vector(k.velocity);
+    const Real xi = cells.scalar(k.comoving + 1);
+    const Real f = sqrt(square(cells.vector(k.energy.flux_factor)));
+    const Real allowance = select(xi > 0.0, xi * (1.0 + xi / f) / square(1.0 - square(v)), 0.0);
+    set_acoustic_bounds(cells, k.bounds, v, min(1.0 / 3 + allowance, 1.0));
+  }
+}
+
 }  // namespace radclosure::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -118,6 +131,7 @@ HWY_AFTER_NAMESPACE();
 namespace radclosure {
 
 RADCLOSURE_EXPORT_WITH_TANGENT(close_in_fluid_frame);
+HWY_EXPORT(bound_fluid_frame);
 
 namespace {
 
@@ -137,7 +151,8 @@ void write_fluid_frame(const Options& options, Recipe& recipe) {
                    N_TANGENT::close_in_fluid_frame);
   const System system = energy_system(k.energy.fields, k.pressure);
   add_speeds(recipe, system);
-  add_light_speed_bounds(recipe);
+  add_bounds(recipe, system,
+             bounds_from(recipe, RADCLOSURE_KERNEL(bound_fluid_frame, recipe.target()), k));
   add_extinction(options, recipe, system);
 }
 

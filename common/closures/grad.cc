@@ -55,13 +55,13 @@ void write_grad(const Options& options, Recipe& recipe) {
   const CoefficientRows wanted = offer_coefficients(recipe, settings);
 
   GradRows rows = {.system = {.lowest = 0, .highest = kOrder, .tensors = {}}};
-  std::function<void()> add_bounds;
+  BoundsWriter bounds;
   if constexpr (kOrder == 1) {
     const Grad5Kernel k = add_grad5(recipe, settings.scale, settings.statistics);
     rows.system.tensors = {{{k.number, k.number_flux}, {k.m1.energy.fields, k.m1.pressure}}};
     rows.frame_velocity = k.m1.velocity;
     rows.frame_theta = k.frame_theta;
-    add_bounds = [&recipe, k] { add_m1_bounds(recipe, k.m1); };
+    bounds = m1_bounds(recipe, k.m1);
   } else {
     const Grad14Kernel k = add_grad14(recipe, general ? Scale::kBlend : settings.scale,
                                       settings.statistics, general || wanted.any());
@@ -70,7 +70,7 @@ void write_grad(const Options& options, Recipe& recipe) {
                             {k.quadratic.fields, k.third_moments}}};
     rows.frame_velocity = k.frame_velocity;
     rows.frame_theta = k.frame_theta;
-    add_bounds = [&recipe, k] { add_grad14_bounds(recipe, k); };
+    bounds = grad14_bounds(recipe, k);
   }
   for (int l = 3; l <= kOrder; ++l) {
     rows.system.tensors[l] = {recipe.add_fields(field_columns(l)),
@@ -83,11 +83,7 @@ void write_grad(const Options& options, Recipe& recipe) {
     add_physical_check(recipe, rows.system);
   }
   add_speeds(recipe, rows.system, general_jacobian);
-  if (general) {
-    add_light_speed_bounds(recipe);
-  } else {
-    add_bounds();
-  }
+  add_bounds(recipe, rows.system, general ? nullptr : bounds);
   add_coefficients(recipe, settings, rows, wanted);
   add_extinction(options, recipe, rows.system, options.text("solver") == "general");
 }

@@ -148,18 +148,38 @@ void close_grad14(Tile& tile, const Grad14Kernel& k) {
   }
 }
 
-// In the frame of a black body no wave is faster than √(3/5). That rises to c as Q becomes
-// anisotropic in the frame, and as E drifts through it.
+// In the frame, a wave along n has s² ≤ (9/5) Qⁿⁿ/Q + b, which for a black body is exact with
+// b = 0. The allowance b, for anisotropy and for E's drift through the frame, is empirical. In the
+// lab, with λ = v_n + δ and κ = 36/(5μ), the bound is the quadratic
+//   δ²/g = κ (n − δ v/g)·D (n − δ v/g) + b (δ²/g + 1 − λ²)
 void bound_grad14(Tile& tile, const Grad14Kernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Vector f = cells.vector(k.quadratic.mean);
-    const ThirdFrame frame =
-        third_frame(f, cells.symmetric(k.quadratic.covariance), cells.vector(k.w));
+    const ThirdFrame frame = third_frame(
+        cells.vector(k.quadratic.mean), cells.symmetric(k.quadratic.covariance), cells.vector(k.w));
+    const Real y = min(max(anisotropy(frame), 0.0), 1.0);
     const Real drift =
         relative_speed_squared(frame.v, m1(cells.vector(k.energy.flux_factor)).velocity);
-    const Real departure = mul_add(1.0, sqrt(max(anisotropy(frame), 0.0)), 1.0 * sqrt(drift));
-    set_acoustic_bounds(cells, k.bounds, frame.v, min(0.6 + departure, 1.0));
+    const Real for_anisotropy = k.scale == Scale::kNumber
+                                    ? 3.0 * sqrt(y)
+                                    : min(0.7 * sqrt(y), k.scale == Scale::kSpectral ? 0.2 : 0.1);
+    const Real b = min(mul_add(2.0, sqrt(drift * (1.0 - y)), for_anisotropy), 1.0);
+
+    const Real kappa = 7.2 * frame.inverse_mu;
+    const Real inverse_g = 1.0 / frame.g;
+    const Vector pull = (kappa * inverse_g) * (frame.d * frame.v);
+    const Real c2 = mul_add(1.0 - b - dot(frame.v, pull), inverse_g, b);
+    const Real inverse = 1.0 / c2;
+    for (RowIndex axis = 0; axis < 3; ++axis) {
+      const Vector n = normal(cells, k.bounds, axis);
+      const Real along = dot(frame.v, n);
+      const Real half_c1 = mul_add(b, along, dot(pull, n));
+      const Real c0 = mul_add(kappa, dot(n, frame.d * n), b * (1.0 - square(along)));
+      const Real root = sqrt(mul_add(c2, c0, square(half_c1)));
+      set_bounds(cells, k.bounds, axis,
+                 select(c2 > 0.0, neg_mul_add(half_c1 + root, inverse, along), -1.0),
+                 select(c2 > 0.0, mul_add(root - half_c1, inverse, along), 1.0));
+    }
   }
 }
 
@@ -190,11 +210,8 @@ Grad14Kernel add_grad14(Recipe& recipe, Scale scale, Statistics statistics, bool
   return k;
 }
 
-void add_grad14_bounds(Recipe& recipe, Grad14Kernel k) {
-  const std::optional<BoundRows> bounds = offer_bounds(recipe);
-  if (!bounds) return;
-  k.bounds = *bounds;
-  recipe.add_stage(RADCLOSURE_KERNEL(bound_grad14, recipe.target()), k);
+BoundsWriter grad14_bounds(Recipe& recipe, const Grad14Kernel& k) {
+  return bounds_from(recipe, RADCLOSURE_KERNEL(bound_grad14, recipe.target()), k);
 }
 
 }  // namespace radclosure

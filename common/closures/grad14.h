@@ -23,7 +23,6 @@ struct Grad14Kernel {
 /// Adds the 14 fields and their closed form in the third frame. The frame's rows are filled if
 /// they are wanted, or if `needs_frame`.
 Grad14Kernel add_grad14(Recipe& recipe, Scale scale, Statistics statistics, bool needs_frame);
-/// Offers the group "bounds".
-void add_grad14_bounds(Recipe& recipe, Grad14Kernel k);
+BoundsWriter grad14_bounds(Recipe& recipe, const Grad14Kernel& k);
 
 }  // namespace radclosure

@@ -47,11 +47,8 @@ M1Rows add_m1(Recipe& recipe) {
   return rows;
 }
 
-void add_m1_bounds(Recipe& recipe, M1Rows rows) {
-  const std::optional<BoundRows> bounds = offer_bounds(recipe);
-  if (!bounds) return;
-  rows.bounds = *bounds;
-  recipe.add_stage(RADCLOSURE_KERNEL(bound_m1, recipe.target()), rows);
+BoundsWriter m1_bounds(Recipe& recipe, const M1Rows& rows) {
+  return bounds_from(recipe, RADCLOSURE_KERNEL(bound_m1, recipe.target()), rows);
 }
 
 namespace {
@@ -60,7 +57,7 @@ void write_m1(const Options& options, Recipe& recipe) {
   const M1Rows rows = add_m1(recipe);
   const System system = energy_system(rows.energy.fields, rows.pressure);
   add_speeds(recipe, system);
-  add_m1_bounds(recipe, rows);
+  add_bounds(recipe, system, m1_bounds(recipe, rows));
   add_extinction(options, recipe, system);
 }
 

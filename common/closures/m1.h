@@ -16,8 +16,8 @@ struct M1Rows {
 
 /// Adds E and F, and the stage that closes them.
 M1Rows add_m1(Recipe& recipe);
-/// Offers the group "bounds", which for M1 are the exact speeds.
-void add_m1_bounds(Recipe& recipe, M1Rows rows);
+/// These are the exact speeds.
+BoundsWriter m1_bounds(Recipe& recipe, const M1Rows& rows);
 
 Closure m1_closure();
 

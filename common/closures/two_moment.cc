@@ -41,6 +41,18 @@ HWY_INLINE Beaming beaming_of(const Cells& cells, const TwoMomentKernel& k, Real
                                             : beaming(k.law, f);
 }
 
+// x³ − trace x² + minors x − determinant
+struct Cubic {
+  Real trace, minors, determinant;
+};
+
+HWY_INLINE Real nearer_root(const Cubic& c, Real x) {
+  constexpr double kFlat = 1e-6;
+  const Real value = mul_add(mul_add(x - c.trace, x, c.minors), x, -c.determinant);
+  const Real slope = mul_add(mul_add(3.0, x, -2.0 * c.trace), x, c.minors);
+  return select(slope > kFlat, x - value / slope, x);
+}
+
 // e ∂χ/∂e, with Θ = x² h_Minerbo(x): (2/3) e ((4e − 3) Θ + (1 − 2e) x Θ′)
 HWY_INLINE Real occupancy_response(Real f, Real e) {
   const Real x = min(f / max(1.0 - e, kRoundOff), 1.0);
@@ -64,6 +76,7 @@ void close_two_moment(Tile& tile, const TwoMomentKernel& k) {
 //   M = [0, μ, s;  μ p, μ q, s r;  s (1 − p)/2, −s q/2, μ r]
 // with μ and s the cosine and sine between f and n, p and q the derivatives of E χ by E and |F|,
 // and r = h |f|. By Samuelson's inequality they lie within √(2/3 Σ (λ − mean)²) of their mean.
+// One step of Newton's method from there comes closer, and cannot cross a root.
 void bound_two_moment(Tile& tile, const TwoMomentKernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
@@ -82,7 +95,11 @@ void bound_two_moment(Tile& tile, const TwoMomentKernel& k) {
       const Real squares = mul_add(square(mu), square(q) + square(r) + 2.0 * p,
                                    (1.0 - square(mu)) * (1.0 - p - q * r));
       const Real spread = sqrt((2.0 / 3) * abs(neg_mul_add(3.0 * mean, mean, squares)));
-      set_bounds(cells, k.bounds, axis, min(mean - spread, mu * r), max(mean + spread, mu * r));
+      const Cubic cubic = {
+          3.0 * mean, 0.5 * mul_add(9.0 * mean, mean, -squares),
+          mu * mul_add(0.5 * (1.0 - square(mu)), r * (1.0 - p) - q, -square(mu) * p * r)};
+      set_bounds(cells, k.bounds, axis, min(nearer_root(cubic, mean - spread), mu * r),
+                 max(nearer_root(cubic, mean + spread), mu * r));
     }
   }
 }
@@ -102,20 +119,18 @@ template <EddingtonLaw kLaw>
 void write_two_moment(const Options& options, Recipe& recipe) {
   static const Columns occupancy = {
       not_negative({"occupancy", "occupation number, averaged over directions", {}}, 1)};
-  TwoMomentKernel k = {.law = kLaw,
-                       .energy = add_energy_fields(recipe),
-                       .occupancy = kLaw == EddingtonLaw::kFermiDirac
-                                        ? recipe.add_inputs(occupancy, group::kAlways)
-                                        : 0,
-                       .pressure = recipe.add_outputs(flux_columns(1), group::kFlux)};
+  const TwoMomentKernel k = {.law = kLaw,
+                             .energy = add_energy_fields(recipe),
+                             .occupancy = kLaw == EddingtonLaw::kFermiDirac
+                                              ? recipe.add_inputs(occupancy, group::kAlways)
+                                              : 0,
+                             .pressure = recipe.add_outputs(flux_columns(1), group::kFlux)};
   recipe.add_stage(RADCLOSURE_KERNEL(close_two_moment, recipe.target()), k,
                    N_TANGENT::close_two_moment);
   const System system = energy_system(k.energy.fields, k.pressure);
   add_speeds(recipe, system);
-  if (const std::optional<BoundRows> bounds = offer_bounds(recipe)) {
-    k.bounds = *bounds;
-    recipe.add_stage(RADCLOSURE_KERNEL(bound_two_moment, recipe.target()), k);
-  }
+  add_bounds(recipe, system,
+             bounds_from(recipe, RADCLOSURE_KERNEL(bound_two_moment, recipe.target()), k));
   add_extinction(options, recipe, system);
 }
 

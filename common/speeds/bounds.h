@@ -1,10 +1,15 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "common/core/recipe.h"
+#include "common/core/system.h"
 
 namespace radclosure {
+
+/// Below this 1 − |flux/density|², wave speeds are too close together to tell from rounding.
+inline constexpr double kNearBeam = 1e-4;
 
 /// Where a kernel writes cheap bounds on the wave speeds.
 struct BoundRows {
@@ -12,10 +17,26 @@ struct BoundRows {
   std::optional<RowIndex> normals;
 };
 
-/// Offers the group "bounds". Returns its rows if it is wanted.
-std::optional<BoundRows> offer_bounds(Recipe& recipe);
+/// Adds the stage that fills them.
+using BoundsWriter = std::function<void(const BoundRows&)>;
 
-/// Offers it as ±c, for a closure that has nothing tighter.
-void add_light_speed_bounds(Recipe& recipe);
+/// For a kernel whose arguments have a member `bounds`.
+template <class Arguments>
+BoundsWriter bounds_from(Recipe& recipe, Kernel<Arguments> kernel, Arguments arguments) {
+  return [&recipe, kernel, arguments](const BoundRows& rows) mutable {
+    arguments.bounds = rows;
+    recipe.add_stage(kernel, arguments);
+  };
+}
+
+/// Offers the group "bounds". They are ±c without a writer, and wherever a formula cannot be
+/// trusted: in vacuum, near a beam, and in a cell that is limited, unphysical or a fallback.
+void add_bounds(Recipe& recipe, const System& system, const BoundsWriter& writer = nullptr);
+
+/// The arguments of that last step.
+struct UnsureRows {
+  System system;
+  RowIndex bounds;
+};
 
 }  // namespace radclosure

@@ -3,7 +3,8 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <array>
-#include <memory>
+
+#include "common/speeds/bounds.h"
 
 namespace radclosure {
 namespace {
@@ -12,8 +13,6 @@ using Eigen::MatrixXd;
 using Eigen::Vector3d;
 using Eigen::VectorXd;
 
-// Below this 1 − |flux/density|², the eigenvalues are too close together to tell from rounding.
-constexpr double kNearBeam = 1e-4;
 // Rounding splits a double eigenvalue by about √ε.
 constexpr double kLeastImaginary = 1e-6;
 

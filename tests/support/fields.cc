@@ -6,7 +6,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 
-#include "common/core/columns.h"
+#include "tests/support/light.h"
 
 namespace radclosure::test {
 namespace {
@@ -19,13 +19,11 @@ Cell pick(const Moments& moments, const Columns& (*columns)(int), int lowest, in
   return cell;
 }
 
-double component(const Cell& cell, int l, std::string axes) {
-  std::sort(axes.begin(), axes.end());
-  if (l == 2 && axes == "zz") return cell.at("Q") - cell.at("Qxx") - cell.at("Qyy");
-  return cell.at((l == 0 ? 'N' : l == 2 ? 'Q' : std::string_view("EFP")[axes.size()]) + axes);
-}
-
 }  // namespace
+
+Vector3d frame_of(const Cell& closed) {
+  return {closed.at("frame_vx"), closed.at("frame_vy"), closed.at("frame_vz")};
+}
 
 Cell fields(const Moments& moments) { return pick(moments, field_columns, 0, 2); }
 Cell fluxes(const Moments& moments) { return pick(moments, flux_columns, 0, 2); }

@@ -10,6 +10,13 @@ using exact::Moments;
 using exact::RandomFields;
 using exact::Vector3d;
 
+inline constexpr std::array<std::pair<const char*, Statistics>, 3> kStatistics = {
+    {{"photon", Statistics::kPhoton},
+     {"fermion", Statistics::kFermion},
+     {"classical", Statistics::kClassical}}};
+
+Vector3d frame_of(const Cell& closed);
+
 /// The 14 fields.
 Cell fields(const Moments& moments);
 /// Their 19 fluxes.

@@ -31,6 +31,19 @@ struct Result {
   Status status;
 };
 
+inline Result evaluate_one(const Evaluator& evaluator, const Method& method,
+                           const std::vector<std::string>& wanted, const Cell& cell) {
+  const Table outputs = evaluate(evaluator, method, wanted, Table({cell}));
+  return {outputs.row(0), outputs.statuses[0]};
+}
+
+/// On the best instruction set.
+inline Result evaluate_one(const Method& method, const std::vector<std::string>& wanted,
+                           const Cell& cell) {
+  static const auto evaluator = open_embedded();
+  return evaluate_one(*evaluator, method, wanted, cell);
+}
+
 /// A test that runs once for each instruction set that this machine has.
 class KernelTest : public testing::TestWithParam<std::string> {
  protected:
@@ -40,8 +53,11 @@ class KernelTest : public testing::TestWithParam<std::string> {
   Result close(const Cell& cell, const Method& method = natural("grad14")) const {
     std::vector<std::string> wanted = every_group();
     if (!cell.contains("T")) wanted.pop_back();
-    const Table outputs = evaluate(*kernels_, method, wanted, Table({cell}));
-    return {outputs.row(0), outputs.statuses[0]};
+    return one(method, wanted, cell);
+  }
+
+  Result one(const Method& method, const std::vector<std::string>& wanted, const Cell& cell) const {
+    return evaluate_one(*kernels_, method, wanted, cell);
   }
 
  private:

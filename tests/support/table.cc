@@ -11,7 +11,7 @@ namespace radclosure::test {
 namespace {
 
 std::string tensor_of(const std::string& column) {
-  const std::string stem = column.substr(0, column.find_last_not_of("xyz") + 1);
+  const std::string stem = column.substr(0, column.find_last_not_of("xyz_") + 1);
   return stem == "G_F" ? "G_E" : stem;
 }
 

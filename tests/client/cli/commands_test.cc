@@ -34,6 +34,14 @@ TEST(Command, DescribesTheSameWithAndWithoutAServer) {
   EXPECT_EQ(run_radclosure("describe --units si --server " + server->address()).out, here.out);
 }
 
+TEST(Command, CompareTabulatesEveryClosure) {
+  const Outcome run = run_radclosure("compare --cells 3");
+  EXPECT_TRUE(mentions(
+      run.out, {"| two beams |", "| `grad55` |", "| `fld-bruenn` |", "| `number`, `eckart` |"}))
+      << run.err;
+  EXPECT_FALSE(mentions(run.out, {"nan"}));
+}
+
 TEST(Command, BenchPrintsOneFlatObject) {
   const Outcome run = run_radclosure("bench --json --cells 5000");
   const std::string entry = R"("\w+": \d+\.\d+)";

@@ -63,6 +63,24 @@ TEST(Eval, NotesTheColumnsThatItTakesAsZero) {
   EXPECT_TRUE(mentions(run.err, {"vx = 0, vz = 0, chi_a = 0"}));
 }
 
+TEST(Eval, NotesTheMetricOnlyIfSomeOfItIsGiven) {
+  const Outcome run = run_radclosure(kEvalPxx, "E,Fx,Fy,Fz,gxx,gyy,gzz\n12,0,0,0,4,1,1\n");
+  EXPECT_EQ(run.out, "Pxx,status\n1,ok\n");
+  EXPECT_TRUE(mentions(run.err, {"gxy = 0, gxz = 0, gyz = 0"}));
+}
+
+TEST(Eval, SendsASpectrumFromAFile) {
+  const ScratchFolder folder;
+  write_file(folder / "flat.csv", "chi_a,energy\n2,1e-9\n2,1e3\n");
+  const auto server = start_server();
+  const Outcome run =
+      run_radclosure(fmt::format("eval - --closure grad5 --units natural --want G_Fx --opacity "
+                                 "spectrum --spectrum {} --server {}",
+                                 folder / "flat.csv", server->address()),
+                     "N,E,Fx,Fy,Fz,T\n1,3,0.5,0,0,1\n");
+  EXPECT_NEAR(numbers_in(parse_csv(run.out).at(0)).at("G_Fx"), 1, 1e-10) << run.err;
+}
+
 TEST(Eval, NamesTheFileLineAndCauseOfAFault) {
   const std::vector<std::pair<std::string, std::vector<std::string>>> faults = {
       {"", {"in.csv: there is no header"}},

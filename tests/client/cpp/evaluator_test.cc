@@ -4,8 +4,9 @@
 #include <future>
 
 #include "radclosure/radclosure.h"
+#include "tests/support/catalogue.h"
 #include "tests/support/errors.h"
-#include "tests/support/kernel_test.h"
+#include "tests/support/light.h"
 #include "tests/support/programs.h"
 #include "tests/support/states.h"
 
@@ -62,6 +63,20 @@ TEST_P(AnyEvaluator, GivesTheSameBitsHoweverABatchIsCut) {
       EXPECT_EQ(summary.not_ok, inputs.size() - std::ranges::count(expected.statuses, kOk));
       EXPECT_EQ(summary.seen & (kRepaired | kInvalid), kRepaired | kInvalid);
     }
+  }
+}
+
+TEST_P(AnyEvaluator, OffersEveryOutputOfEveryClosure) {
+  RandomFields random(1);
+  Table inputs;
+  while (inputs.size() < 50) {
+    inputs.add(
+        with(every_input(mixed_black_bodies(random, 0.4), random), {{"gzz", 1.2}, {"lapse", 0.9}}));
+  }
+  for (const Method& method : every_method()) {
+    EXPECT_TRUE(identical(evaluate(evaluator(), method, groups_of(method), inputs),
+                          evaluate(*open_embedded(), method, groups_of(method), inputs)))
+        << label(method);
   }
 }
 

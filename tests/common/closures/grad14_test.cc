@@ -1,5 +1,3 @@
-#include <Eigen/Eigenvalues>
-#include <algorithm>
 #include <array>
 
 #include "tests/support/fields.h"
@@ -14,14 +12,6 @@ using exact::thermal_spectrum;
 
 constexpr int kTrials = 100;
 constexpr std::array kScales = {"blend", "grey", "spectral", "number"};
-constexpr std::array<std::pair<const char*, Statistics>, 3> kStatistics = {
-    {{"photon", Statistics::kPhoton},
-     {"fermion", Statistics::kFermion},
-     {"classical", Statistics::kClassical}}};
-
-Vector3d frame_of(const Result& result) {
-  return {result["frame_vx"], result["frame_vy"], result["frame_vz"]};
-}
 
 Moments black_body_at_rest() { return isotropic(thermal_spectrum(Statistics::kPhoton, 1)); }
 
@@ -41,7 +31,7 @@ TEST_P(Grad14, IsExactForABoostedBlackBody) {
             close(fields(light), natural("grad14", {{"scale", scale}, {"statistics", name}}));
         ASSERT_EQ(got.status, kOk);
         ASSERT_TRUE(has_fluxes(got.values, light, 1e-12));
-        ASSERT_LT((frame_of(got) - v).norm(), 1e-12);
+        ASSERT_LT((frame_of(got.values) - v).norm(), 1e-12);
         ASSERT_NEAR(got["frame_theta"] / kt, 1, 1e-11);
       }
     }
@@ -73,7 +63,8 @@ TEST_P(Grad14, FindsTheFrameInWhichQHasNoFlux) {
   RandomFields random(3);
   for (int trial = 0; trial < kTrials; ++trial) {
     const Result got = close(fields(random.mixed()));
-    const Moments seen = moments_of(got.values).transformed(exact::lorentz_boost(-frame_of(got)));
+    const Moments seen =
+        moments_of(got.values).transformed(exact::lorentz_boost(-frame_of(got.values)));
     for (const char* odd : {"Qx", "Qy", "Qz", "Qxxx", "Qxyz", "Qyzz"}) {
       ASSERT_NEAR(seen[odd] / seen["Q"], 0, 1e-10) << odd;
     }
@@ -130,37 +121,6 @@ TEST_P(Grad14, HasThePapersHeatFluxCoefficient) {
   const double flux = 1e-6 * rest.at("E");
   for (const std::string scale : {"number", "spectral", "blend"}) {
     EXPECT_NEAR(close(with(rest, {{"Fx", flux}}), with_scale(scale))["Nx"] / flux, 0.5299, 5e-5);
-  }
-}
-
-TEST_P(Grad14, HasTheWaveSpeedsOfGradsSystemAtRest) {
-  const Cell rest = fields(black_body_at_rest());
-  const auto flux_along_x = [](const Result& closed, const std::string& field) {
-    return moments_of(closed.values)[field + "x"];
-  };
-  const double a = std::sqrt(3.0 / 5);
-  const double b = std::sqrt(1.0 / 3);
-  const double c = std::sqrt(1.0 / 5);
-  const std::array<double, 14> expected = {-a, -b, -c, -c, 0, 0, 0, 0, 0, 0, c, c, b, a};
-  for (const std::string scale : {"number", "spectral", "blend"}) {
-    Eigen::MatrixXd jacobian(14, 14);
-    int column = 0;
-    for (const auto& [varied, value] : rest) {
-      constexpr double kStep = 1e-3;
-      const Result above = close(with(rest, {{varied, value + kStep}}), with_scale(scale));
-      const Result below = close(with(rest, {{varied, value - kStep}}), with_scale(scale));
-      int row = 0;
-      for (const auto& [field, unused] : rest) {
-        jacobian(row++, column) =
-            (flux_along_x(above, field) - flux_along_x(below, field)) / (2 * kStep);
-      }
-      ++column;
-    }
-    const Eigen::VectorXcd roots = jacobian.eigenvalues();
-    EXPECT_LT(roots.imag().norm(), 1e-7);
-    Eigen::VectorXd speeds = roots.real();
-    std::sort(speeds.begin(), speeds.end());
-    for (int i = 0; i < 14; ++i) EXPECT_NEAR(speeds[i], expected[i], 1e-7) << scale;
   }
 }
 

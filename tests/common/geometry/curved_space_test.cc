@@ -1,0 +1,152 @@
+#include <Eigen/Geometry>
+#include <Eigen/LU>
+#include <algorithm>
+
+#include "tests/support/catalogue.h"
+#include "tests/support/light.h"
+
+namespace radclosure::test {
+namespace {
+
+using Eigen::Matrix3d;
+
+// One component of the Cartesian tensor whose name starts with `stem`.
+double cartesian(const Cell& cell, const std::string& stem, std::string indices) {
+  std::sort(indices.begin(), indices.end());
+  if (cell.contains(stem + indices)) return cell.at(stem + indices);
+  Cell fields;  // of Q, Q3 or Q4, or their extinction terms
+  const std::size_t prefix = stem.starts_with("G_") ? 2 : 0;
+  for (const auto& [name, value] : cell) {
+    if (name.starts_with(stem.substr(0, prefix + 1))) fields[name.substr(prefix)] = value;
+  }
+  return component(fields, stem.ends_with('_') ? stem[prefix + 1] - '0' : 2, indices);
+}
+
+// Every tensor of a Cartesian cell, in coordinates with dx′ = map dx.
+Cell in_coordinates(const Cell& cell, const Matrix3d& map) {
+  Cell result;
+  for (const auto& [name, value] : cell) {
+    const std::string stem = name == "ray_energy" || name == "occupancy"
+                                 ? name
+                                 : name.substr(0, name.find_last_not_of("xyz") + 1);
+    const Matrix3d matrix = stem == "dE_d" ? Matrix3d(map.inverse().transpose()) : map;
+    std::map<std::string, double> weights = {{"", 1}};
+    for (const char index : name.substr(stem.size())) {
+      std::map<std::string, double> next;
+      for (const auto& [old, weight] : weights) {
+        for (int axis = 0; axis < 3; ++axis)
+          next[old + "xyz"[axis]] = weight * matrix(index - 'x', axis);
+      }
+      weights = next;
+    }
+    for (const auto& [old, weight] : weights) result[name] += weight * cartesian(cell, stem, old);
+  }
+  return result;
+}
+
+Cell metric_of(const Matrix3d& map) {
+  const Matrix3d g = (map * map.transpose()).inverse();
+  return {{"gxx", g(0, 0)}, {"gxy", g(0, 1)}, {"gxz", g(0, 2)},
+          {"gyy", g(1, 1)}, {"gyz", g(1, 2)}, {"gzz", g(2, 2)}};
+}
+
+Matrix3d skewed() {
+  return (Matrix3d() << 1.3, 0.4, -0.2, -0.3, 0.8, 0.5, 0.6, 0.1, 1.7).finished();
+}
+
+// ∂(r, θ, φ)/∂(x, y, z) at r = 3, θ = 1, φ = 2.
+Matrix3d spherical() {
+  const Matrix3d axes =
+      (Eigen::AngleAxisd(2, Vector3d::UnitZ()) * Eigen::AngleAxisd(1, Vector3d::UnitY())).matrix();
+  return (Matrix3d() << axes.col(2).transpose(), axes.col(0).transpose() / 3,
+          axes.col(1).transpose() / (3 * std::sin(1.0)))
+      .finished();
+}
+
+ON_EVERY_TARGET(CurvedSpace);
+
+TEST_P(CurvedSpace, FlatSpaceInOtherCoordinatesGivesTheTransformedResult) {
+  RandomFields random(1);
+  for (const Method& method : every_method()) {
+    std::vector<std::string> wanted = groups_of(method);
+    std::erase_if(wanted, [](const std::string& g) {
+      return g == "speeds" || g == "bounds" || g == "jacobian" || g == "coefficients";
+    });
+    for (const Matrix3d& map : {skewed(), spherical()}) {
+      const Cell cell = every_input(mixed_black_bodies(random, 0.3), random);
+      const Result flat = one(method, wanted, cell);
+      const Result got = one(method, wanted, with(in_coordinates(cell, map), metric_of(map)));
+      Cell expected = flat.values;
+      const auto intensity = expected.extract("intensity");
+      expected = in_coordinates(expected, map);
+      if (intensity) expected["intensity"] = intensity.mapped();
+      EXPECT_EQ(got.status, flat.status);
+      EXPECT_TRUE(agrees(got.values, expected, 1e-9)) << label(method);
+    }
+  }
+}
+
+TEST_P(CurvedSpace, SpeedsAreCoordinateSpeeds) {
+  RandomFields random(2);
+  const Cell gauge = {{"lapse", 0.6}, {"shift_x", 0.1}, {"shift_y", -0.2}, {"shift_z", 0.3}};
+  for (const char* closure : {"grad14", "m1", "minerbo", "fluid-frame", "grad30"}) {
+    const Cell cell = every_input(mixed_black_bodies(random, 0.3), random);
+    const Result got = one(natural(closure), {"speeds", "bounds"},
+                           with(with(in_coordinates(cell, skewed()), metric_of(skewed())), gauge));
+    for (int i = 0; i < 3; ++i) {
+      // The same waves in Cartesian axes, turned so that x is the gradient of this coordinate.
+      const Vector3d gradient = skewed().row(i);
+      const Matrix3d turn =
+          Eigen::Quaterniond::FromTwoVectors(gradient, Vector3d::UnitX()).matrix();
+      const Result flat = one(natural(closure), {"speeds", "bounds"}, in_coordinates(cell, turn));
+      for (const std::string end : {"speed_min_", "speed_max_", "bound_min_", "bound_max_"}) {
+        EXPECT_NEAR(
+            got[end + "xyz"[i]],
+            0.6 * gradient.norm() * flat[end + "x"] - gauge.at(std::string("shift_") + "xyz"[i]),
+            1e-9)
+            << closure << end << i;
+      }
+    }
+  }
+}
+
+TEST_P(CurvedSpace, TheJacobianIsThatOfTheContravariantComponents) {
+  RandomFields random(3);
+  const Cell cell =
+      with(in_coordinates(fields(mixed_black_bodies(random, 0.3)), skewed()), metric_of(skewed()));
+  const Result exact = one(natural("grad14"), {"jacobian"}, cell);
+  for (const auto& [field, unused] : fields(Moments())) {
+    constexpr double kStep = 1e-3;
+    const Result above =
+        one(natural("grad14"), {"flux"}, with(cell, {{field, cell.at(field) + kStep}}));
+    for (const auto& [flux, below] :
+         one(natural("grad14"), {"flux"}, with(cell, {{field, cell.at(field) - kStep}})).values) {
+      EXPECT_NEAR(exact[std::string("d").append(flux).append("_d").append(field)],
+                  (above[flux] - below) / (2 * kStep), 1e-7);
+    }
+  }
+}
+
+TEST_P(CurvedSpace, RepairGoesByTheMetricAndLeavesOtherCellsBitForBit) {
+  const Cell cell = {{"E", 1}, {"Fx", 0}, {"Fy", 0.3}, {"Fz", 0}};
+  EXPECT_EQ(one(natural("m1"), {"state"}, with(cell, {{"gyy", 7}, {"gxy", 0.3}})).values, cell);
+  const Result repaired = one(natural("m1"), {"state"}, with(cell, {{"gyy", 25}}));
+  EXPECT_EQ(repaired.status, kRepaired);
+  EXPECT_DOUBLE_EQ(repaired["Fy"], 0.2);
+}
+
+TEST_P(CurvedSpace, AMetricThatIsNotPositiveDefiniteIsInvalid) {
+  const Cell cell = fields(exact::isotropic({1, 3, 11}));
+  for (const Cell& fault : std::vector<Cell>{{{"gxx", 0}},
+                                             {{"gyy", -1}},
+                                             {{"gzz", 0}},
+                                             {{"gxy", 1}},
+                                             {{"gxx", -1}, {"gzz", -1}},
+                                             {{"gxy", 0.8}, {"gxz", 0.8}, {"gyz", -0.8}},
+                                             {{"lapse", -1}}}) {
+    EXPECT_EQ(one(natural("grad14"), {"flux", "bounds"}, with(cell, fault)).status, kInvalid);
+  }
+}
+
+}  // namespace
+}  // namespace radclosure::test
