@@ -17,6 +17,7 @@ endfunction()
 add_compile_options(-O1)
 
 radclosure_tests(kernel_tests
+  common/closures/accuracy_test.cc
   common/closures/grad14_test.cc common/closures/m1_test.cc common/closures/repair_test.cc
   common/closures/two_moment_test.cc common/engine/catalogue_test.cc common/engine/driver_test.cc
   common/engine/robustness_test.cc common/engine/units_test.cc common/exact/moments_test.cc

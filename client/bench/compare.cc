@@ -76,7 +76,7 @@ class Run {
   // The best of a few rounds.
   double nanoseconds_per_cell() const {
     using Clock = std::chrono::steady_clock;
-    const Clock::time_point stop = Clock::now() + std::chrono::milliseconds(100);
+    const Clock::time_point stop = Clock::now() + problem_.cells() * std::chrono::microseconds(200);
     std::chrono::duration<double, std::nano> best = std::chrono::hours(1);
     for (int round = 0; round < 2 || Clock::now() < stop; ++round) {
       const Clock::time_point start = Clock::now();

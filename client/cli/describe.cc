@@ -8,9 +8,7 @@
 namespace radclosure::cli {
 namespace {
 
-constexpr int kManyColumns = 16;
-
-// Neighbours that differ only in name share a line. So do very many that differ only in units.
+// Neighbours that differ only in name share a line. So do all the Jacobian's.
 void print_columns(const std::vector<ColumnInfo>& columns, const std::string& units) {
   for (auto column = columns.begin(); column != columns.end();) {
     const ColumnInfo& first = *column;
@@ -22,7 +20,7 @@ void print_columns(const std::vector<ColumnInfo>& columns, const std::string& un
     };
     const auto last_alike = std::find_if_not(column, columns.end(), is_alike);
     const auto last_related = std::find_if_not(column, columns.end(), is_related);
-    const bool mixed = last_related - last_alike > kManyColumns;
+    const bool mixed = first.group == "jacobian";
     std::vector<std::string> names;
     for (; column != (mixed ? last_related : last_alike); ++column) names.push_back(column->name);
     fmt::print("    {:<12} {} [{}]: {}{}\n", first.group.empty() ? "always" : first.group,

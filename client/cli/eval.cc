@@ -11,13 +11,15 @@
 namespace radclosure::cli {
 namespace {
 
-// Rows in memory at once.
+// What is in memory at once.
 constexpr std::size_t kBlockRows = 16384;
+constexpr std::size_t kBlockValues = 1 << 21;
 
 // One block of the table, as columns.
 class Block {
  public:
-  Block(const Plan& plan, const CsvReader& reader) {
+  Block(const Plan& plan, const CsvReader& reader)
+      : most_rows_(std::min(kBlockRows, kBlockValues / (plan.outputs.size() + 1))) {
     for (const ColumnInfo& column : plan.inputs) {
       if (const auto place = reader.find(column.name)) inputs_.push_back({column.name, *place, {}});
     }
@@ -27,7 +29,7 @@ class Block {
   void read(CsvReader& reader) {
     for (Column& column : inputs_) column.values.clear();
     std::size_t rows = 0;
-    for (; rows < kBlockRows && reader.next_row(); ++rows) {
+    for (; rows < most_rows_ && reader.next_row(); ++rows) {
       for (Column& column : inputs_) column.values.push_back(reader.number(column.place));
     }
     for (Column& column : outputs_) column.values.resize(rows);
@@ -61,6 +63,7 @@ class Block {
   }
 
   const std::vector<Status>& statuses() const { return statuses_; }
+  bool is_full() const { return statuses_.size() == most_rows_; }
 
  private:
   struct Column {
@@ -69,6 +72,7 @@ class Block {
     std::vector<double> values;
   };
 
+  std::size_t most_rows_;
   std::vector<Column> inputs_;
   std::vector<Column> outputs_;
   std::vector<Status> statuses_;
@@ -145,7 +149,7 @@ void run_eval(const Evaluator& evaluator, const EvalCommand& command) {
     if (counts.empty()) file.write(block.header());
     block.write(file);
     for (const Status status : block.statuses()) ++counts[status];
-  } while (block.statuses().size() == kBlockRows);
+  } while (block.is_full());
   file.commit();
   report_statuses(counts);
 }

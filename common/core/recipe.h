@@ -84,7 +84,7 @@ class Recipe {
   /// Adds a stage that calls work(tile, cell) for each cell that is not invalid.
   template <class Work>
   void add_scalar_stage(const Work& work) {
-    leaves_gaps_ = true;
+    has_scalar_stage_ = true;
     add_stage([work](Tile& tile) {
       for (std::size_t cell = 0; cell < tile.filled; ++cell) {
         if ((tile.status[cell] & kInvalid) == 0) work(tile, cell);
@@ -109,8 +109,8 @@ class Recipe {
   simd::Target target() const { return resources_->target; }
   const Resources& resources() const { return *resources_; }
   const Units& units() const { return units_; }
-  /// Whether some stage skips cells, so that the rows must start as zeros.
-  bool leaves_gaps() const { return leaves_gaps_; }
+  /// Such a stage skips cells, so the rows must start as zeros.
+  bool has_scalar_stage() const { return has_scalar_stage_; }
   std::size_t rows() const { return rows_; }
   const std::vector<Slot>& inputs() const { return inputs_; }
   const std::vector<Slot>& outputs() const { return outputs_; }
@@ -125,7 +125,7 @@ class Recipe {
   Units units_;
   Selection selection_;
   std::size_t rows_ = 0;
-  bool leaves_gaps_ = false;
+  bool has_scalar_stage_ = false;
   std::optional<RowIndex> normals_;
   std::vector<Slot> inputs_;
   std::vector<Slot> outputs_;

@@ -156,7 +156,7 @@ Summary run_job(const Job& job, std::size_t begin, std::size_t end) {
   const DefaultFloatingPoint floating_point;
   // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would clear rows that are never used
   const auto rows = std::make_unique_for_overwrite<Row[]>(job.recipe->rows());
-  if (job.recipe->leaves_gaps()) std::fill_n(rows.get(), job.recipe->rows(), Row());
+  if (job.recipe->has_scalar_stage()) std::fill_n(rows.get(), job.recipe->rows(), Row());
   return RADCLOSURE_KERNEL(run_tiles, job.recipe->target())(job, begin, end, rows.get());
 }
 

@@ -17,8 +17,9 @@
 namespace radclosure {
 namespace {
 
-// A thread's share: long enough to be worth waking it for.
+// A thread's share: long enough to be worth waking it for. Scalar stages get there sooner.
 constexpr std::size_t kShareCells = 8192;
+constexpr std::size_t kScalarShareCells = 256;
 constexpr std::size_t kRecentPrograms = 32;
 
 // TBB prints a warning if it is asked for more threads than the process has cores.
@@ -65,15 +66,16 @@ std::shared_ptr<const Program> Engine::compile(const Method& method,
 Summary Engine::run(const Program& program, const Batch& batch) const {
   const Job job = program.bind(batch);
   const std::size_t cells = batch.cells();
-  if (!workers_ || cells < 2 * kShareCells) return run_job(job, 0, cells);
+  const std::size_t share = job.recipe->has_scalar_stage() ? kScalarShareCells : kShareCells;
+  if (!workers_ || cells < 2 * share) return run_job(job, 0, cells);
 
   using Shares = tbb::blocked_range<std::size_t>;
   return workers_->arena.execute([&] {
     return tbb::parallel_reduce(
-        Shares(0, (cells + kShareCells - 1) / kShareCells), Summary(),
+        Shares(0, (cells + share - 1) / share), Summary(),
         [&](const Shares& shares, const Summary& before) {
-          return merge(before, run_job(job, shares.begin() * kShareCells,
-                                       std::min(shares.end() * kShareCells, cells)));
+          return merge(before,
+                       run_job(job, shares.begin() * share, std::min(shares.end() * share, cells)));
         },
         merge);
   });

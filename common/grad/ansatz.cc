@@ -69,6 +69,15 @@ class Ansatz::Aligned {
   Spinor turned_back(const Spinor& tensor) const {
     return transformed(tensor, rotation_.adjoint());
   }
+  // A vector, from its z and its x + iy.
+  Vector3d turned_back(double along, Complex across) const {
+    const Complex c = rotation_(1, 1);
+    const Complex s = -rotation_(1, 0);
+    const Complex sideways =
+        std::conj(c) * (2 * along * s + std::conj(c) * across) - s * s * std::conj(across);
+    return {sideways.real(), sideways.imag(),
+            along * (std::norm(c) - std::norm(s)) - 2 * (std::conj(c * s) * across).real()};
+  }
   double doppler(int power) const { return doppler_[kHighestRank + power]; }
 
   // Closes diagonal m of each tensor, from `highest` down to `lowest`.
@@ -190,11 +199,7 @@ std::optional<Ansatz::Drift> Ansatz::drift(const Fields& fields, const Vector3d&
   }
   const double density = poles[0] + poles[1];
   if (!(density > 0)) return std::nullopt;
-  Spinor vector(2, 2);
-  vector << poles[0], std::conj(across[0]), across[0], poles[1];
-  vector = aligned.turned_back(vector);
-  const Vector3d flux(2 * vector(1, 0).real(), 2 * vector(1, 0).imag(),
-                      (vector(0, 0) - vector(1, 1)).real());
+  const Vector3d flux = aligned.turned_back(poles[0] - poles[1], 2.0 * across[0]);
   // The lab's rounding reaches the frame through the smallest element that the fields fix.
   const double gain = aligned.doppler(top - 1) * density_of(along.lab[top], top + 1) /
                       std::abs(density_of(along.rest[top], top + 1));

@@ -25,7 +25,7 @@ class Search {
       : ansatz_(ansatz), fields_(fields), u_(u), drift_(drift) {}
 
   std::optional<Vector3d> run() {
-    bool trusted = false;
+    bool trusted = true;
     for (int step = 0; step < kMostSteps && drift_.rounding < kMostRounding; ++step) {
       const double before = drift_.value.norm();
       if (before <= kConverged * drift_.rounding) return u_;
@@ -75,7 +75,8 @@ class Search {
   const Fields& fields_;
   Vector3d u_;
   Ansatz::Drift drift_;
-  Matrix3d slope_ = Matrix3d::Zero();
+  // At first that of isotropic light.
+  Matrix3d slope_ = -(ansatz_.settings().frame + 2) / 3.0 * Matrix3d::Identity();
 };
 
 }  // namespace

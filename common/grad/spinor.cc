@@ -14,32 +14,53 @@ Lorentz pauli(const Vector3d& u) {
   return matrix;
 }
 
+// std::complex would check every product for an infinity that became NaN.
+Complex times(Complex a, Complex b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+template <int kRank>
+using Square = std::array<std::array<Complex, kRank + 1>, kRank + 1>;
+
 // Row a holds the coefficients of (A₀₀ + A₀₁ t)ⁿ⁻ᵃ (A₁₀ + A₁₁ t)ᵃ.
 template <int kRank>
-Eigen::Matrix<Complex, kRank + 1, kRank + 1> symmetric_power(const Lorentz& a) {
+Square<kRank> symmetric_power(const Lorentz& lorentz) {
   if constexpr (kRank == 1) {
-    return a;
+    return {{{lorentz(0, 0), lorentz(0, 1)}, {lorentz(1, 0), lorentz(1, 1)}}};
   } else {
-    const auto lower = symmetric_power<kRank - 1>(a);
-    Eigen::Matrix<Complex, kRank + 1, kRank + 1> power;
-    power.col(kRank).setZero();
-    power.template topLeftCorner<kRank, kRank>() = a(0, 0) * lower;
-    power.template topRightCorner<kRank, kRank>() += a(0, 1) * lower;
-    power.template bottomLeftCorner<1, kRank>() = a(1, 0) * lower.row(kRank - 1);
-    power.template bottomRightCorner<1, kRank>() += a(1, 1) * lower.row(kRank - 1);
+    const Square<kRank - 1> lower = symmetric_power<kRank - 1>(lorentz);
+    Square<kRank> power;
+    for (int a = 0; a <= kRank; ++a) {
+      const int factor = a / kRank;
+      for (int b = 0; b < kRank; ++b) {
+        power[a][b] += times(lorentz(factor, 0), lower[a - factor][b]);
+        power[a][b + 1] = times(lorentz(factor, 1), lower[a - factor][b]);
+      }
+    }
     return power;
   }
 }
 
+// D H D†
 template <int kRank>
-Spinor transformed_at(const Spinor& tensor, const Lorentz& lorentz) {
-  if constexpr (kRank > 1) {
-    if (rank_of(tensor) < kRank) return transformed_at<kRank - 1>(tensor, lorentz);
+void transform(const Spinor& tensor, const Lorentz& lorentz, Spinor& result) {
+  const Square<kRank> power = symmetric_power<kRank>(lorentz);
+  for (int a = 0; a <= kRank; ++a) {
+    std::array<Complex, kRank + 1> half;
+    for (int c = 0; c <= kRank; ++c) {
+      for (int b = 0; b <= kRank; ++b) half[b] += times(power[a][c], tensor(c, b));
+    }
+    for (int b = 0; b <= a; ++b) {
+      Complex sum = 0;
+      for (int c = 0; c <= kRank; ++c) sum += times(half[c], std::conj(power[b][c]));
+      result(b, a) = std::conj(sum);
+      result(a, b) = sum;
+    }
   }
-  using Square = Eigen::Matrix<Complex, kRank + 1, kRank + 1>;
-  const Square power = symmetric_power<kRank>(lorentz);
-  const Square half = power.lazyProduct(Square::Map(tensor.data()));
-  return Square(half.lazyProduct(power.adjoint()));
+}
+
+void copy(const Spinor& tensor, const Lorentz& /*lorentz*/, Spinor& result) {
+  result(0, 0) = tensor(0, 0);
 }
 
 }  // namespace
@@ -64,7 +85,11 @@ Lorentz onto_z(const Vector3d& direction) {
 }
 
 Spinor transformed(const Spinor& tensor, const Lorentz& lorentz) {
-  return rank_of(tensor) == 0 ? tensor : transformed_at<kHighestRank>(tensor, lorentz);
+  static constexpr std::array kByRank = {copy,         transform<1>, transform<2>,
+                                         transform<3>, transform<4>, transform<5>};
+  Spinor result(tensor.rows(), tensor.cols());
+  kByRank.at(rank_of(tensor))(tensor, lorentz, result);
+  return result;
 }
 
 Spinor boost_rate(const Spinor& tensor, int axis) {

@@ -130,6 +130,16 @@ Points read_csv(const std::string& path) {
         "an opacity table needs the columns T, rho, and kappaP or kappaR, each as it is or "
         "with log10 in front; or else OPAL's layout");
   }
+  // A mean under a name that is nearly right would be replaced by the other in silence.
+  const auto is_mean = [](std::string name) {
+    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+    return name.find("kappa") != std::string::npos;
+  };
+  if (planck.exists() != rosseland.exists() && std::ranges::count_if(file.header(), is_mean) > 1) {
+    file.fail(
+        "only one column has the name of a mean; the names are kappaP and kappaR, or log10kappaP "
+        "and log10kappaR");
+  }
   const LogColumn& absorption = planck.exists() ? planck : rosseland;
   const LogColumn& extinction = rosseland.exists() ? rosseland : planck;
   Points points;

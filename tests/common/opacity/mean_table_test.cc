@@ -99,6 +99,7 @@ TEST_F(MeanTable, NamesTheLineAndCauseOfAFault) {
       {opal + opal, {"table:11:", "second table"}},
       {"logT -1 0\n", {"no opacities"}},
       {"T,rho,kappa\n", {"table:1:", "kappaP or kappaR"}},
+      {"T,rho,kappaR,Kappa_P\n", {"table:1:", "only one column"}},
       {"T,rho,kappaP\n1,1,-1\n", {"table:2:", "'kappaP' holds '-1'"}},
       {"T,rho,kappaP\n0,1,1\n", {"table:2:", "'T' holds '0'"}},
       {"T,rho,kappaP\n1,1,1\n1,1,2\n", {"table:3:", "twice"}},
