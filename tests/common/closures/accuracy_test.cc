@@ -29,7 +29,14 @@ double error_of(const std::string& closure, const std::function<Rays(RandomField
 
 TEST(Accuracy, FourteenFieldsBeatM1ByFarOnBlackBodiesAndStars) {
   const auto near = [](RandomFields& random) { return mixed_black_bodies(random, 0.1); };
-  const auto far = [](RandomFields& random) { return mixed_black_bodies(random, 0.6); };
+  const auto far = [](RandomFields& random) {
+    Rays sum;
+    for (int i = 0; i < 3; ++i) {
+      const double kt = random.uniform(0.7, 1.3);
+      sum = sum + (1.0 / 3) * Rays::isotropic(thermal(kt), random.velocity(0.7));
+    }
+    return sum;
+  };
   for (const char* closure : {"grad14", "chan14"}) {
     EXPECT_LT(10 * error_of(closure, near), error_of("m1", near));
     EXPECT_LT(5 * error_of(closure, far), error_of("m1", far));
@@ -73,7 +80,8 @@ TEST(Accuracy, ABeamsForceIsTooLowUnderASteepOpacity) {
     return terms.at("G_Fx") / terms.at("G_E");
   };
   EXPECT_NEAR(force_over_heating({"grad14", {{"psi", "2"}}}), 0.88, 0.005);
-  EXPECT_NEAR(force_over_heating({"grad14", {{"opacity", "free-free"}}}), 0.24, 0.005);
+  // The fit's dipole is (0.5299 ξ − 0.0548 ξ²) w, and here X₃, X₄ and X₅ are 1, 1 and 2.
+  EXPECT_NEAR(force_over_heating({"grad14", {{"opacity", "free-free"}}}), 0.5299 - 2 * 0.0548, 2e-4);
 }
 
 TEST(Accuracy, TheFitAtTheGasFailsForHotRadiation) {
