@@ -60,6 +60,7 @@ std::shared_ptr<const MeanOpacityTable> find_table(const ProcessSite& site) {
   const std::string& name = site.parameters.text("name");
   if (const auto found = tables.find(name); found != tables.end()) return found->second;
   std::vector<std::string> names;
+  names.reserve(tables.size());
   for (const auto& [known, table] : tables) names.push_back(known);
   refuse(
       "opacity table {} is not loaded; {}. Tables are loaded when the server or library starts, "

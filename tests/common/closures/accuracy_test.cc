@@ -81,7 +81,8 @@ TEST(Accuracy, ABeamsForceIsTooLowUnderASteepOpacity) {
   };
   EXPECT_NEAR(force_over_heating({"grad14", {{"psi", "2"}}}), 0.88, 0.005);
   // The fit's dipole is (0.5299 ξ − 0.0548 ξ²) w, and here X₃, X₄ and X₅ are 1, 1 and 2.
-  EXPECT_NEAR(force_over_heating({"grad14", {{"opacity", "free-free"}}}), 0.5299 - 2 * 0.0548, 2e-4);
+  EXPECT_NEAR(force_over_heating({"grad14", {{"opacity", "free-free"}}}), 0.5299 - 2 * 0.0548,
+              2e-4);
 }
 
 TEST(Accuracy, TheFitAtTheGasFailsForHotRadiation) {
