@@ -80,7 +80,8 @@ Plan Program::plan() const { return {describe_slots(recipe_.inputs()), describe_
 void Program::check_inputs(const Batch& batch) const {
   // A misspelt optional column would otherwise get its default in silence.
   for (const Batch::Input& input : batch.inputs()) {
-    if (!is_input_of_some_closure(input.name)) {
+    const auto is_read = [&](const Recipe::Slot& slot) { return slot.column->name == input.name; };
+    if (std::ranges::none_of(recipe_.inputs(), is_read) && !is_input_of_some_closure(input.name)) {
       refuse("column {} is unknown; for these outputs closure {} reads {}", quote(input.name),
              quote(closure_), slot_names(recipe_.inputs()));
     }

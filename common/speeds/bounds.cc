@@ -16,13 +16,14 @@ namespace radclosure::HWY_NAMESPACE {
 namespace {
 
 void widen_where_unsure(Tile& tile, const UnsureRows& rows) {
+  const double least = (1 + 1e-6) * near_beam(rows.system.highest, false);
   std::uint64_t unsure = 0;
   for (int l = 1; l <= std::min(rows.system.highest, 2); ++l) {
     const RowIndex density = rows.system.tensors[l].fields;
     for (std::size_t i = 0; i < tile.cells; i += kLanes) {
       const Cells cells(tile, i);
       const Vector mean = (1.0 / cells.scalar(density)) * cells.vector(density + 1);
-      unsure |= cells.bits(!(1.0 - square(mean) >= (1 + 1e-6) * kNearBeam));
+      unsure |= cells.bits(!(1.0 - square(mean) >= least));
     }
   }
   for (std::size_t cell = 0; cell < tile.cells; ++cell) {

@@ -8,9 +8,6 @@
 
 namespace radclosure {
 
-/// Below this 1 − |flux/density|², wave speeds are too close together to tell from rounding.
-inline constexpr double kNearBeam = 1e-4;
-
 /// Where a kernel writes cheap bounds on the wave speeds.
 struct BoundRows {
   RowIndex bounds;

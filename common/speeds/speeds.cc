@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <array>
 
-#include "common/speeds/bounds.h"
-
 namespace radclosure {
 namespace {
 
@@ -111,11 +109,11 @@ class WaveMatrices {
 };
 
 // Whether the eigenvalues would mean nothing: with no radiation, near a beam, or in a fallback.
-bool needs_light_speed(const System& system, const Tile& tile, std::size_t cell) {
-  for (int l = 1; l <= std::min(system.highest, 2); ++l) {
+bool needs_light_speed(const System& system, double least, const Tile& tile, std::size_t cell) {
+  for (int l = 1; l <= system.highest; ++l) {
     const RowIndex row = system.tensors[l].fields;
     const Vector3d flux(tile.at(row + 1, cell), tile.at(row + 2, cell), tile.at(row + 3, cell));
-    if (!(1 - (flux / tile.at(row, cell)).squaredNorm() >= kNearBeam)) return true;
+    if (!(1 - (flux / tile.at(row, cell)).squaredNorm() >= least)) return true;
   }
   return (tile.status[cell] & kFallback) != 0;
 }
@@ -135,7 +133,8 @@ MatrixXd without_dimensions(const System& system, const Tile& tile, std::size_t 
 struct SpeedWriter {
   void operator()(Tile& tile, std::size_t cell, const std::vector<double>& jacobian) const {
     const MatrixXd matrix = without_dimensions(system, tile, cell, jacobian);
-    const bool solvable = !needs_light_speed(system, tile, cell) && matrix.allFinite();
+    const bool solvable =
+        !needs_light_speed(system, least_spread, tile, cell) && matrix.allFinite();
     for (RowIndex axis = 0; axis < 3; ++axis) {
       Vector3d normal = Vector3d::Unit(static_cast<int>(axis));
       for (int i = 0; normals && i < 3; ++i) normal[i] = tile.at(*normals + 3 * axis + i, cell);
@@ -147,6 +146,7 @@ struct SpeedWriter {
   }
 
   System system;
+  double least_spread;
   WaveMatrices waves;
   RowIndex rows;
   std::optional<RowIndex> normals;
@@ -173,7 +173,9 @@ void add_speeds(Recipe& recipe, const System& system, const Jacobian& amend) {
   if (!speeds && !elements) return;
 
   std::optional<SpeedWriter> write_speeds;
-  if (speeds) write_speeds = {system, WaveMatrices(system), *speeds, recipe.normals()};
+  if (speeds)
+    write_speeds = {system, near_beam(system.highest, amend != nullptr), WaveMatrices(system),
+                    *speeds, recipe.normals()};
   const Jacobian differentiate = tangent_jacobian(recipe, system, rows_so_far);
   recipe.add_scalar_stage([=](Tile& tile, std::size_t cell) {
     std::vector<double> jacobian(static_cast<std::size_t>(system.fields()) * system.fluxes());

@@ -107,15 +107,24 @@ TEST(Speeds, AtRestAreTheRootsOfLegendrePolynomials) {
   for (int i = 0; i < 14; ++i) EXPECT_NEAR(all[i], squares[i], 1e-12);
 }
 
-TEST(Speeds, OfAMovingBlackBodyAddRelativistically) {
-  const Cell moving =
-      fields(Rays::isotropic(exact::thermal_densities(Statistics::kPhoton, 1), {0, 0.7, 0}));
-  for (const auto& [closure, s] : std::map<std::string, double>{{"m1", std::sqrt(1.0 / 3)},
-                                                                {"grad14", std::sqrt(0.6)},
-                                                                {"grad30", 0.8611363115940526}}) {
-    const Result got = evaluate_one(natural(closure), {"speeds"}, moving);
-    EXPECT_NEAR(got["speed_max_y"], (0.7 + s) / (1 + 0.7 * s), 1e-9);
-    EXPECT_NEAR(got["speed_min_y"], (0.7 - s) / (1 - 0.7 * s), 1e-9);
+TEST(Speeds, OfABlackBodyAddRelativisticallyUntilTheyGiveWayToLight) {
+  const std::vector<std::pair<Method, double>> at_rest = {
+      {natural("m1"), std::sqrt(1.0 / 3)},
+      {natural("grad14"), std::sqrt(0.6)},
+      {natural("grad14", {{"frame", "eckart"}}), std::sqrt(0.6)},
+      {natural("grad30"), 0.8611363115940526},
+      {natural("grad55"), 0.9061798459386640}};
+  for (int step = 0; step < 100; ++step) {
+    const double v = std::tanh(0.05 * step);
+    const Cell moving =
+        fields(Rays::isotropic(exact::thermal_densities(Statistics::kPhoton, 1), {0, v, 0}));
+    for (const auto& [method, s] : at_rest) {
+      const Result got = evaluate_one(method, {"speeds"}, moving);
+      ASSERT_EQ(got.status & kComplexSpeeds, 0U) << label(method) << v;
+      if (v > 0.85 && got["speed_min_y"] == -1 && got["speed_max_y"] == 1) continue;
+      ASSERT_NEAR(got["speed_max_y"], (v + s) / (1 + v * s), 1e-6) << label(method) << v;
+      ASSERT_NEAR(got["speed_min_y"], (v - s) / (1 - v * s), 1e-6) << label(method) << v;
+    }
   }
 }
 
