@@ -18,7 +18,11 @@ namespace {
 constexpr std::array<std::string_view, 4> kFrameNames = {"lab", "eckart", "landau", "third"};
 constexpr std::array<std::string_view, 4> kScaleNames = {"blend", "grey", "spectral", "number"};
 
-bool is_grads_ansatz(Scale scale) { return scale == Scale::kSpectral || scale == Scale::kNumber; }
+bool needs_general_solver(const GradSettings& settings, const Options& options) {
+  const bool has_closed_form = settings.order == 1 ? settings.frame != kLabFrame
+                                                   : settings.order == 2 && settings.frame == 3;
+  return !has_closed_form || options.text("solver") == "general";
+}
 
 GradSettings settings_of(const Options& options, int order) {
   const std::string& frame = options.text("frame");
@@ -29,8 +33,7 @@ GradSettings settings_of(const Options& options, int order) {
       static_cast<Scale>(std::ranges::find(kScaleNames, options.text("scale")) -
                          kScaleNames.begin()),
       statistics_of(options)};
-  const bool general = settings.frame != order + 1 || options.text("solver") == "general";
-  if (!general || is_grads_ansatz(settings.scale)) return settings;
+  if (is_grads_ansatz(settings.scale) || !needs_general_solver(settings, options)) return settings;
   if (options.is_given("scale")) {
     refuse(
         "scale {} exists only in closed form in the third frame, not in frame {} with solver {}; "
@@ -41,17 +44,12 @@ GradSettings settings_of(const Options& options, int order) {
   return settings;
 }
 
-bool has_closed_form(const GradSettings& settings) {
-  if (settings.order == 1) return settings.frame != kLabFrame;
-  return settings.order == 2 && settings.frame == 3;
-}
-
 // Every order starts with a closed form. Where that is not the answer, it gives the general
 // solver a first guess, and stays as the fallback.
 template <int kOrder>
 void write_grad(const Options& options, Recipe& recipe) {
   const GradSettings settings = settings_of(options, kOrder);
-  const bool general = !has_closed_form(settings) || options.text("solver") == "general";
+  const bool general = needs_general_solver(settings, options);
   const CoefficientRows wanted = offer_coefficients(recipe, settings);
 
   GradRows rows = {.system = {.lowest = 0, .highest = kOrder, .tensors = {}}};
@@ -134,8 +132,8 @@ std::vector<Closure> grad_closures() {
        "Chan (2009), arXiv:0911.5351, section 5", grad_options(third_frame, {"number"}, "gas"),
        write_grad<2>},
       other_order<1>("grad5", "Order 1: M1, and a number density that gives it a colour."),
-      other_order<3>("grad30", "Order 3. Slow, and seldom better than grad14."),
-      other_order<4>("grad55", "Order 4. Slow, and seldom better than grad14."),
+      other_order<3>("grad30", "Order 3. Slow. Beats grad14 on smooth fields, not on beams."),
+      other_order<4>("grad55", "Order 4. Slow. Beats grad14 on smooth fields, not on beams."),
   };
 }
 

@@ -123,7 +123,7 @@ void close_grad14(Tile& tile, const Grad14Kernel& k) {
                       cells.vector(k.quadratic.mean), cells.symmetric(k.quadratic.covariance),
                       cells.vector(k.w));
   }
-  if (k.scale == Scale::kSpectral || k.scale == Scale::kNumber) {
+  if (is_grads_ansatz(k.scale)) {
     for (std::size_t i = 0; i < tile.cells; i += kLanes) {
       const Cells cells(tile, i);
       Progress& p = progress[i / kLanes];

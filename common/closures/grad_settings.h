@@ -7,6 +7,10 @@ namespace radclosure {
 /// The rule for the energy scale θ.
 enum class Scale { kBlend, kGrey, kSpectral, kNumber };
 
+constexpr bool is_grads_ansatz(Scale scale) {
+  return scale == Scale::kSpectral || scale == Scale::kNumber;
+}
+
 inline constexpr int kLabFrame = 0;
 
 /// One closure of Grad's class.

@@ -149,8 +149,7 @@ CoefficientRows offer_coefficients(Recipe& recipe, const GradSettings& settings)
   const CoefficientRows rows = {
       recipe.offer_outputs(grad::coefficient_columns(settings.order), group::kCoefficients),
       recipe.offer_outputs(intensity, group::kIntensity)};
-  if (rows.any() && !recipe.is_for_description() &&
-      (settings.scale == Scale::kBlend || settings.scale == Scale::kGrey)) {
+  if (rows.any() && !recipe.is_for_description() && !is_grads_ansatz(settings.scale)) {
     refuse(
         "the scales blend and grey are not Grad's ansatz, so they have no coefficients and no "
         "intensity; use the scale spectral or number");

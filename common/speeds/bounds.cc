@@ -1,6 +1,5 @@
 #include "common/speeds/bounds.h"
 
-#include <algorithm>
 #include <bit>
 
 #include "common/speeds/speeds.h"
@@ -18,7 +17,7 @@ namespace {
 void widen_where_unsure(Tile& tile, const UnsureRows& rows) {
   const double least = (1 + 1e-6) * near_beam(rows.system.highest, false);
   std::uint64_t unsure = 0;
-  for (int l = 1; l <= std::min(rows.system.highest, 2); ++l) {
+  for (int l = 1; l <= rows.system.highest; ++l) {
     const RowIndex density = rows.system.tensors[l].fields;
     for (std::size_t i = 0; i < tile.cells; i += kLanes) {
       const Cells cells(tile, i);
