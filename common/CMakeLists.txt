@@ -6,8 +6,8 @@ find_package(TBB REQUIRED)
 
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
-  core/batch.cc core/batch_shape.cc core/csv_reader.cc core/line_reader.cc core/number_text.cc
-  core/refuse.cc core/statuses.cc core/text.cc core/version.cc)
+  core/batch.cc core/batch_shape.cc core/csv_reader.cc core/light.cc core/line_reader.cc
+  core/number_text.cc core/refuse.cc core/statuses.cc core/text.cc core/version.cc)
 target_include_directories(radclosure_interface PUBLIC include)
 target_compile_features(radclosure_interface PUBLIC cxx_std_20)
 target_link_libraries(radclosure_interface PRIVATE FastFloat::fast_float)
@@ -36,13 +36,16 @@ target_compile_definitions(radclosure_tangents PRIVATE
 radclosure_library(embedded
   ${differentiable_sources} $<TARGET_OBJECTS:radclosure_tangents>
   closures/diffusion.cc closures/grad.cc closures/repair.cc
-  core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/units.cc
+  core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
+  coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
+  coupling/general_step.cc coupling/grey_step.cc coupling/relax.cc coupling/settle.cc coupling/stepper.cc
   engine/catalogue.cc engine/driver.cc engine/engine.cc engine/program.cc
   extinction/closed_form.cc extinction/emission.cc extinction/extinction.cc extinction/general.cc
-  extinction/response.cc
+  extinction/multipoles.cc extinction/response.cc
   geometry/curved_space.cc geometry/tensor_map.cc geometry/triad.cc
   grad/ansatz.cc grad/basis.cc grad/coefficients.cc grad/frame_search.cc grad/general_closure.cc
   grad/linearised.cc grad/polynomial.cc grad/spinor.cc grad/weights.cc
+  light/initialize.cc
   opacity/chebyshev_table.cc opacity/fermi_integrals.cc opacity/given_processes.cc
   opacity/mean_table.cc opacity/mean_table_file.cc opacity/named_processes.cc opacity/process.cc
   opacity/processes.cc opacity/spectral_law.cc opacity/spectrum_text.cc

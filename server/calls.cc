@@ -1,5 +1,6 @@
 #include "server/calls.h"
 
+#include <array>
 #include <deque>
 #include <functional>
 #include <memory>
@@ -23,6 +24,23 @@ void run_events(grpc::ServerCompletionQueue& queue) {
   }
 }
 
+// How the two calls of an operation are asked for.
+using Queue = grpc::ServerCompletionQueue;
+using Writer = grpc::ServerAsyncResponseWriter<grpc::ByteBuffer>;
+using Stream = grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
+struct Rpc {
+  Operation operation;
+  void (Service::*unary)(grpc::ServerContext*, grpc::ByteBuffer*, Writer*, grpc::CompletionQueue*,
+                         Queue*, void*);
+  void (Service::*stream)(grpc::ServerContext*, Stream*, grpc::CompletionQueue*, Queue*, void*);
+};
+
+constexpr std::array<Rpc, 3> kRpcs = {{
+    {Operation::kEvaluate, &Service::RequestEvaluate, &Service::RequestEvaluateStream},
+    {Operation::kRelax, &Service::RequestRelax, &Service::RequestRelaxStream},
+    {Operation::kInitialize, &Service::RequestInitialize, &Service::RequestInitializeStream},
+}};
+
 }  // namespace
 
 void Census::add(int change) {
@@ -43,15 +61,20 @@ bool Census::wait_for_none(std::chrono::system_clock::time_point deadline) {
 
 class CallPool::Call {
  public:
-  explicit Call(CallPool& pool) : pool_(pool), alive_(pool.alive_) {}
+  Call(CallPool& pool, const Rpc& rpc) : pool_(pool), rpc_(rpc), alive_(pool.alive_) {}
 
  protected:
   void mark_under_way() { under_way_.emplace(pool_.under_way_); }
   CallPool& pool() const { return pool_; }
+  const Rpc& rpc() const { return rpc_; }
   grpc::ServerContext& context() { return context_; }
+  grpc::Status answer(grpc::ByteBuffer& message) const {
+    return pool_.service_.answer(rpc_.operation, context_, message);
+  }
 
  private:
   CallPool& pool_;
+  const Rpc& rpc_;
   Census::Entry alive_;
   std::optional<Census::Entry> under_way_;
   grpc::ServerContext context_;
@@ -61,39 +84,39 @@ class CallPool::UnaryCall : public Call {
  public:
   using Call::Call;
 
-  static void listen(CallPool& pool) {
-    const auto call = std::make_shared<UnaryCall>(pool);
-    pool.service_.RequestEvaluate(&call->context(), &call->message_, &call->writer_, &pool.queue_,
-                                  &pool.queue_, then([call](bool ok) {
-                                    if (ok) serve(call);
-                                  }));
+  static void listen(CallPool& pool, const Rpc& rpc) {
+    const auto call = std::make_shared<UnaryCall>(pool, rpc);
+    (pool.service_.*rpc.unary)(&call->context(), &call->message_, &call->writer_, &pool.queue_,
+                               &pool.queue_, then([call](bool ok) {
+                                 if (ok) serve(call);
+                               }));
   }
 
  private:
   static void serve(const std::shared_ptr<UnaryCall>& call) {
     call->mark_under_way();
-    listen(call->pool());
-    const grpc::Status status = call->pool().service_.answer(call->context(), call->message_);
+    listen(call->pool(), call->rpc());
+    const grpc::Status status = call->answer(call->message_);
     call->writer_.Finish(call->message_, status, then([call](bool /*ok*/) {}));
   }
 
   grpc::ByteBuffer message_;
-  grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> writer_{&context()};
+  Writer writer_{&context()};
 };
 
 class CallPool::StreamCall : public Call, public std::enable_shared_from_this<StreamCall> {
  public:
   using Call::Call;
 
-  static void listen(CallPool& pool) {
-    const auto call = std::make_shared<StreamCall>(pool);
-    pool.service_.RequestEvaluateStream(&call->context(), &call->stream_, &pool.queue_,
-                                        &pool.queue_, then([call](bool ok) {
-                                          if (!ok) return;
-                                          call->mark_under_way();
-                                          listen(call->pool());
-                                          call->advance([] {});
-                                        }));
+  static void listen(CallPool& pool, const Rpc& rpc) {
+    const auto call = std::make_shared<StreamCall>(pool, rpc);
+    (pool.service_.*rpc.stream)(&call->context(), &call->stream_, &pool.queue_, &pool.queue_,
+                                then([call](bool ok) {
+                                  if (!ok) return;
+                                  call->mark_under_way();
+                                  listen(call->pool(), call->rpc());
+                                  call->advance([] {});
+                                }));
   }
 
  private:
@@ -148,7 +171,7 @@ class CallPool::StreamCall : public Call, public std::enable_shared_from_this<St
       if (!ok) chunks_.pop_back();
     });
     if (!wanted) return;
-    const grpc::Status status = pool().service_.answer(context(), chunk.message);
+    const grpc::Status status = answer(chunk.message);
     advance([&] { chunk.status = status; });
   }
 
@@ -163,7 +186,7 @@ class CallPool::StreamCall : public Call, public std::enable_shared_from_this<St
     });
   }
 
-  grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> stream_{&context()};
+  Stream stream_{&context()};
   std::mutex mutex_;
   std::deque<Chunk> chunks_;  // in the order of arrival; the last may still be being read
   bool reading_ = false;
@@ -176,8 +199,10 @@ CallPool::CallPool(Service& service, grpc::ServerCompletionQueue& queue, unsigne
     : service_(service), queue_(queue), window_(std::size_t{threads} + 1) {
   threads_.reserve(threads);
   for (unsigned i = 0; i < threads; ++i) {
-    UnaryCall::listen(*this);
-    StreamCall::listen(*this);
+    for (const Rpc& rpc : kRpcs) {
+      UnaryCall::listen(*this, rpc);
+      StreamCall::listen(*this, rpc);
+    }
     threads_.emplace_back(run_events, std::ref(queue));
   }
 }

@@ -29,7 +29,8 @@ grpc::Status Service::guarded(const grpc::ServerContext& context, const Work& wo
   }
 }
 
-grpc::Status Service::answer(const grpc::ServerContext& context, grpc::ByteBuffer& message) const {
+grpc::Status Service::answer(Operation operation, const grpc::ServerContext& context,
+                             grpc::ByteBuffer& message) const {
   return guarded(context, [&] {
     v1::EvaluateRequest request;
     if (!grpc::SerializationTraits<v1::EvaluateRequest>::Deserialize(&message, &request).ok()) {
@@ -37,10 +38,10 @@ grpc::Status Service::answer(const grpc::ServerContext& context, grpc::ByteBuffe
     }
     Batch batch = wire::view_request(request);
     const std::vector<std::string> wanted(request.outputs().begin(), request.outputs().end());
-    const std::shared_ptr<const Program> program =
-        engine_.compile(wire::decode(request.method()), {wanted, optional_sets_in(batch)});
+    const std::shared_ptr<const Program> program = engine_.compile(
+        wire::decode(request.method()), {wanted, optional_sets_in(batch), operation});
     const wire::MessageWriter response = wire::start_response(program->output_names(), batch);
-    const Summary summary = engine_.run(*program, batch);
+    const Summary summary = engine_.execute(*program, batch);
     log_->debug("evaluated {} cells, of which {} not ok", batch.cells(), summary.not_ok);
     message = response.finish();
   });
@@ -49,9 +50,10 @@ grpc::Status Service::answer(const grpc::ServerContext& context, grpc::ByteBuffe
 grpc::Status Service::Plan(grpc::ServerContext* context, const v1::PlanRequest* request,
                            v1::PlanResponse* response) {
   return guarded(*context, [&] {
-    wire::encode(engine_.plan(wire::decode(request->method()),
-                              {request->outputs().begin(), request->outputs().end()}),
-                 *response);
+    wire::encode(
+        engine_.plan(static_cast<Operation>(request->operation()), wire::decode(request->method()),
+                     {request->outputs().begin(), request->outputs().end()}),
+        *response);
   });
 }
 

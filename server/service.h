@@ -9,16 +9,22 @@
 
 namespace radclosure::server {
 
-/// What each call means. Evaluations arrive as raw bytes through the completion queue (calls.h),
+using Generated = v1::ClosureService;
+using RawEvaluate =
+    Generated::WithRawMethod_Evaluate<Generated::WithRawMethod_EvaluateStream<Generated::Service>>;
+using RawRelax = Generated::WithRawMethod_Relax<Generated::WithRawMethod_RelaxStream<RawEvaluate>>;
+using RawBatches =
+    Generated::WithRawMethod_Initialize<Generated::WithRawMethod_InitializeStream<RawRelax>>;
+
+/// What each call means. Batches arrive as raw bytes through the completion queue (calls.h),
 /// so that workers parse them in parallel and a malformed one gets a proper error.
-class Service final
-    : public v1::ClosureService::WithRawMethod_Evaluate<
-          v1::ClosureService::WithRawMethod_EvaluateStream<v1::ClosureService::Service>> {
+class Service final : public RawBatches {
  public:
   Service(const Engine& engine, std::shared_ptr<spdlog::logger> log);
 
   /// Turns the EvaluateRequest in `message` into its EvaluateResponse. Never throws.
-  grpc::Status answer(const grpc::ServerContext& context, grpc::ByteBuffer& message) const;
+  grpc::Status answer(Operation operation, const grpc::ServerContext& context,
+                      grpc::ByteBuffer& message) const;
 
   grpc::Status Plan(grpc::ServerContext* context, const v1::PlanRequest* request,
                     v1::PlanResponse* response) override;

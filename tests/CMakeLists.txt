@@ -2,7 +2,8 @@ find_package(Boost REQUIRED)
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-radclosure_library(test_support support/fields.cc support/light.cc support/states.cc support/table.cc)
+radclosure_library(test_support support/fields.cc support/light.cc support/states.cc
+  support/sweep.cc support/table.cc)
 target_link_libraries(radclosure_test_support PUBLIC radclosure::exact GTest::gtest)
 
 function(radclosure_tests name)
@@ -24,6 +25,10 @@ radclosure_tests(kernel_tests
   common/extinction/extinction_test.cc common/geometry/curved_space_test.cc
   common/grad/general_test.cc common/opacity/processes_test.cc common/speeds/speeds_test.cc)
 target_link_libraries(kernel_tests PRIVATE Boost::headers)
+
+add_executable(relax_sweep relax_sweep.cc)
+radclosure_own_code(relax_sweep)
+target_link_libraries(relax_sweep PRIVATE radclosure::test_support)
 
 if(NOT RADCLOSURE_SERVICE)
   return()

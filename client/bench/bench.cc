@@ -80,18 +80,25 @@ std::vector<Figure> measure(const Options& options, simd::Target target) {
   paths["copy by vector"] = [&] { copy_columns(work, target, 1); };
   paths["copy by block"] = [&] { copy_columns(work, target, 1024); };
   paths["socket"] = [&] { exchange_over_socket(work); };
+  RelaxWorkload coupled(work);
+  paths["relax"] = [&, evaluator = std::shared_ptr(open_embedded({1, target_name}))] {
+    evaluator->relax(method, coupled.batch());
+  };
   std::map<std::string, double> ns = time_paths(paths, options.cells);
+  coupled.check();
   const double copy = std::min(ns["copy by vector"], ns["copy by block"]);
 
   return {
       {"grad14_vs_copy", ns["one thread"] / copy,
        "fluxes on one core, over moving the same columns"},
+      {"relax_vs_flux", ns["relax"] / ns["one thread"], "the grey implicit step, over the fluxes"},
       {"simd_speedup", ns["one lane"] / ns["one thread"], target_name + " against one lane"},
       {"thread_speedup", ns["one thread"] / ns["two threads"], "two threads against one"},
       {"stream_vs_socket", ns["stream"] / ns["socket"],
        "a remote batch, over a raw socket exchange"},
       {"server_peak_mb", server.peak_megabytes(), "the server's peak memory over all its streams"},
       {"grad14_ns", ns["one thread"], "ns per cell, fluxes on one core"},
+      {"relax_ns", ns["relax"], "ns per cell, the grey implicit step on one core"},
       {"copy_ns", copy, "ns per cell, moving the columns"},
       {"stream_ns", ns["stream"], "ns per cell, remote"},
       {"socket_ns", ns["socket"], "ns per cell, raw socket"},

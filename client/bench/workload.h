@@ -30,6 +30,20 @@ struct Workload {
   std::vector<Status> statuses;
 };
 
+/// A gas for each cell of a workload, and room for the result of the implicit step.
+struct RelaxWorkload {
+  explicit RelaxWorkload(const Workload& fields);
+
+  Batch batch();
+  /// Throws unless every cell was solved, and the gas gained the energy that the light lost.
+  void check() const;
+
+  const Workload& light;
+  Table gas;
+  Table outputs;
+  std::vector<Status> statuses;
+};
+
 /// Throws unless the outputs agree with `expected`, to round-off of the density that they go with.
 void check_outputs(const Workload& workload, const Table& expected, const std::string& path);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,11 +11,15 @@ namespace radclosure::cli {
 
 // The subcommands. Each throws if it fails.
 
+/// eval, or relax.
 struct EvalCommand {
+  Operation operation = Operation::kEvaluate;
   std::string input;
   std::string output = "-";
   Method method;
   std::vector<std::string> wanted = {"flux"};
+  /// For a table with no column dt.
+  std::optional<double> dt;
 };
 
 /// The option "spectrum", from a table with the columns energy and chi_a.

@@ -41,6 +41,14 @@ void print_options(const std::vector<OptionInfo>& options, const char* before, c
   }
 }
 
+std::vector<ColumnInfo> not_among(std::vector<ColumnInfo> columns,
+                                  const std::vector<ColumnInfo>& known) {
+  std::erase_if(columns, [&](const ColumnInfo& column) {
+    return std::ranges::count(known, column.name, &ColumnInfo::name) > 0;
+  });
+  return columns;
+}
+
 void print_closure(const ClosureInfo& closure, const std::string& units) {
   fmt::print("\n{}: {}\n  {}\n  options\n", closure.name, closure.summary, closure.reference);
   print_options(closure.options, "--", ' ');
@@ -48,6 +56,10 @@ void print_closure(const ClosureInfo& closure, const std::string& units) {
   print_columns(closure.columns.inputs, units);
   fmt::print("  outputs, by group\n");
   print_columns(closure.columns.outputs, units);
+  if (closure.relax_columns.inputs.empty()) return;
+  fmt::print("  further inputs and outputs of relax\n");
+  print_columns(not_among(closure.relax_columns.inputs, closure.columns.inputs), units);
+  print_columns(not_among(closure.relax_columns.outputs, closure.columns.outputs), units);
 }
 
 }  // namespace
@@ -55,7 +67,9 @@ void print_closure(const ClosureInfo& closure, const std::string& units) {
 void run_describe(const Evaluator& evaluator, const std::string& closure,
                   const std::string& units) {
   const Description description = evaluator.describe();
-  evaluator.plan({closure, {{"units", units}}}, {});  // refuses a wrong name before any output
+  // This refuses a wrong name before any output. Code units have the same names whatever their
+  // size.
+  evaluator.plan({closure, {{"units", units == "code" ? "natural" : units}}}, {});
   fmt::print("radclosure {}, with {} kernels. Units are {}.\n", description.version,
              description.simd_target, units);
   for (const ClosureInfo& info : description.closures) {

@@ -1,6 +1,7 @@
 #include <fmt/compile.h>
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -15,22 +16,50 @@ namespace {
 constexpr std::size_t kBlockRows = 16384;
 constexpr std::size_t kBlockValues = 1 << 21;
 
+// What a relaxed table repeats, so that it can be relaxed again. A fixed gas's step reads no rho
+// and no cv, so the list is that of a free gas.
+std::vector<std::string> repeated_inputs(const Evaluator& evaluator, const EvalCommand& command,
+                                         const Plan& plan, const CsvReader& reader) {
+  if (std::ranges::count(command.wanted, "gas") == 0) return {};
+  Method method = command.method;
+  method.options.erase("gas");
+  std::vector<std::string> names;
+  for (const ColumnInfo& column :
+       evaluator.plan(command.operation, method, command.wanted).inputs) {
+    if (reader.find(column.name) &&
+        std::ranges::count(plan.outputs, column.name, &ColumnInfo::name) == 0) {
+      names.push_back(column.name);
+    }
+  }
+  return names;
+}
+
 // One block of the table, as columns.
 class Block {
  public:
-  Block(const Plan& plan, const CsvReader& reader)
-      : most_rows_(std::min(kBlockRows, kBlockValues / (plan.outputs.size() + 1))) {
+  Block(const Plan& plan, const std::vector<std::string>& repeated, std::optional<double> dt,
+        const CsvReader& reader)
+      : most_rows_(std::min(kBlockRows, kBlockValues / (plan.outputs.size() + 1))), dt_(dt) {
     for (const ColumnInfo& column : plan.inputs) {
       if (const auto place = reader.find(column.name)) inputs_.push_back({column.name, *place, {}});
     }
     for (const ColumnInfo& column : plan.outputs) outputs_.push_back({column.name, 0, {}});
+    for (const std::string& name : repeated) repeated_.push_back({name, *reader.find(name), {}});
+    for (const Column& column : outputs_) printed_.push_back(&column);
+    const auto exchange = std::ranges::find(plan.outputs, "exchange", &ColumnInfo::group);
+    auto place = printed_.begin() + (exchange - plan.outputs.begin());
+    for (const Column& column : repeated_) place = printed_.insert(place, &column) + 1;
   }
+  Block(const Block&) = delete;
+  Block& operator=(const Block&) = delete;
 
   void read(CsvReader& reader) {
     for (Column& column : inputs_) column.values.clear();
+    for (Column& column : repeated_) column.values.clear();
     std::size_t rows = 0;
     for (; rows < most_rows_ && reader.next_row(); ++rows) {
       for (Column& column : inputs_) column.values.push_back(reader.number(column.place));
+      for (Column& column : repeated_) column.values.push_back(reader.number(column.place));
     }
     for (Column& column : outputs_) column.values.resize(rows);
     statuses_.resize(rows);
@@ -40,12 +69,13 @@ class Block {
     Batch batch(statuses_.size());
     for (const Column& column : inputs_) batch.input(column.name, column.values);
     for (Column& column : outputs_) batch.output(column.name, column.values);
+    if (dt_) batch.constant("dt", *dt_);
     return batch.status(statuses_);
   }
 
   std::string header() const {
     std::string text;
-    for (const Column& column : outputs_) text.append(column.name).append(",");
+    for (const Column* column : printed_) text.append(column->name).append(",");
     return text + "status\n";
   }
 
@@ -54,8 +84,8 @@ class Block {
     fmt::memory_buffer line;
     for (std::size_t row = 0; row < statuses_.size(); ++row) {
       line.clear();
-      for (const Column& column : outputs_) {
-        fmt::format_to(fmt::appender(line), FMT_COMPILE("{},"), column.values[row]);
+      for (const Column* column : printed_) {
+        fmt::format_to(fmt::appender(line), FMT_COMPILE("{},"), column->values[row]);
       }
       fmt::format_to(fmt::appender(line), "{}\n", status_text(statuses_[row]));
       file.write({line.data(), line.size()});
@@ -73,20 +103,33 @@ class Block {
   };
 
   std::size_t most_rows_;
+  std::optional<double> dt_;
   std::vector<Column> inputs_;
   std::vector<Column> outputs_;
+  std::vector<Column> repeated_;
+  std::vector<const Column*> printed_;
   std::vector<Status> statuses_;
 };
 
 // The evaluator knows best what is missing, so ask it with an empty block.
-void check_header(const Evaluator& evaluator, const Method& method, const CsvReader& reader,
+void check_header(const Evaluator& evaluator, const EvalCommand& command, const CsvReader& reader,
                   Block& empty) {
   try {
-    evaluator.evaluate(method, empty.batch());
+    evaluator.run(command.operation, command.method, empty.batch());
   } catch (const Error& error) {
     if (error.code() != ErrorCode::kInvalidArgument) throw;
     reader.fail(error.what());
   }
+}
+
+std::optional<double> constant_dt(const EvalCommand& command, const CsvReader& reader) {
+  if (command.operation != Operation::kRelax) return std::nullopt;
+  if (!reader.find("dt")) {
+    if (!command.dt) reader.fail("the length of the step is missing; give --dt, or a column 'dt'");
+    return command.dt;
+  }
+  if (command.dt) fmt::print(stderr, "radclosure: note: the column dt is used, and not --dt\n");
+  return std::nullopt;
 }
 
 // An optional set that is wholly absent, such as the metric, is not worth a note.
@@ -135,17 +178,18 @@ std::string read_spectrum(const std::string& path) {
 }
 
 void run_eval(const Evaluator& evaluator, const EvalCommand& command) {
-  const Plan plan = evaluator.plan(command.method, command.wanted);
+  const Plan plan = evaluator.plan(command.operation, command.method, command.wanted);
   CsvReader reader(command.input);
-  Block block(plan, reader);
-  check_header(evaluator, command.method, reader, block);
+  Block block(plan, repeated_inputs(evaluator, command, plan, reader), constant_dt(command, reader),
+              reader);
+  check_header(evaluator, command, reader, block);
   note_defaults(plan, reader);
 
   OutputFile file(command.output);
   std::map<Status, std::size_t> counts;
   do {
     block.read(reader);
-    evaluator.evaluate(command.method, block.batch());
+    evaluator.run(command.operation, command.method, block.batch());
     if (counts.empty()) file.write(block.header());
     block.write(file);
     for (const Status status : block.statuses()) ++counts[status];

@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <cstdio>
+#include <functional>
 #include <optional>
 
 #include "client/bench/bench.h"
@@ -79,17 +81,26 @@ class Backend {
   ConnectOptions options_;
 };
 
+// The evaluator checks the values, so a newer server's work with this client.
+void add_option_flag(CLI::App& app, Method& method, const std::string& name, const char* type,
+                     const char* help) {
+  app.add_option_function<std::string>(
+         "--" + name, [&method, name](const std::string& value) { method.options[name] = value; },
+         help)
+      ->type_name(type);
+}
+
 void add_method_flags(CLI::App& app, Method& method) {
   app.add_option("--closure", method.closure, "grad14 (default), m1, or another from describe")
       ->type_name("NAME");
-  // The evaluator checks the values, so a newer server's work with this client.
-  const auto add = [&](const std::string& name, const char* type, const char* help) {
-    app.add_option_function<std::string>(
-           "--" + name, [&method, name](const std::string& value) { method.options[name] = value; },
-           help)
-        ->type_name(type);
-  };
-  add("units", "NAME", "cgs (default), si or natural");
+  const auto add = std::bind_front(add_option_flag, std::ref(app), std::ref(method));
+  add("units", "NAME", "cgs (default), si, natural or code");
+  add("unit-length", "CM", "Code units as four scales: of length,");
+  add("unit-time", "S", "of time,");
+  add("unit-mass", "G", "of mass,");
+  add("unit-temperature", "K", "and of temperature");
+  add("light-speed", "NUMBER", "Code units as two constants: c,");
+  add("radiation-constant", "NUMBER", "and a in E = a T^4");
   add("statistics", "NAME", "photon (default), fermion or classical");
   add("scale", "NAME", "For grad14: blend (default), grey, spectral or number");
   add("frame", "NAME", "For Grad's closures: eckart, landau, third, lab, or a number");
@@ -105,25 +116,52 @@ void add_method_flags(CLI::App& app, Method& method) {
   add("expand-at", "NAME", "Fit the spectrum at the scale of the gas or of the radiation");
 }
 
-void add_eval(CLI::App& root) {
+// The flags that eval and relax share. The command lives as long as the application.
+EvalCommand& add_table_flags(CLI::App& app, const std::string& outputs) {
   struct Arguments {
     EvalCommand command;
     Backend backend;
   };
   const auto arguments = std::make_shared<Arguments>();
   EvalCommand& command = arguments->command;
-  CLI::App& app = *root.add_subcommand("eval", "Evaluate a closure for each row of a CSV table");
   app.add_option("IN", command.input, "The table, or - for standard input")->required();
   app.add_option("-o,--output", command.output, "The result (default: standard output)")
       ->type_name("OUT");
-  app.add_option("--want", command.wanted,
-                 "Output columns or groups: flux (default), extinction, speeds, ...")
+  app.add_option("--want", command.wanted, "Output columns or groups: " + outputs)
       ->delimiter(',')
       ->allow_extra_args(false)
       ->type_name("A,B");
   add_method_flags(app, command.method);
   arguments->backend.add_flags(app);
   app.callback([arguments] { run_eval(*arguments->backend.open(), arguments->command); });
+  return command;
+}
+
+void add_eval(CLI::App& root) {
+  add_table_flags(*root.add_subcommand("eval", "Evaluate a closure for each row of a CSV table"),
+                  "flux (default), extinction, speeds, ...");
+}
+
+void add_relax(CLI::App& root) {
+  CLI::App& app =
+      *root.add_subcommand("relax", "Take an implicit source step for each row of a CSV table");
+  EvalCommand& command = add_table_flags(app, "state,gas,exchange (default), or those of eval");
+  command.operation = Operation::kRelax;
+  command.wanted = {"state", "gas", "exchange"};
+  app.add_option_function<double>(
+         "--dt",
+         [&command](double dt) {
+           if (!(dt >= 0 && std::isfinite(dt)))
+             throw CLI::ValidationError("--dt", "give a finite time, 0 or more");
+           command.dt = dt;
+         },
+         "The length of the step, unless the table has a column dt")
+      ->type_name("DT");
+  const auto add = std::bind_front(add_option_flag, std::ref(app), std::ref(command.method));
+  add("gas", "NAME", "free (default), fixed-velocity or fixed");
+  add("gamma", "NUMBER", "The gas's adiabatic index (default 5/3)");
+  add("cv-power", "NUMBER", "cv varies as this power of T (default 0)");
+  add("reduced-c", "FRACTION", "The reduced speed of light, over c (default 1)");
 }
 
 void add_describe(CLI::App& root) {
@@ -135,7 +173,8 @@ void add_describe(CLI::App& root) {
   const auto arguments = std::make_shared<Arguments>();
   CLI::App& app = *root.add_subcommand("describe", "List the closures, columns, units and options");
   app.add_option("--closure", arguments->closure, "Only this closure")->type_name("NAME");
-  app.add_option("--units", arguments->units, "cgs (default), si or natural")->type_name("NAME");
+  app.add_option("--units", arguments->units, "cgs (default), si, natural or code")
+      ->type_name("NAME");
   arguments->backend.add_flags(app);
   app.callback([arguments] {
     run_describe(*arguments->backend.open(), arguments->closure, arguments->units);
@@ -195,6 +234,7 @@ int run(int argc, char** argv) {
   root.set_version_flag("--version", fmt::format("radclosure {}", version()));
   root.require_subcommand(0, 1);
   add_eval(root);
+  add_relax(root);
   add_describe(root);
   add_serve(root);
   add_bench(root);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/core/refuse.h"
 #include "common/wire/batch_messages.h"
 #include "common/wire/response_reader.h"
 
@@ -11,20 +12,28 @@ namespace {
 // Enough to keep a server's threads and the network busy, and little for it to buffer.
 constexpr std::size_t kChunksAhead = 8;
 
-grpc::Status send_whole(Call& call, const Method& method, const Batch& batch, Summary& summary) {
+std::string rpc_name(Operation operation) {
+  if (operation == Operation::kEvaluate) return "Evaluate";
+  if (operation == Operation::kRelax) return "Relax";
+  if (operation == Operation::kInitialize) return "Initialize";
+  refuse("operation {} is unknown", static_cast<int>(operation));
+}
+
+grpc::Status send_whole(Call& call, Operation operation, const Method& method, const Batch& batch,
+                        Summary& summary) {
   grpc::Status status =
-      call.exchange("Evaluate", wire::write_request(method, batch, 0, batch.cells()));
+      call.exchange(rpc_name(operation), wire::write_request(method, batch, 0, batch.cells()));
   if (status.ok()) wire::read_response(call.response(), batch, 0, batch.cells(), summary);
   return status;
 }
 
-grpc::Status send_chunks(Call& call, const Method& method, const Batch& batch,
+grpc::Status send_chunks(Call& call, Operation operation, const Method& method, const Batch& batch,
                          std::size_t chunk_cells, Progress& progress) {
   const auto chunk_at = [&](std::size_t first) {
     return std::min(chunk_cells, batch.cells() - first);
   };
   std::size_t sent = progress.answered;
-  call.open("EvaluateStream");
+  call.open(rpc_name(operation) + "Stream");
   bool can_write = call.wait_for_one();
   bool can_read = can_write;
   while (can_read && !call.overdue() && progress.answered < batch.cells()) {
@@ -54,10 +63,11 @@ grpc::Status send_chunks(Call& call, const Method& method, const Batch& batch,
 
 }  // namespace
 
-grpc::Status send_batch(Call& call, const Method& method, const Batch& batch,
+grpc::Status send_batch(Call& call, Operation operation, const Method& method, const Batch& batch,
                         std::size_t chunk_cells, Progress& progress) {
-  return batch.cells() <= chunk_cells ? send_whole(call, method, batch, progress.summary)
-                                      : send_chunks(call, method, batch, chunk_cells, progress);
+  return batch.cells() <= chunk_cells
+             ? send_whole(call, operation, method, batch, progress.summary)
+             : send_chunks(call, operation, method, batch, chunk_cells, progress);
 }
 
 }  // namespace radclosure

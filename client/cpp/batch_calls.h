@@ -13,10 +13,10 @@ struct Progress {
   Summary summary;
 };
 
-/// Evaluates the rest of a batch on a server: in one unary call if it fits in a chunk, and
+/// Runs the rest of a batch on a server: in one unary call if it fits in a chunk, and
 /// otherwise through one stream, a few chunks ahead of their answers.
 /// Returns the call's status; throws Error if an answer is wrong.
-grpc::Status send_batch(Call& call, const Method& method, const Batch& batch,
+grpc::Status send_batch(Call& call, Operation operation, const Method& method, const Batch& batch,
                         std::size_t chunk_cells, Progress& progress);
 
 }  // namespace radclosure

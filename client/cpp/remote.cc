@@ -44,20 +44,23 @@ class Remote final : public Evaluator {
     }
   }
 
-  Summary evaluate(const Method& method, const Batch& batch) const override {
+  Summary run(Operation operation, const Method& method, const Batch& batch) const override {
     check_shape(batch);
     check_names(method, output_names(batch));
     for (const Batch::Input& input : batch.inputs()) check_text(input.name);
     Progress progress;
-    with_call(
-        [&](Call& call) { return send_batch(call, method, batch, chunk_cells(batch), progress); });
+    with_call([&](Call& call) {
+      return send_batch(call, operation, method, batch, chunk_cells(batch), progress);
+    });
     return progress.summary;
   }
 
-  Plan plan(const Method& method, const std::vector<std::string>& wanted) const override {
+  Plan plan(Operation operation, const Method& method,
+            const std::vector<std::string>& wanted) const override {
     check_names(method, wanted);
     v1::PlanRequest request;
     wire::encode(method, *request.mutable_method());
+    request.set_operation(static_cast<v1::Operation>(operation));
     request.mutable_outputs()->Add(wanted.begin(), wanted.end());
     return wire::decode(ask<v1::PlanResponse>("Plan", request));
   }

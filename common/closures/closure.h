@@ -16,6 +16,11 @@ struct Closure {
   std::vector<OptionInfo> options;
   /// Adds the closure's columns and stages. Refuses options that it cannot serve.
   void (*write_recipe)(const Options&, Recipe&);
+  /// Whether closing and boosting commute. If so, the implicit step closes in a frame of its
+  /// choice.
+  bool (*is_covariant)(const Options&) = [](const Options&) { return false; };
+  /// Whether F is a field. The implicit step needs it.
+  bool evolves_flux = true;
 };
 
 }  // namespace radclosure

@@ -101,10 +101,13 @@ void write_diffusion(FluxLimiter limiter, const Options& options, Recipe& recipe
 template <FluxLimiter kLimiter>
 Closure closure_with(const std::string& name, const std::string& formula,
                      const std::string& reference) {
-  return {"fld-" + name, "Flux-limited diffusion, with lambda = " + formula + ".", reference,
-          grey_options(), [](const Options& options, Recipe& recipe) {
-            write_diffusion(kLimiter, options, recipe);
-          }};
+  return {.name = "fld-" + name,
+          .summary = "Flux-limited diffusion, with lambda = " + formula + ".",
+          .reference = reference,
+          .options = grey_options(),
+          .write_recipe = [](const Options& options,
+                             Recipe& recipe) { write_diffusion(kLimiter, options, recipe); },
+          .evolves_flux = false};
 }
 
 }  // namespace

@@ -86,6 +86,8 @@ void write_grad(const Options& options, Recipe& recipe) {
   add_extinction(options, recipe, rows.system, options.text("solver") == "general");
 }
 
+bool is_covariant(const Options& options) { return options.text("frame") != "lab"; }
+
 OptionInfo frame_option(int order) {
   OptionInfo option = {"frame",
                        "the ansatz's frame; in frame k the moment of energy^(k-1) has no flux",
@@ -113,9 +115,12 @@ std::vector<OptionInfo> grad_options(const OptionInfo& frame,
 
 template <int kOrder>
 Closure other_order(const std::string& name, const std::string& summary) {
-  return {
-      name, summary, "Chan (2009), arXiv:0911.5351, section 3; the scale spectral is radclosure's",
-      grad_options(frame_option(kOrder), {"spectral", "number"}, "radiation"), write_grad<kOrder>};
+  return {name,
+          summary,
+          "Chan (2009), arXiv:0911.5351, section 3; the scale spectral is radclosure's",
+          grad_options(frame_option(kOrder), {"spectral", "number"}, "radiation"),
+          write_grad<kOrder>,
+          is_covariant};
 }
 
 }  // namespace
@@ -127,10 +132,10 @@ std::vector<Closure> grad_closures() {
       {"grad14", "14 fields, closed in the third-order frame. Beams cross. The default.",
        "Chan (2009), arXiv:0911.5351, section 5; the scales other than number are radclosure's",
        grad_options(frame_option(2), {kScaleNames.begin(), kScaleNames.end()}, "radiation"),
-       write_grad<2>},
+       write_grad<2>, is_covariant},
       {"chan14", "The 14-field closure as published. For nearly thermal fields only.",
        "Chan (2009), arXiv:0911.5351, section 5", grad_options(third_frame, {"number"}, "gas"),
-       write_grad<2>},
+       write_grad<2>, is_covariant},
       other_order<1>("grad5", "Order 1: M1, and a number density that gives it a colour."),
       other_order<3>("grad30", "Order 3. Slow. Beats grad14 on smooth fields, not on beams."),
       other_order<4>("grad55", "Order 4. Slow. Beats grad14 on smooth fields, not on beams."),

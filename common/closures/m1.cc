@@ -64,9 +64,12 @@ void write_m1(const Options& options, Recipe& recipe) {
 }  // namespace
 
 Closure m1_closure() {
-  return {"m1", "M1: radiation that is isotropic in some frame. Beams collide.",
+  return {"m1",
+          "M1: radiation that is isotropic in some frame. Beams collide.",
           "Levermore (1984), JQSRT 31, 149; Chan (2009), arXiv:0911.5351, section 4.2",
-          grey_options(), write_m1};
+          grey_options(),
+          write_m1,
+          [](const Options&) { return true; }};
 }
 
 }  // namespace radclosure

@@ -105,7 +105,10 @@ void repair_quadratic(Tile& tile, const QuadraticRows& rows, std::size_t cell_in
                               solver.eigenvectors().transpose();
   cell.set(rows.covariance, covariance, kComponents.size());
   if (physical) return;
-  cell.set(second, q * (covariance + f * f.transpose()), kFieldComponents);
+  // An |f| that rounding left above 1 would leave a negative variance again.
+  const Vector3d direction = f / std::max(f.norm(), 1.0);
+  cell.set(rows.fields + 1, direction == f ? cell.vector(rows.fields + 1) : q * direction);
+  cell.set(second, q * (covariance + direction * direction.transpose()), kFieldComponents);
   cell.flag_repaired();
 }
 

@@ -9,7 +9,7 @@
 namespace radclosure {
 namespace {
 
-void append(std::vector<Recipe::Slot>& slots, const Columns& columns, RowIndex first,
+void append(std::vector<Recipe::Slot>& slots, std::span<const Column> columns, RowIndex first,
             std::string_view group) {
   for (const Column& column : columns) slots.push_back({&column, first++, group});
 }
@@ -37,7 +37,7 @@ Recipe::Recipe(const Resources& resources, const Units& units, Selection selecti
 
 RowIndex Recipe::add_scratch(std::size_t rows) { return std::exchange(rows_, rows_ + rows); }
 
-RowIndex Recipe::add_inputs(const Columns& columns, std::string_view needed_by) {
+RowIndex Recipe::add_inputs(std::span<const Column> columns, std::string_view needed_by) {
   const auto known = std::ranges::find(inputs_, columns.data(), &Slot::column);
   if (known != inputs_.end()) return known->row;
   append(inputs_, columns, rows_, needed_by);
@@ -49,7 +49,7 @@ RowIndex Recipe::add_inputs(const Columns& columns, std::string_view needed_by) 
   return add_scratch(columns.size());
 }
 
-RowIndex Recipe::add_outputs(const Columns& columns, std::string_view group) {
+RowIndex Recipe::add_outputs(std::span<const Column> columns, std::string_view group) {
   append(outputs_, columns, rows_, group);
   return add_scratch(columns.size());
 }
@@ -60,9 +60,20 @@ std::optional<RowIndex> Recipe::offer_outputs(const Columns& columns, std::strin
   return add_scratch(columns.size());
 }
 
-RowIndex Recipe::add_fields(const Columns& columns) {
-  append(outputs_, columns, rows_, group::kState);
-  return add_inputs(columns, group::kAlways);
+RowIndex Recipe::add_updated(std::span<const Column> columns, std::string_view group) {
+  const RowIndex first = add_inputs(columns, group::kAlways);
+  if (std::ranges::count(outputs_, columns.data(), &Slot::column) == 0) {
+    append(outputs_, columns, first, group);
+  }
+  return first;
+}
+
+bool Recipe::wants_more() const {
+  return selection_.outputs &&
+         std::ranges::any_of(*selection_.outputs, [&](const std::string& name) {
+           return std::ranges::none_of(outputs_,
+                                       [&](const Slot& slot) { return answers_to(slot, name); });
+         });
 }
 
 bool Recipe::wants(std::string_view group) const {

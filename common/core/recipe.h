@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -25,6 +27,8 @@ inline constexpr std::string_view kBounds = "bounds";
 inline constexpr std::string_view kJacobian = "jacobian";
 inline constexpr std::string_view kCoefficients = "coefficients";
 inline constexpr std::string_view kIntensity = "intensity";
+inline constexpr std::string_view kGas = "gas";
+inline constexpr std::string_view kExchange = "exchange";
 }  // namespace group
 
 class MeanOpacityTable;
@@ -41,6 +45,7 @@ struct Selection {
   std::optional<std::vector<std::string>> outputs = std::nullopt;
   /// The optional sets of which the batch has some input.
   std::optional<std::vector<std::string>> optional_sets = std::nullopt;
+  Operation operation = Operation::kEvaluate;
 
   bool operator==(const Selection&) const = default;
 };
@@ -60,16 +65,20 @@ class Recipe {
   Recipe(const Resources& resources, const Units& units, Selection selection);
 
   /// Each of these three returns the first of its rows. Inputs may be added more than once.
-  RowIndex add_inputs(const Columns& columns, std::string_view needed_by);
-  RowIndex add_outputs(const Columns& columns, std::string_view group);
+  RowIndex add_inputs(std::span<const Column> columns, std::string_view needed_by);
+  RowIndex add_outputs(std::span<const Column> columns, std::string_view group);
   RowIndex add_scratch(std::size_t rows);
   /// Offers a group, which gets rows only if some of it is wanted.
   std::optional<RowIndex> offer_outputs(const Columns& columns, std::string_view group);
 
   /// Adds radiation fields: inputs that are also outputs, after repair, in the group "state".
-  RowIndex add_fields(const Columns& columns);
+  RowIndex add_fields(const Columns& columns) { return add_updated(columns, group::kState); }
+  /// Adds inputs whose rows are outputs too.
+  RowIndex add_updated(std::span<const Column> columns, std::string_view group);
   /// Of these optional inputs a batch must have at least one.
-  void require_one_of(std::vector<std::string> names) { one_of_.push_back(std::move(names)); }
+  void require_one_of(std::vector<std::string> names) {
+    if (std::ranges::count(one_of_, names) == 0) one_of_.push_back(std::move(names));
+  }
 
   void add_stage(Stage stage) { stages_.push_back(std::move(stage)); }
   /// Adds a stage that calls kernel(tile, arguments). If derivatives go through the stage,
@@ -84,7 +93,7 @@ class Recipe {
   /// Adds a stage that calls work(tile, cell) for each cell that is not invalid.
   template <class Work>
   void add_scalar_stage(const Work& work) {
-    has_scalar_stage_ = true;
+    note_scalar_stage();
     add_stage([work](Tile& tile) {
       for (std::size_t cell = 0; cell < tile.filled; ++cell) {
         if ((tile.status[cell] & kInvalid) == 0) work(tile, cell);
@@ -92,7 +101,15 @@ class Recipe {
     });
   }
   void add_first_stage(Stage stage) { stages_.insert(stages_.begin(), std::move(stage)); }
+  /// An empty recipe for the same request, that wants these outputs.
+  Recipe inner(std::vector<std::string> wanted) const {
+    return {*resources_, units_, {std::move(wanted), selection_.optional_sets}};
+  }
+  /// For a stage that works cell by cell, without add_scalar_stage.
+  void note_scalar_stage() { has_scalar_stage_ = true; }
 
+  /// Whether the request names an output that has not been added.
+  bool wants_more() const;
   /// Whether any output that has been added to `group` is wanted.
   bool wants(std::string_view group) const;
   /// These recipes never run. They list every optional input, and a description every output too.

@@ -41,11 +41,15 @@ double weight_integral(Statistics statistics, double l) {
   return gamma * boost::math::zeta(l + 1);
 }
 
+double colour_ratio(Statistics statistics, int order) {
+  return weight_integral(statistics, order + 1) / weight_integral(statistics, order + 2);
+}
+
 double divergent_order(Statistics statistics) { return statistics == Statistics::kPhoton ? 0 : -1; }
 
 double state_density(Statistics statistics, const Units& units) {
   const double states = statistics == Statistics::kPhoton ? 2 : 1;
-  return 4 * std::numbers::pi * states / std::pow(units.h * units.c, 3);
+  return 4 * std::numbers::pi * states * units.quantum / std::pow(units.h * units.c, 3);
 }
 
 }  // namespace radclosure

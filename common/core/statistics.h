@@ -16,6 +16,9 @@ double occupation(Statistics statistics, double xi);
 /// W_l = ∫ w ξˡ dξ, for any real l above divergent_order().
 double weight_integral(Statistics statistics, double l);
 
+/// W_{L+1}/W_{L+2}, which is θ m[L−1;]/m[L;] of a black body.
+double colour_ratio(Statistics statistics, int order);
+
 /// W_l diverges at low ξ for this l and below.
 double divergent_order(Statistics statistics);
 

@@ -7,10 +7,11 @@ const std::vector<StatusInfo>& status_bits() {
       {"repaired", kRepaired, "the input was not physical; the result is that of a repaired state"},
       {"limited", kLimited, "the result was not physical and was limited"},
       {"unphysical", kUnphysical, "the result is not physical and is returned as computed"},
-      {"fallback", kFallback, "the closure has no solution here; a related one gave the result"},
+      {"fallback", kFallback, "the method has no solution here; a simpler one gave the result"},
       {"invalid", kInvalid, "an input is not finite or out of range; every output is NaN"},
       {"complex_speeds", kComplexSpeeds, "some wave speeds are complex; safe bounds are returned"},
       {"outside_table", kOutsideTable, "outside an opacity table; the value at its edge is used"},
+      {"failed", kFailed, "the implicit step found no solution; the cell is unchanged"},
   };
   return bits;
 }

@@ -11,6 +11,8 @@ namespace radclosure {
 
 /// Few enough that all of a tile's rows stay in the first-level cache.
 inline constexpr std::size_t kTileCells = 64;
+/// A whole number of vectors on every target.
+inline constexpr std::size_t kWidestVector = 16;
 /// In a tile of dual numbers, the second half of each row holds the derivatives of the first.
 inline constexpr std::size_t kTangentOffset = kTileCells / 2;
 inline constexpr std::size_t kCacheLineBytes = 64;

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 #include "common/core/options.h"
 
@@ -17,7 +18,7 @@ struct Dimension {
 };
 
 /// A system of units, as its values of c, h and k. Kernels keep the caller's energy, length and
-/// mass, but count speeds in c and temperatures as kT.
+/// mass, but count speeds in c and temperatures as kT. The energy in h and k is a particle's.
 struct Units {
   double c = 1;
   double h = 1;
@@ -26,6 +27,9 @@ struct Units {
   double erg = 0;
   double cm = 0;
   double gram = 0;
+  /// The unit of a particle's energy, over that of the energy in a volume. Code units take the
+  /// first as k times their temperature, so that N and Q stay as near 1 as E does.
+  double quantum = 1;
 
   /// The factor from the caller's value to the kernel's.
   double to_kernel(const Dimension& dimension) const;
@@ -43,7 +47,8 @@ inline constexpr Units kSi = {.c = 299792458.0,
                               .cm = 1e-2,
                               .gram = 1e-3};
 
-OptionInfo units_option();
+/// "units", and the options that define code units.
+std::vector<OptionInfo> units_options();
 Units units_of(const Options& options);
 
 /// The unit of `dimension` in each system, such as {"cgs", "erg cm^-2 s^-1"}.

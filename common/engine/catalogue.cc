@@ -6,8 +6,22 @@
 #include "common/closures/m1.h"
 #include "common/closures/two_moment.h"
 #include "common/core/refuse.h"
+#include "common/coupling/gas_settings.h"
+#include "common/light/initialize.h"
 
 namespace radclosure {
+namespace {
+
+void add_shared_options(Closure& closure) {
+  std::vector<OptionInfo>& options = closure.options;
+  const std::vector<OptionInfo> units = units_options();
+  options.insert(options.begin(), units.begin(), units.end());
+  options.push_back(light_option());
+  if (!closure.evolves_flux) return;
+  for (const OptionInfo& option : gas_options()) options.push_back(option);
+}
+
+}  // namespace
 
 const std::vector<Closure>& catalogue() {
   static const std::vector<Closure> closures = [] {
@@ -17,6 +31,7 @@ const std::vector<Closure>& catalogue() {
     };
     std::vector<Closure> all;
     for (const auto& family : families) all.insert(all.end(), family.begin(), family.end());
+    for (Closure& closure : all) add_shared_options(closure);
     return all;
   }();
   return closures;

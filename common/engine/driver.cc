@@ -63,12 +63,25 @@ void gather(const Job& job, Span span, Tile& tile) {
   }
 }
 
-void scatter_field(const Sink& sink, const Source& source, Span span, const Tile& tile) {
-  for (std::size_t i = 0; i < span.count; ++i) {
-    const double given = source.values[span.first + i];
-    const double value = tile.at(sink.row, i);
-    sink.values[span.first + i] = value == source.scale * given ? given : sink.scale * value;
+// A value that is as it came goes back bit for bit, without the rounding of two changes of units.
+void scatter_updated(const Sink& sink, const Source& source, Span span, const Tile& tile,
+                     FiniteWatch& watch) {
+  const double* const row = tile.rows[sink.row].cell.data();
+  const bool direct =
+      source.values.stride == 1 && sink.values.stride == 1 && span.count == tile.cells;
+  Row buffer;
+  for (std::size_t i = 0; !direct && i < tile.cells; ++i) {
+    buffer.cell[i] = i < span.count ? source.values[span.first + i] : 0;
   }
+  const double* const from = direct ? &source.values[span.first] : buffer.cell.data();
+  double* const to = direct ? &sink.values[span.first] : buffer.cell.data();
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Real given = load(from + i);
+    const Real value = load(row + i);
+    const Mask same = is_zero(value - source.scale * given);
+    store(watch.see(select(same, given, sink.scale * value)), to + i);
+  }
+  for (std::size_t i = 0; !direct && i < span.count; ++i) sink.values[span.first + i] = to[i];
 }
 
 // Writes the outputs. A cell whose result overflows is invalid.
@@ -76,7 +89,7 @@ void scatter(const Job& job, Span span, Tile& tile) {
   FiniteWatch watch;
   for (const Sink& sink : job.sinks) {
     if (sink.original) {
-      scatter_field(sink, *sink.original, span, tile);
+      scatter_updated(sink, *sink.original, span, tile, watch);
       continue;
     }
     double* const row = tile.rows[sink.row].cell.data();

@@ -21,7 +21,7 @@ struct Sink {
   Strided<double> values;
   RowIndex row;
   double scale;
-  /// For a field, its input: a value that needed no repair goes back bit for bit.
+  /// The input that shares its row, if any.
   std::optional<Source> original;
 };
 

@@ -63,7 +63,7 @@ std::shared_ptr<const Program> Engine::compile(const Method& method,
   return program;
 }
 
-Summary Engine::run(const Program& program, const Batch& batch) const {
+Summary Engine::execute(const Program& program, const Batch& batch) const {
   const Job job = program.bind(batch);
   const std::size_t cells = batch.cells();
   const std::size_t share = job.recipe->has_scalar_stage() ? kScalarShareCells : kShareCells;
@@ -81,12 +81,14 @@ Summary Engine::run(const Program& program, const Batch& batch) const {
   });
 }
 
-Summary Engine::evaluate(const Method& method, const Batch& batch) const {
-  return run(*compile(method, {output_names(batch), optional_sets_in(batch)}), batch);
+Summary Engine::run(Operation operation, const Method& method, const Batch& batch) const {
+  return execute(*compile(method, {output_names(batch), optional_sets_in(batch), operation}),
+                 batch);
 }
 
-Plan Engine::plan(const Method& method, const std::vector<std::string>& wanted) const {
-  return compile(method, {wanted})->plan();
+Plan Engine::plan(Operation operation, const Method& method,
+                  const std::vector<std::string>& wanted) const {
+  return compile(method, {wanted, std::nullopt, operation})->plan();
 }
 
 Description Engine::describe() const {
@@ -95,9 +97,12 @@ Description Engine::describe() const {
                              status_bits(), describe_processes(),       {}};
   for (const auto& [name, table] : resources_.tables) description.opacity_tables.push_back(name);
   for (const Closure& closure : catalogue()) {
+    const auto columns = [&](Operation operation) {
+      return Program({closure.name}, {.operation = operation}, resources_).plan();
+    };
     description.closures.push_back({closure.name, closure.summary, closure.reference,
-                                    closure.options,
-                                    Program({closure.name}, {}, resources_).plan()});
+                                    closure.options, columns(Operation::kEvaluate),
+                                    closure.evolves_flux ? columns(Operation::kRelax) : Plan()});
   }
   return description;
 }

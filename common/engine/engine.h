@@ -16,13 +16,15 @@ class Engine final : public Evaluator {
   explicit Engine(const EmbeddedOptions& options);
   ~Engine() override;
 
-  Summary evaluate(const Method& method, const Batch& batch) const override;
-  Plan plan(const Method& method, const std::vector<std::string>& wanted) const override;
+  Summary run(Operation operation, const Method& method, const Batch& batch) const override;
+  using Evaluator::plan;
+  Plan plan(Operation operation, const Method& method,
+            const std::vector<std::string>& wanted) const override;
   Description describe() const override;
 
-  /// The two halves of evaluate(), for a caller that must know the outputs to make room for them.
+  /// The two halves of run(), for a caller that must know the outputs to make room for them.
   std::shared_ptr<const Program> compile(const Method& method, const Selection& selection) const;
-  Summary run(const Program& program, const Batch& batch) const;
+  Summary execute(const Program& program, const Batch& batch) const;
 
   unsigned threads() const { return threads_; }
   std::string_view simd_target() const { return resources_.target.name; }

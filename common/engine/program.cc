@@ -6,9 +6,11 @@
 
 #include "common/core/batch_shape.h"
 #include "common/core/refuse.h"
+#include "common/coupling/relax.h"
 #include "common/engine/catalogue.h"
 #include "common/extinction/emission.h"
 #include "common/geometry/curved_space.h"
+#include "common/light/initialize.h"
 #include "common/opacity/processes.h"
 
 namespace radclosure {
@@ -16,9 +18,24 @@ namespace {
 
 Recipe recipe_for(const Method& method, Selection selection, const Resources& resources) {
   const Closure& closure = find_closure(method.closure);
+  const Operation operation = selection.operation;
+  if (operation == Operation::kRelax && !closure.evolves_flux) {
+    refuse("closure {} has no implicit step, since F is not among its fields; use one such as m1",
+           quote(closure.name));
+  }
   const Options options("closure", closure.name, method.options, closure.options);
   Recipe recipe(resources, units_of(options), std::move(selection));
-  in_curved_space(recipe, [&] { closure.write_recipe(options, recipe); });
+  in_curved_space(recipe, [&] {
+    switch (operation) {
+      case Operation::kEvaluate:
+        return closure.write_recipe(options, recipe);
+      case Operation::kRelax:
+        return write_relax(closure, options, recipe);
+      case Operation::kInitialize:
+        return write_initialize(closure, options, recipe);
+    }
+    refuse("operation {} is unknown", static_cast<int>(operation));
+  });
   return recipe;
 }
 
@@ -33,10 +50,15 @@ bool is_input_of_some_closure(const std::string& name) {
   static const std::set<std::string> names = [] {
     std::set<std::string> all;
     const Resources resources = {simd::find_target("")};
-    for (const Closure& closure : catalogue()) {
-      const Recipe recipe = recipe_for({closure.name, {{"statistics", "fermion"}}}, {}, resources);
+    const auto add_inputs_of = [&](const Method& method, Operation operation) {
+      const Recipe recipe = recipe_for(method, {.operation = operation}, resources);
       for (const Recipe::Slot& slot : recipe.inputs()) all.insert(slot.column->name);
+    };
+    for (const Closure& closure : catalogue()) {
+      add_inputs_of({closure.name, {{"statistics", "fermion"}}}, Operation::kEvaluate);
     }
+    add_inputs_of({}, Operation::kRelax);
+    add_inputs_of({}, Operation::kInitialize);
     for (const ProcessInfo& process : describe_processes()) {
       for (const ColumnInfo& column : process.inputs) all.insert(column.name);
     }

@@ -21,11 +21,9 @@ HWY_INLINE void set_four_force(const Cells& cells, const ExtinctionRows& k, cons
 // G^{αβ} = (absorbed − emitted)(4 u^α u^β + η^{αβ})/3 + lost_anisotropy^{αβ}
 HWY_INLINE void set_quadratic_terms(const Cells& cells, const ExtinctionRows& k, const Gas& gas,
                                     Real absorbed, const FourTensor& lost_anisotropy) {
-  const FourTensor terms =
-      add_isotropic(lost_anisotropy, gas, absorbed - cells.scalar(k.emission + 2));
-  cells.set(k.terms[2], terms.time);
-  cells.set(k.terms[2] + 1, terms.mixed);
-  cells.set_without_zz(k.terms[2] + 4, terms.space);
+  set_quadratic_fields(
+      cells, k.terms[2],
+      add_isotropic(lost_anisotropy, gas, absorbed - cells.scalar(k.emission + 2)));
 }
 
 // How much more slowly scattering takes the quadrupole than the dipole.

@@ -31,15 +31,13 @@ void use_medium(Recipe& recipe, Statistics statistics, const Medium& medium, Ext
 }  // namespace
 
 std::vector<OptionInfo> grey_options() {
-  return {units_option(),
-          statistics_option(),
+  return {statistics_option(),
           opacity_option(),
           {"psi", "must be 0: this closure has no spectrum", "0", {}}};
 }
 
 std::vector<OptionInfo> options_with_spectrum(const std::string& expand_at) {
   return {
-      units_option(),
       statistics_option(),
       opacity_option(),
       {"psi", "absorption is chi_a (energy/kT)^psi; above -2 for photons, else above -3", "0", {}},
@@ -69,8 +67,7 @@ void add_extinction(const Options& options, Recipe& recipe, const System& system
   if (!grey) {
     rows.response =
         add_response_rows(recipe, order, rows.kt, options.text("expand-at") == "radiation");
-    rows.colour_ratio =
-        weight_integral(statistics, order + 1) / weight_integral(statistics, order + 2);
+    rows.colour_ratio = colour_ratio(statistics, order);
   }
   const auto fill_response = [&] { add_response(recipe, statistics, medium, rows); };
   if (!general && (order == 2 || (order == 1 && grey))) {

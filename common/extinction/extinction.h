@@ -10,7 +10,7 @@
 
 namespace radclosure {
 
-/// The units, statistics and opacity of a closure with no spectrum.
+/// The statistics and opacity of a closure with no spectrum.
 std::vector<OptionInfo> grey_options();
 /// The same for one that has a spectrum, and by default fits it at the scale `expand_at`.
 std::vector<OptionInfo> options_with_spectrum(const std::string& expand_at);

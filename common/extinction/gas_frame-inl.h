@@ -33,6 +33,9 @@ HWY_INLINE FourVector mul_add(Real s, const FourVector& a, const FourVector& b) 
 HWY_INLINE FourTensor operator*(Real s, const FourTensor& a) {
   return {s * a.time, s * a.mixed, s * a.space};
 }
+HWY_INLINE FourTensor mul_add(Real s, const FourTensor& a, const FourTensor& b) {
+  return {mul_add(s, a.time, b.time), mul_add(s, a.mixed, b.mixed), mul_add(s, a.space, b.space)};
+}
 
 struct Gas {
   Vector v;
@@ -107,10 +110,21 @@ struct QuadraticSeen {
   FourTensor anisotropic;  ///< the flux's dipole, and the quadrupole
 };
 
-HWY_INLINE QuadraticSeen quadratic_seen(const Cells& cells, const TensorRows& rows,
-                                        const Gas& gas) {
-  const Real q = cells.scalar(rows.fields);
-  const FourTensor fields = {q, cells.vector(rows.fields + 1), cells.symmetric(rows.fields + 4, q)};
+/// Q, Qⁱ and Qⁱʲ
+HWY_INLINE FourTensor quadratic_fields(const Cells& cells, RowIndex row) {
+  const Real q = cells.scalar(row);
+  return {q, cells.vector(row + 1), cells.symmetric(row + 4, q)};
+}
+
+HWY_INLINE void set_quadratic_fields(const Cells& cells, RowIndex row, const FourTensor& a) {
+  cells.set(row, a.time);
+  cells.set(row + 1, a.mixed);
+  cells.set_without_zz(row + 4, a.space);
+}
+
+/// −u_γ S^{αβγ}
+HWY_INLINE FourTensor quadratic_along(const Cells& cells, const TensorRows& rows, const Gas& gas) {
+  const FourTensor fields = quadratic_fields(cells, rows.fields);
 
   // Qⁱʲᵏ v_k, from the rows xxx xxy xxz xyy xyz xzz yyy yyz yzz zzz.
   const RowIndex third = rows.fluxes;
@@ -125,7 +139,12 @@ HWY_INLINE QuadraticSeen quadratic_seen(const Cells& cells, const TensorRows& ro
   const Symmetric carried = mul_add(gas.v.x, by_x, mul_add(gas.v.y, by_y, gas.v.z * by_z));
 
   const FourVector top = along(gas, fields);
-  const FourTensor seen = {top.time, top.space, gas.gamma * (fields.space - carried)};
+  return {top.time, top.space, gas.gamma * (fields.space - carried)};
+}
+
+HWY_INLINE QuadraticSeen quadratic_seen(const Cells& cells, const TensorRows& rows,
+                                        const Gas& gas) {
+  const FourTensor seen = quadratic_along(cells, rows, gas);
   const Split parts = split(gas, along(gas, seen));
   return {parts.density, parts.flux, add_isotropic(seen, gas, -parts.density)};
 }

@@ -1,14 +1,9 @@
 #include "common/extinction/general.h"
 
-#include <cmath>
-
-#include "common/grad/basis.h"
+#include "common/extinction/multipoles.h"
 
 namespace radclosure {
 namespace {
-
-using grad::Components;
-using Multipoles = std::array<Components, kHighestOrder + 1>;
 
 struct GeneralExtinction {
   // Keeps the fields' multipoles in the gas's frame, and finds their spectral scale.
@@ -24,30 +19,16 @@ struct GeneralExtinction {
                        grad::multipoles_of(tensor).head(System::fields_in(l)));
     }
     if (!rows.response || !rows.response->at_radiation) return;
-    const double below = tile.at(seen + system.first_field(system.highest - 1), cell);
-    const double colour =
-        rows.colour_ratio * tile.at(seen + system.first_field(system.highest), cell) / below;
-    tile.at(rows.response->theta, cell) = below > 0 && colour > 0 ? colour : tile.at(rows.kt, cell);
+    tile.at(rows.response->theta, cell) =
+        colour_or(tile.at(rows.kt, cell), rows.colour_ratio,
+                  tile.at(seen + system.first_field(system.highest - 1), cell),
+                  tile.at(seen + system.first_field(system.highest), cell));
   }
 
   Multipoles absorb_fit(Tile& tile, std::size_t cell, const Multipoles& light) const {
     const ResponseRows& response = *rows.response;
-    const double theta = tile.at(response.theta, cell);
-    Multipoles absorbed;
-    bool negative = false;
-    for (int l = 0; l <= response.order; ++l) {
-      absorbed[l].setZero(light[l].size());
-      for (int j = 0; j <= response.order; ++j) {
-        const double units = std::pow(theta, l - j);
-        for (int k = 0; k <= std::min(l, j); ++k) {
-          const int first = k * k;
-          absorbed[l].segment(first, 2 * k + 1) +=
-              tile.at(response.entry(k, l, j), cell) * (units * light[j].segment(first, 2 * k + 1));
-        }
-      }
-      negative = negative || absorbed[l][0] < 0;
-    }
-    if (!negative || !response.at_radiation) return absorbed;
+    Multipoles absorbed = absorbed_by_fit(tile, cell, response, light);
+    if (!response.at_radiation || !has_negative_scalar(absorbed, response.order)) return absorbed;
     tile.status[cell] |= kLimited;
     for (int l = 0; l <= response.order; ++l)
       absorbed[l] = tile.at(response.mean(l), cell) * light[l];
@@ -67,13 +48,9 @@ struct GeneralExtinction {
     const grad::Lorentz to_lab =
         grad::into_frame(-grad::four_velocity(grad::read_rows(tile, cell, rows.velocity, 3)));
     for (int l = 0; l <= system.highest; ++l) {
-      const int anisotropic = System::fields_in(l) - 1;
       lost[l][0] -= tile.at(rows.emission + l, cell);
-      lost[l].tail(anisotropic) += tile.at(rows.chi_s, cell) * light[l].tail(anisotropic);
-      if (rows.thomson && l >= 2) {
-        lost[l].segment<5>(4) -=
-            kThomsonQuadrupole * tile.at(*rows.thomson, cell) * light[l].segment<5>(4);
-      }
+      add_scattered(tile.at(rows.chi_s, cell), rows.thomson ? tile.at(*rows.thomson, cell) : 0,
+                    light[l], lost[l]);
       grad::write_rows(tile, cell, rows.terms[l],
                        grad::moments_of(grad::transformed(grad::from_multipoles(lost[l]), to_lab)));
     }

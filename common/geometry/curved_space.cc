@@ -84,20 +84,42 @@ std::vector<RowStep> map_jacobian(const Slots& outputs, const Triad& triad) {
   return steps;
 }
 
-// A field that needed no repair goes back as it came, without the rounding of two maps.
-void keep_unrepaired_state(Recipe& recipe) {
-  const Slots fields = in_group(recipe.outputs(), group::kState);
-  const RowIndex copy = recipe.add_scratch(fields.size());
-  recipe.add_first_stage([fields, copy](Tile& tile) {
-    for (std::size_t i = 0; i < fields.size(); ++i) tile.rows[copy + i] = tile.rows[fields[i].row];
-  });
-  recipe.add_scalar_stage([fields, copy](Tile& tile, std::size_t cell) {
-    if ((tile.status[cell] & kRepaired) != 0) return;
-    for (std::size_t i = 0; i < fields.size(); ++i) {
-      tile.at(fields[i].row, cell) = tile.at(copy + i, cell);
-    }
-  });
+Stage copy_stage(const Slots& slots, RowIndex to) {
+  return [slots, to](Tile& tile) {
+    for (std::size_t i = 0; i < slots.size(); ++i) tile.rows[to + i] = tile.rows[slots[i].row];
+  };
 }
+
+// Inputs that are also outputs, and that no stage has changed, go back as they came, without the
+// rounding of two maps. Each group has copies of its rows from before and after the first map.
+struct Untouched {
+  Untouched(Recipe& recipe, std::string_view group) {
+    for (const Recipe::Slot& slot : in_group(recipe.outputs(), group)) {
+      if (std::ranges::count(recipe.inputs(), slot.row, &Recipe::Slot::row) > 0) {
+        slots.push_back(slot);
+      }
+    }
+    given = recipe.add_scratch(slots.size());
+    mapped = recipe.add_scratch(slots.size());
+    verdict = recipe.add_scratch(1);
+  }
+
+  void judge(Tile& tile, std::size_t cell) const {
+    tile.at(verdict, cell) = 1;
+    for (std::size_t i = 0; i < slots.size(); ++i) {
+      if (tile.at(slots[i].row, cell) != tile.at(mapped + i, cell)) tile.at(verdict, cell) = 0;
+    }
+  }
+  void restore(Tile& tile, std::size_t cell) const {
+    if (tile.at(verdict, cell) == 0) return;
+    for (std::size_t i = 0; i < slots.size(); ++i) {
+      tile.at(slots[i].row, cell) = tile.at(given + i, cell);
+    }
+  }
+
+  Slots slots;
+  RowIndex given, mapped, verdict;
+};
 
 void add_metric(Recipe& recipe, Triad& triad) {
   Slots wanted;
@@ -108,10 +130,21 @@ void add_metric(Recipe& recipe, Triad& triad) {
   if (recipe.wants(group::kJacobian)) {
     append(back, map_jacobian(recipe.outputs(), triad));
   }
+  std::vector<Untouched> kept;
+  for (const std::string_view updated : {group::kState, group::kGas}) {
+    if (recipe.wants(updated)) kept.emplace_back(recipe, updated);
+  }
+  for (const Untouched& rows : kept) {
+    recipe.add_first_stage(copy_stage(rows.slots, rows.mapped));
+    recipe.add_scalar_stage([rows](Tile& tile, std::size_t cell) { rows.judge(tile, cell); });
+  }
   recipe.add_stage(stage_of(std::move(back), recipe.target()));
   recipe.add_first_stage(
       stage_of(map_all(recipe.inputs(), triad.to_frame(), triad.from_frame()), recipe.target()));
-  if (recipe.wants(group::kState)) keep_unrepaired_state(recipe);
+  for (const Untouched& rows : kept) {
+    recipe.add_first_stage(copy_stage(rows.slots, rows.given));
+    recipe.add_scalar_stage([rows](Tile& tile, std::size_t cell) { rows.restore(tile, cell); });
+  }
   triad.metric = recipe.add_inputs(metric_columns(), group::kAlways);
   recipe.add_first_stage(triad_stage(triad, recipe.target()));
 }

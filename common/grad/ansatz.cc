@@ -155,9 +155,7 @@ class Ansatz::Aligned {
 };
 
 Ansatz::Ansatz(const GradSettings& settings)
-    : settings_(settings),
-      spectral_ratio_(weight_integral(settings.statistics, settings.order + 1) /
-                      weight_integral(settings.statistics, settings.order + 2)) {
+    : settings_(settings), spectral_ratio_(colour_ratio(settings.statistics, settings.order)) {
   for (int l = 0; l < settings.order; ++l) {
     const Eigen::RowVectorXd row = extrapolation(settings.statistics, l + 1, settings.order, l);
     std::copy(row.begin(), row.end(), coupling_[l].begin() + l + 1);

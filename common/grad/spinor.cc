@@ -84,6 +84,32 @@ Lorentz onto_z(const Vector3d& direction) {
   return rotation * (1 / std::sqrt(2 * length * along));
 }
 
+// The mean of |ψ₀|^{2(n−a)} |ψ₁|^{2a} over the sphere is 1/((n + 1) C(n, a)).
+Spinor isotropic(int rank) {
+  Spinor tensor = Spinor::Zero(rank + 1, rank + 1);
+  double mean = 1.0 / (rank + 1);
+  for (int a = 0; a <= rank; ++a) {
+    tensor(a, a) = mean;
+    if (a < rank) mean *= (a + 1.0) / (rank - a);
+  }
+  return tensor;
+}
+
+// The observer sees the energy ψ†(γ − u·σ)ψ.
+Spinor contracted(const Spinor& tensor, const Vector3d& u) {
+  const Lorentz energy = std::sqrt(1 + u.squaredNorm()) * Lorentz::Identity() - pauli(u);
+  const int size = rank_of(tensor);
+  Spinor result(size, size);
+  for (int a = 0; a < size; ++a) {
+    for (int b = 0; b < size; ++b) {
+      result(a, b) = energy(0, 0).real() * tensor(a, b) +
+                     energy(1, 1).real() * tensor(a + 1, b + 1) +
+                     times(energy(0, 1), tensor(a + 1, b)) + times(energy(1, 0), tensor(a, b + 1));
+    }
+  }
+  return result;
+}
+
 Spinor transformed(const Spinor& tensor, const Lorentz& lorentz) {
   static constexpr std::array kByRank = {copy,         transform<1>, transform<2>,
                                          transform<3>, transform<4>, transform<5>};

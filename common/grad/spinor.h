@@ -30,6 +30,11 @@ Lorentz into_frame(const Vector3d& u);
 /// A rotation that turns `direction` onto z. Any length will do, even 0.
 Lorentz onto_z(const Vector3d& direction);
 
+/// Light that is isotropic, with density 1.
+Spinor isotropic(int rank);
+/// The tensor of one rank less that an observer with the four-velocity u sees: −u_α T^{α…}.
+Spinor contracted(const Spinor& tensor, const Vector3d& u);
+
 Spinor transformed(const Spinor& tensor, const Lorentz& lorentz);
 /// The tensor's change per unit of rapidity along an axis.
 Spinor boost_rate(const Spinor& tensor, int axis);

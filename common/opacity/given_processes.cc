@@ -76,7 +76,7 @@ void add_table(const ProcessSite& site) {
                                 absorption = site.medium.chi_a,
                                 scattering = site.medium.chi_s](Tile& tile, std::size_t cell) {
     const double density = tile.at(rho, cell) * (units.cm * units.cm * units.cm / units.gram);
-    const MeanOpacities kappa = table->at(density, tile.at(kt, cell) / units.k);
+    const MeanOpacities kappa = table->at(density, tile.at(kt, cell) / (units.erg * kCgs.k));
     tile.at(absorption, cell) += density * kappa.planck / units.cm;
     tile.at(scattering, cell) += density * (kappa.rosseland - kappa.planck) / units.cm;
     if (kappa.outside) tile.status[cell] |= kOutsideTable;

@@ -67,8 +67,10 @@ void ProcessSite::require(Statistics statistics) const {
 
 const Units& ProcessSite::physical_units() const {
   if (recipe.units().erg == 0) {
-    refuse("opacity {} needs the units cgs or si, since natural units have no fixed scale",
-           quote(parameters.owner()));
+    refuse(
+        "opacity {} needs the units cgs or si, or code units given as scales; others have no fixed "
+        "scale",
+        quote(parameters.owner()));
   }
   return recipe.units();
 }

@@ -40,7 +40,7 @@ struct ProcessSite {
   void add_power_law(RowIndex strength, double psi) const;
   void add_shape(RowIndex strength, Shape shape, std::optional<double> energy_unit) const;
   void require(Statistics statistics) const;
-  /// The request's units, which must not be natural.
+  /// The request's units, which must have a fixed scale.
   const Units& physical_units() const;
 };
 

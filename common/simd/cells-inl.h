@@ -16,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 
-static_assert(kTileCells % kLanes == 0);
+static_assert(kTileCells % kWidestVector == 0 && kWidestVector % kLanes == 0);
 
 /// The kLanes cells of a tile that start at `first`.
 class Cells {

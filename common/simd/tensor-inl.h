@@ -37,6 +37,10 @@ HWY_INLINE Vector select(Mask m, const Vector& a, const Vector& b) {
 HWY_INLINE Real dot(const Vector& a, const Vector& b) {
   return mul_add(a.x, b.x, mul_add(a.y, b.y, a.z * b.z));
 }
+HWY_INLINE Vector cross(const Vector& a, const Vector& b) {
+  return {neg_mul_add(a.z, b.y, a.y * b.z), neg_mul_add(a.x, b.z, a.z * b.x),
+          neg_mul_add(a.y, b.x, a.x * b.y)};
+}
 HWY_INLINE Real square(const Vector& a) { return dot(a, a); }
 HWY_INLINE Mask is_zero(const Vector& a) { return is_zero(a.x) & is_zero(a.y) & is_zero(a.z); }
 

@@ -42,11 +42,16 @@ void encode(const ClosureInfo& closure, v1::ClosureInfo& message) {
   message.set_reference(closure.reference);
   for (const OptionInfo& option : closure.options) encode(option, *message.add_options());
   wire::encode(closure.columns, *message.mutable_columns());
+  wire::encode(closure.relax_columns, *message.mutable_relax_columns());
 }
 
 ClosureInfo decode(const v1::ClosureInfo& message) {
-  ClosureInfo closure = {
-      message.name(), message.summary(), message.reference(), {}, wire::decode(message.columns())};
+  ClosureInfo closure = {message.name(),
+                         message.summary(),
+                         message.reference(),
+                         {},
+                         wire::decode(message.columns()),
+                         wire::decode(message.relax_columns())};
   for (const v1::OptionInfo& option : message.options()) closure.options.push_back(decode(option));
   return closure;
 }

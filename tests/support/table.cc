@@ -50,9 +50,9 @@ Batch batch_of(const Table& inputs, Table& outputs) {
 }
 
 Table room_for(const Evaluator& evaluator, const Method& method,
-               const std::vector<std::string>& wanted, std::size_t cells) {
+               const std::vector<std::string>& wanted, std::size_t cells, Operation operation) {
   Table room;
-  for (const ColumnInfo& column : evaluator.plan(method, wanted).outputs) {
+  for (const ColumnInfo& column : evaluator.plan(operation, method, wanted).outputs) {
     room.columns[column.name].assign(cells, -777);
   }
   room.statuses.assign(cells, 777);
@@ -63,6 +63,14 @@ Table evaluate(const Evaluator& evaluator, const Method& method,
                const std::vector<std::string>& wanted, const Table& inputs) {
   Table outputs = room_for(evaluator, method, wanted, inputs.size());
   evaluator.evaluate(method, batch_of(inputs, outputs));
+  return outputs;
+}
+
+Table relax(const Evaluator& evaluator, const Method& method, const Table& inputs) {
+  Table outputs =
+      room_for(evaluator, method, {"state", "gas", "exchange"}, inputs.size(), Operation::kRelax);
+  evaluator.relax(method, batch_of(inputs, outputs));
+  outputs.columns.insert(inputs.columns.begin(), inputs.columns.end());
   return outputs;
 }
 

@@ -34,9 +34,12 @@ struct Table {
 Batch batch_of(const Table& inputs, Table& outputs);
 /// Room for the `wanted` outputs or groups.
 Table room_for(const Evaluator& evaluator, const Method& method,
-               const std::vector<std::string>& wanted, std::size_t cells);
+               const std::vector<std::string>& wanted, std::size_t cells,
+               Operation operation = Operation::kEvaluate);
 Table evaluate(const Evaluator& evaluator, const Method& method,
                const std::vector<std::string>& wanted, const Table& inputs);
+/// The inputs after one step, with the exchange and the statuses.
+Table relax(const Evaluator& evaluator, const Method& method, const Table& inputs);
 
 /// Each expected value is met, within `tolerance` times the largest one of the same tensor.
 testing::AssertionResult agrees(const Cell& got, const Cell& expected, double tolerance);

@@ -78,6 +78,10 @@ class Batch {
   Batch& constant(std::string name, double value);
   /// Asks for an output, with room for one value for each cell.
   Batch& output(std::string name, Strided<double> values);
+  /// Adds an input, and asks for the output of the same name in its place.
+  Batch& update(const std::string& name, Strided<double> values) {
+    return input(name, values).output(name, values);
+  }
   /// Asks for each cell's status.
   Batch& status(Strided<Status> values);
 

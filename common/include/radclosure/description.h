@@ -51,6 +51,8 @@ struct ClosureInfo {
   std::vector<OptionInfo> options;
   /// Every output that the closure has under its default options, and the inputs for them.
   Plan columns;
+  /// Those of the implicit step, or none if the closure has no such step.
+  Plan relax_columns;
 
   bool operator==(const ClosureInfo&) const = default;
 };

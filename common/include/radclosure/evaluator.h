@@ -20,6 +20,13 @@ struct Method {
   bool operator==(const Method&) const = default;
 };
 
+/// What to do with a batch. One Method can serve all three.
+enum class Operation {
+  kEvaluate = 0,    ///< Close the fields: fluxes, wave speeds, extinction terms and the like.
+  kRelax = 1,       ///< Take one implicit step of the exchange between radiation and gas.
+  kInitialize = 2,  ///< Give the fields of a black body or of a beam. See also light.h.
+};
+
 /// The statuses of a whole batch, in brief.
 struct Summary {
   std::size_t not_ok = 0;  ///< How many cells have a status other than kOk.
@@ -38,10 +45,24 @@ class Evaluator {
 
   /// Fills the batch's outputs. After ErrorCode::kInvalidArgument they are untouched; after
   /// another Error some cells may have been written.
-  virtual Summary evaluate(const Method& method, const Batch& batch) const = 0;
+  virtual Summary run(Operation operation, const Method& method, const Batch& batch) const = 0;
 
-  /// The columns that `method` reads and writes for `wanted`, a list of outputs or their groups.
-  virtual Plan plan(const Method& method, const std::vector<std::string>& wanted) const = 0;
+  Summary evaluate(const Method& method, const Batch& batch) const {
+    return run(Operation::kEvaluate, method, batch);
+  }
+  Summary relax(const Method& method, const Batch& batch) const {
+    return run(Operation::kRelax, method, batch);
+  }
+  Summary initialize(const Method& method, const Batch& batch) const {
+    return run(Operation::kInitialize, method, batch);
+  }
+
+  /// The columns that an operation reads and writes for `wanted`, a list of outputs or groups.
+  virtual Plan plan(Operation operation, const Method& method,
+                    const std::vector<std::string>& wanted) const = 0;
+  Plan plan(const Method& method, const std::vector<std::string>& wanted) const {
+    return plan(Operation::kEvaluate, method, wanted);
+  }
 
   /// The closures, with their columns, units and options.
   virtual Description describe() const = 0;

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "radclosure/embedded.h"
+#include "radclosure/light.h"
 #include "radclosure/remote.h"
 
 namespace radclosure {

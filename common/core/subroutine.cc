@@ -1,0 +1,30 @@
+#include "common/core/subroutine.h"
+
+namespace radclosure {
+
+Subroutine::Subroutine(Recipe& host, const Recipe& inner)
+    : first_(host.add_scratch(inner.rows())),
+      stages_(inner.stages()),
+      inputs_(inner.inputs()),
+      outputs_(inner.outputs()) {
+  for (const Recipe::Slot& slot : inputs_) {
+    links_.push_back({host.add_inputs({slot.column, 1}, group::kAlways), slot.row});
+  }
+  for (const std::vector<std::string>& names : inner.one_of()) host.require_one_of(names);
+  if (inner.has_scalar_stage()) host.note_scalar_stage();
+}
+
+void Subroutine::run(Tile& own) const {
+  own.status = {};
+  for (const Stage& stage : stages_) stage(own);
+}
+
+std::optional<RowIndex> Subroutine::find(const std::vector<Recipe::Slot>& slots,
+                                         std::string_view name) {
+  for (const Recipe::Slot& slot : slots) {
+    if (slot.column->name == name) return slot.row;
+  }
+  return std::nullopt;
+}
+
+}  // namespace radclosure

@@ -1,0 +1,192 @@
+#include "tests/support/sweep.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "tests/support/light.h"
+
+namespace radclosure::test {
+namespace {
+
+using Long = long double;
+
+Moments some_light(RandomFields& random, const Vector3d& v) {
+  const double kind = random.uniform(0, 10);
+  const auto beam = [&] { return exact::star(random.spectrum(0.7, 1.3), random.direction(), 0); };
+  if (kind < 1) return exact::isotropic(random.spectrum(1, 1), v);
+  if (kind < 2) return exact::isotropic(random.spectrum(1, 1));
+  if (kind < 3) return beam();
+  if (kind >= 4) return random.mixed();
+  const Moments first = beam();
+  return first + beam();
+}
+
+Vector3d some_velocity(RandomFields& random, double fastest) {
+  const double kind = random.uniform(0, 10);
+  const double share = kind < 1 ? 0 : kind < 2 ? 1 : kind < 6 ? random.uniform(0, 1) : std::pow(10, random.uniform(-6, 0));
+  return share * fastest * random.direction();
+}
+
+double option(const Method& method, const std::string& name, double otherwise) {
+  return method.options.contains(name) ? std::stod(method.options.at(name)) : otherwise;
+}
+
+struct Conserved {
+  Long gamma, mass, energy;  ///< the energy is without the rest mass
+  std::array<Long, 3> momentum;
+};
+
+class GasColumns {
+ public:
+  GasColumns(const Table& table, const Method& method)
+      : rho_(table.columns.at("rho")),
+        cv_(table.columns.at("cv")),
+        t_(table.columns.at("T")),
+        v_{&table.columns.at("vx"), &table.columns.at("vy"), &table.columns.at("vz")},
+        index_(option(method, "gamma", 5.0 / 3)),
+        power_(option(method, "cv-power", 0)) {}
+
+  Conserved operator[](std::size_t i) const {
+    const std::array<Long, 3> v = {(*v_[0])[i], (*v_[1])[i], (*v_[2])[i]};
+    const Long v2 = v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
+    const Long gamma = 1 / std::sqrt(1 - v2);
+    const Long u2 = gamma * gamma * v2;
+    const Long heat = Long{rho_[i]} * cv_[i] * t_[i] / (1 + power_);
+    const Long inertia = (rho_[i] + index_ * heat) * gamma * gamma;
+    return {gamma, rho_[i] * gamma, rho_[i] * gamma * u2 / (gamma + 1) + heat * (1 + index_ * u2),
+            {inertia * v[0], inertia * v[1], inertia * v[2]}};
+  }
+
+ private:
+  const std::vector<double>&rho_, &cv_, &t_;
+  std::array<const std::vector<double>*, 3> v_;
+  Long index_, power_;
+};
+
+void audit_exchange(const Method& method, const Table& before, const Table& after, Audit& audit) {
+  const Long weight = 1 / option(method, "reduced-c", 1);
+  const bool is_free = !method.options.contains("gas") || method.options.at("gas") == "free";
+  const GasColumns old_gas(before, method);
+  const GasColumns new_gas(after, method);
+  const std::vector<double>& old_energy = before.columns.at("E");
+  const std::vector<double>& new_energy = after.columns.at("E");
+  const std::array<std::pair<const char*, const char*>, 4> names = {{{"E", "dE"}, {"Fx", "dMx"}, {"Fy", "dMy"}, {"Fz", "dMz"}}};
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const std::vector<double>& old_light = before.columns.at(names[k].first);
+    const std::vector<double>& new_light = after.columns.at(names[k].first);
+    const std::vector<double>& gain = after.columns.at(names[k].second);
+    for (std::size_t i = 0; i < before.size(); ++i) {
+      const Long light = weight * std::max(old_energy[i], new_energy[i]);
+      if (light > 0) audit.light.see((weight * (Long{old_light[i]} - new_light[i]) - gain[i]) / light, i);
+      if (!is_free) continue;
+      const Conserved a = old_gas[i];
+      const Conserved b = new_gas[i];
+      const Long stretch = std::pow(std::max(a.gamma, b.gamma), 2);
+      const Long momentum = std::hypot(a.momentum[0], a.momentum[1], a.momentum[2]);
+      const Long change = k == 0 ? b.energy - a.energy : b.momentum[k - 1] - a.momentum[k - 1];
+      audit.gas.see((change - gain[i]) / ((light + a.energy + (k == 0 ? 0 : momentum)) * stretch), i);
+      audit.rest_mass.see((b.mass / a.mass - 1) / stretch, i);
+    }
+  }
+}
+
+void audit_equations(const Evaluator& evaluator, const Method& method, const Table& before,
+                     const Table& after, Audit& audit) {
+  Table inputs = after;
+  for (const char* name : {"dE", "dMx", "dMy", "dMz"}) inputs.columns.erase(name);
+  const Table closed = evaluate(evaluator, method, {"state", "extinction"}, inputs);
+  const GasColumns gas(after, method);
+  // How much the terms change with the gas measures how stiff they are.
+  Table shaken = inputs;
+  for (double& v : shaken.columns.at("vx")) v -= std::copysign(1e-6, v);
+  for (double& t : shaken.columns.at("T")) t *= 1 + 1e-6;
+  const Table nearby = evaluate(evaluator, method, {"extinction"}, shaken);
+  const double reduced = option(method, "reduced-c", 1);
+  for (int l = 0; l <= kHighestOrder; ++l) {
+    const Columns& fields = field_columns(l);
+    if (!closed.columns.contains(fields[0].name)) continue;
+    std::vector<double> errors(before.size());
+    std::vector<double> stiffness(before.size());
+    for (const Column& field : fields) {
+      const auto& old_values = before.columns.at(field.name);
+      const auto& new_values = after.columns.at(field.name);
+      const auto& terms = closed.columns.at("G_" + field.name);
+      const auto& other_terms = nearby.columns.at("G_" + field.name);
+      const auto& dt = before.columns.at("dt");
+      for (std::size_t i = 0; i < before.size(); ++i) {
+        errors[i] = std::max(errors[i], std::abs(new_values[i] - old_values[i] + reduced * dt[i] * terms[i]));
+        stiffness[i] = std::max(stiffness[i], 1e6 * reduced * dt[i] * std::abs(other_terms[i] - terms[i]));
+      }
+    }
+    const auto& old_density = before.columns.at(fields[0].name);
+    const auto& new_density = after.columns.at(fields[0].name);
+    const auto& chi_a = after.columns.at("chi_a");
+    const auto& chi_s = after.columns.at("chi_s");
+    for (std::size_t i = 0; i < before.size(); ++i) {
+      if (after.statuses[i] != kOk || closed.statuses[i] != kOk) continue;
+      const Long gamma = gas[i].gamma;
+      const Long size = old_density[i] + stiffness[i] + new_density[i] * (1 + gamma * (chi_a[i] + chi_s[i]));
+      audit.backward_euler.see(errors[i] / size / (gamma * gamma), i);
+    }
+  }
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    const bool positive = after.columns.at("E")[i] > 0 && after.columns.at("T")[i] > 0;
+    audit.unphysical += !positive || (closed.statuses[i] & (kRepaired | kInvalid)) != 0 ? 1 : 0;
+  }
+}
+
+}  // namespace
+
+Table sweep_cells(std::size_t cells, std::uint64_t seed, const SweepRange& range, int order) {
+  RandomFields random(seed);
+  const auto power_of_ten = [&](double low, double high) { return std::pow(10, random.uniform(low, high)); };
+  Table table;
+  table.statuses.resize(cells);
+  const auto put = [&](const std::string& name, double value) { table.columns[name].push_back(value); };
+  const double thermal = exact::thermal_spectrum(Statistics::kPhoton, 1)[1];
+  for (std::size_t i = 0; i < cells; ++i) {
+    const Vector3d v = some_velocity(random, range.fastest);
+    const double colour = power_of_ten(-range.colour_ratio, range.colour_ratio);
+    const double energy = thermal * std::pow(colour, 4) * std::min(power_of_ten(-6, 6), 1.0);
+    const auto put_light = [&](int highest, const auto& moment) {
+      const double factor = energy / moment(field_columns(1)[0]);
+      for (int l = 0; l <= highest; ++l) {
+        const double size = factor * std::pow(colour, l - 1);
+        for (const Column& field : field_columns(l)) put(field.name, size * moment(field));
+      }
+    };
+    if (order <= 2) {
+      const Moments light = some_light(random, v);
+      put_light(2, [&](const Column& field) { return light[field.name]; });
+    } else {
+      const Rays light = i % 4 == 0 ? starlight(random) : mixed_black_bodies(random, 0.3);
+      put_light(order, [&](const Column& field) { return light.moment(field.dimension.energy, field.indices); });
+    }
+    const double heat = energy * power_of_ten(-range.energy_ratio, range.energy_ratio);
+    const double cv = power_of_ten(-12, 0);
+    const double chi = power_of_ten(range.thinnest, range.thickest);
+    const double absorbing = random.uniform(0, 1) < 0.15 ? 0 : std::min(power_of_ten(-8, 4), 1.0);
+    for (const auto& [name, value] : with(gas(v, 1, absorbing * chi, (1 - absorbing) * chi),
+                                          {{"rho", heat / cv}, {"cv", cv}, {"dt", 1}, {"occupancy", 0}})) {
+      put(name, value);
+    }
+  }
+  return table;
+}
+
+void Audit::Worst::see(long double value, std::size_t where) {
+  if (std::abs(value) <= error || std::isnan(error)) return;
+  error = static_cast<double>(std::abs(value));
+  cell = where;
+}
+
+Audit audit(const Evaluator& evaluator, const Method& method, const Table& before, const Table& after) {
+  Audit result;
+  for (const Status status : after.statuses) ++result.statuses[status];
+  audit_exchange(method, before, after, result);
+  audit_equations(evaluator, method, before, after, result);
+  return result;
+}
+
+}  // namespace radclosure::test
