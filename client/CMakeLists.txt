@@ -29,3 +29,5 @@ set_target_properties(radclosure PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_B
 add_executable(radclosure_example examples/close_cells.cc)
 radclosure_own_code(radclosure_example)
 target_link_libraries(radclosure_example PRIVATE radclosure::radclosure)
+
+add_subdirectory(examples/hydro)

@@ -20,7 +20,9 @@ add_compile_options(-O1)
 radclosure_tests(kernel_tests
   common/closures/accuracy_test.cc
   common/closures/grad14_test.cc common/closures/m1_test.cc common/closures/repair_test.cc
-  common/closures/two_moment_test.cc common/engine/catalogue_test.cc common/engine/driver_test.cc
+  common/closures/two_moment_test.cc common/coupling/hard_cases_test.cc
+  common/coupling/relax_test.cc common/coupling/sweep_test.cc common/engine/code_units_test.cc
+  common/light/initialize_test.cc common/engine/catalogue_test.cc common/engine/driver_test.cc
   common/engine/robustness_test.cc common/engine/units_test.cc common/exact/moments_test.cc
   common/extinction/extinction_test.cc common/geometry/curved_space_test.cc
   common/grad/general_test.cc common/opacity/processes_test.cc common/speeds/speeds_test.cc)
@@ -49,9 +51,12 @@ radclosure_own_code(remote_only)
 target_link_libraries(remote_only PRIVATE radclosure::remote)
 
 radclosure_tests(service_tests
-  client/cli/commands_test.cc client/cli/eval_test.cc client/cpp/evaluator_test.cc
-  client/cpp/remote_test.cc client/libraries_test.cc common/opacity/mean_table_test.cc
+  client/cli/commands_test.cc client/cli/eval_test.cc client/cli/relax_test.cc
+  client/cpp/evaluator_test.cc
+  client/cpp/remote_test.cc client/examples/hydro_test.cc
+  client/libraries_test.cc common/opacity/mean_table_test.cc
   conformance/cases_test.cc deploy/sample_test.cc server/lifecycle_test.cc server/protocol_test.cc)
 target_link_libraries(service_tests PRIVATE radclosure::test_programs radclosure::remote
   radclosure_proto health_proto reflection_proto)
-add_dependencies(service_tests kernel_tests radclosure radclosure_example remote_only)
+add_dependencies(service_tests kernel_tests radclosure radclosure_example radclosure_hydro
+  remote_only)

@@ -49,7 +49,7 @@ void diffuse(Tile& tile, const DiffusionKernel& k) {
     const Real chi = max(cells.scalar(k.chi_a) + cells.scalar(k.chi_s), 0.0);
 
     const Real largest = max(abs(gradient.x), max(abs(gradient.y), abs(gradient.z)));
-    const Mask sloped = largest >= std::numeric_limits<double>::min();
+    const Mask sloped = largest >= kLeastNormal;
     const Vector scaled = select(sloped, 1.0 / largest, 0.0) * gradient;
     const Real length = sqrt(square(scaled));
     const Vector n = select(sloped, -1.0 / length, 0.0) * scaled;

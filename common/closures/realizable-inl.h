@@ -20,7 +20,7 @@ HWY_INLINE Mask is_realizable(const Symmetric& pressure, const Vector& flux_fact
 
 /// |Nⁱ| ≤ N
 HWY_INLINE Mask is_causal(const Vector& number_flux, Real number) {
-  const Real inverse = 1.0 / max(number, std::numeric_limits<double>::min());
+  const Real inverse = 1.0 / max(number, kLeastNormal);
   return square(inverse * number_flux) <= (1 + 2 * kRoundOff) * square(inverse * number);
 }
 

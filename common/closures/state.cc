@@ -11,9 +11,6 @@ HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
 
-// Below this a density has no finite inverse, and takes the scalar path.
-constexpr double kSmallest = std::numeric_limits<double>::min();
-
 struct Direction {
   Real inverse_density;
   Vector mean;
@@ -21,7 +18,7 @@ struct Direction {
 };
 
 HWY_INLINE Direction mean_direction(Real density, const Vector& flux) {
-  const Mask lit = density >= kSmallest;
+  const Mask lit = density >= kLeastNormal;
   const Real inverse = select(lit, 1.0 / density, 0.0);
   const Vector mean = inverse * flux;
   return {inverse, mean,

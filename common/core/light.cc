@@ -11,13 +11,15 @@ Fields one_cell(const Evaluator& evaluator, Method method, const std::string& li
   Batch batch(1);
   for (const auto& [name, value] : inputs) batch.constant(name, value);
   Fields fields;
-  for (const ColumnInfo& column : evaluator.plan(Operation::kInitialize, method, {"state"}).outputs) {
+  for (const ColumnInfo& column :
+       evaluator.plan(Operation::kInitialize, method, {"state"}).outputs) {
     batch.output(column.name, {&fields[column.name], 1});
   }
   if (evaluator.initialize(method, batch).not_ok == 0) return fields;
   std::string given;
   for (const auto& [name, value] : inputs) given += fmt::format(" {} = {}", name, value);
-  refuse("there is no {} with{}; it needs {}, and fields that do not overflow", light, given, rules);
+  refuse("there is no {} with{}; it needs {}, and fields that do not overflow", light, given,
+         rules);
 }
 
 }  // namespace

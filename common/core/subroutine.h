@@ -32,7 +32,8 @@ class Subroutine {
   std::optional<RowIndex> output(std::string_view name) const { return find(outputs_, name); }
 
  private:
-  static std::optional<RowIndex> find(const std::vector<Recipe::Slot>& slots, std::string_view name);
+  static std::optional<RowIndex> find(const std::vector<Recipe::Slot>& slots,
+                                      std::string_view name);
 
   RowIndex first_;
   std::vector<Stage> stages_;

@@ -3,11 +3,15 @@
 #include <array>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <span>
 
 #include "radclosure/status.h"
 
 namespace radclosure {
+
+/// Below this a number loses digits, and soon has no finite inverse.
+inline constexpr double kLeastNormal = std::numeric_limits<double>::min();
 
 /// Few enough that all of a tile's rows stay in the first-level cache.
 inline constexpr std::size_t kTileCells = 64;

@@ -53,7 +53,8 @@ class Anderson {
     // Where the plain iteration moves away from a point, the mix would head back to it.
     Real agreement = 0.0;
     for (std::size_t i = 0; i < unknowns_; ++i) {
-      agreement = mul_add(weights[i] * (mixed[i] - x[i]), weights[i] * newest.residual[i], agreement);
+      agreement =
+          mul_add(weights[i] * (mixed[i] - x[i]), weights[i] * newest.residual[i], agreement);
     }
     for (std::size_t i = 0; i < unknowns_; ++i) mixed[i] = select(agreement > 0.0, mixed[i], g[i]);
     return mixed;
@@ -73,7 +74,8 @@ class Anderson {
     return sum;
   }
 
-  HWY_INLINE void remove(const Point& direction, Real inverse_norm, Values& residual, Values& g) const {
+  HWY_INLINE void remove(const Point& direction, Real inverse_norm, Values& residual,
+                         Values& g) const {
     const Real share = inner(direction.residual, residual) * inverse_norm;
     for (std::size_t i = 0; i < unknowns_; ++i) {
       residual[i] = neg_mul_add(share, direction.residual[i], residual[i]);

@@ -54,10 +54,12 @@ struct Warmth {
 HWY_INLINE Real highest_kt(const Before& before, const GasSettings& settings, Real coupling,
                            Real total) {
   const Matter& matter = before.matter;
-  const Real by_gas = settings.cv_power == 0
-                          ? total / matter.capacity
-                          : matter.kt * thermal_factor(total, matter.heat, 1 / (1 + settings.cv_power));
-  return select(total > 0.0, min(by_gas, sqrt(sqrt(total / coupling) / sqrt(before.black_body))), 0.0);
+  const Real by_gas =
+      settings.cv_power == 0
+          ? total / matter.capacity
+          : matter.kt * thermal_factor(total, matter.heat, 1 / (1 + settings.cv_power));
+  return select(total > 0.0, min(by_gas, sqrt(sqrt(total / coupling) / sqrt(before.black_body))),
+                0.0);
 }
 
 /// Solves U(T) + coupling · B(T) = U₀ + stirred + coupling · J*.
@@ -74,17 +76,23 @@ HWY_INLINE Warmth solve_temperature(const Before& before, const GasSettings& set
     const Real capacity = capacity_at(matter, settings, kt);
     const Real gas_slope = (1 + settings.cv_power) * capacity;
     const Real light_slope = 4.0 * heating.coupling * cubic;
-    const Real lacking = (matter.heat - capacity * kt) + stirred + heat;
+    const Real spare = (matter.heat - capacity * kt) + stirred;
+    const Real lacking = spare + heat;
     const Mask far = going & (abs(lacking) > 0.3 * total);
     const Mask responds = gas_slope + light_slope > 0.0;
     const Real yielding = select(responds, 1.0 / (gas_slope + light_slope), 0.0);
     const Real step = lacking * yielding;
     Real next = max(kt + step, 0.25 * kt);
     if (round == 0 && any(far)) {
-      next = select(far, select(total < 0.0, 0.5 * kt, highest_kt(before, settings, heating.coupling, total)), next);
+      next = select(
+          far, select(total < 0.0, 0.5 * kt, highest_kt(before, settings, heating.coupling, total)),
+          next);
     }
+    // The side with the lesser heat capacity has the lesser rounding.
+    const Real gained = select(gas_slope < light_slope, mul_add(gas_slope, step, -spare),
+                               neg_mul_add(light_slope, step, heat));
     found = {select(going, next, found.kt),
-             select(going, neg_mul_add(light_slope, step, heat), found.heat),
+             select(going, gained, found.heat),
              select(going, cubic * mul_add(4.0, step, kt), found.black_body),
              select(going, 4.0 * cubic, found.black_slope),
              select(going, yielding, found.yielding),
@@ -148,7 +156,7 @@ HWY_INLINE Tendency balance_heat(const Before& before, const GasSettings& settin
           kt,
           mul_add(from_black * gas.black_slope, kt, from_neutral * neutral),
           {gas.gas_share * given.x, gas.gas_share * given.y, gas.gas_share - 1.0},
-          gas.sound & (abs(source - now.source) <= kLastStep * w.size)};
+          gas.sound & (abs(source - now.source) <= mul_add(kLastStep, w.size, kLeastNormal))};
 }
 
 /// Newton's step for du.
@@ -172,15 +180,16 @@ HWY_INLINE Nudge balance_momentum(const Before& before, const GasSettings& setti
   const Real pull = mul_add(light.pull.slope.x, source_change, light.pull.value);
   const Vector unbalanced = mul_add(
       enthalpy, heat.balance.du,
-      mul_add(added, matter.first.u.space,
-              mul_add(drag - q, gas.u.space, mul_add(-pull, flux, -rates.gas_share * excess.across))));
+      mul_add(
+          added, matter.first.u.space,
+          mul_add(drag - q, gas.u.space, mul_add(-pull, flux, -rates.gas_share * excess.across))));
   const Real inertia = enthalpy - q + light.drag.value;
   const Real inverse = select(inertia > 0.0, 1.0 / inertia, 0.0);
 
   const Vector by_seen = old.energy * (gas.v - old.f);
   const Vector by_stirring =
-      mul_add(first_enthalpy(matter, settings),
-              mul_add(-motion.dgamma, gas.v, heat.balance.du), -first_pressure(matter, settings) * gas.v);
+      mul_add(first_enthalpy(matter, settings), mul_add(-motion.dgamma, gas.v, heat.balance.du),
+              -first_pressure(matter, settings) * gas.v);
   const auto gradient = [&](const Vector& slopes) HWY_ATTR {
     return mul_add(slopes.x * inverse, by_seen,
                    mul_add(slopes.y * inverse, gas.v, (slopes.z * inverse) * by_stirring));
@@ -188,8 +197,9 @@ HWY_INLINE Nudge balance_momentum(const Before& before, const GasSettings& setti
   const auto with_source = [&](const Jet& a) HWY_ATTR {
     return mul_add(a.slope.x, heat.source, {a.slope.y, a.slope.z, 0.0});
   };
-  const Vector along_u = mul_add(settings.adiabatic_index - 1, heat.heat,
-                                 with_source(light.drag) + Vector{0.0, 0.0, settings.adiabatic_index});
+  const Vector along_u =
+      mul_add(settings.adiabatic_index - 1, heat.heat,
+              with_source(light.drag) + Vector{0.0, 0.0, settings.adiabatic_index});
   const Vector du = solve_rank_two(gas.u.space, gradient(along_u), flux,
                                    gradient(with_source(light.pull)), inverse * unbalanced);
   const Real terms = mul_add(abs(drag) + abs(q), gas.gamma, abs(pull) * w.energy);
@@ -226,7 +236,8 @@ HWY_NOINLINE inline Mask find_balance(const Before& before, const GasSettings& s
       settled = settled & (length <= mul_add(kLastStep, moved, nudge.rounding));
 
       const Mask swings = dot(nudge.du, last) < -0.5 * square(last);
-      damping = select(swings & !settled, 0.5 * damping, select(settled, 1.0, min(1.5 * damping, 1.0)));
+      damping =
+          select(swings & !settled, 0.5 * damping, select(settled, 1.0, min(1.5 * damping, 1.0)));
       const Real taken = select(ready, damping * min(kLongestRapidity / length, 1.0), 0.0);
       last = select(ready, nudge.du, last);
       next = {mul_add(taken, nudge.du, now.du),
@@ -250,8 +261,8 @@ HWY_INLINE Balance first_balance(const Before& before, const GasSettings& settin
   const Real seen = seen_by(gas, before.light);
   const Real share = 1.0 / (gas.gamma + rates.absorption);
   const Warmth warmth =
-      solve_temperature(before, settings, {rates.absorption * share * gas.gamma, seen / gas.gamma}, 0.0,
-                        before.matter.kt, going);
+      solve_temperature(before, settings, {rates.absorption * share * gas.gamma, seen / gas.gamma},
+                        0.0, before.matter.kt, going);
   const Real emitted = rates.absorption * warmth.black_body;
   return {{0.0, 0.0, 0.0},
           warmth.kt,

@@ -5,13 +5,14 @@
 namespace radclosure {
 
 std::vector<OptionInfo> gas_options() {
-  return {{"gas",
-           "for relax: the gas changes, or changes only its temperature, or stays as it is",
-           "free",
-           {"free", "fixed-velocity", "fixed"}},
-          {"gamma", "for relax: the gas's adiabatic index, from 1 to 2", "1.6666666666666667", {}},
-          {"cv-power", "for relax: cv varies as this power of T, from its value in the input", "0", {}},
-          {"reduced-c", "for relax: the reduced speed of light, as a fraction of c", "1", {}}};
+  return {
+      {"gas",
+       "for relax: the gas changes, or changes only its temperature, or stays as it is",
+       "free",
+       {"free", "fixed-velocity", "fixed"}},
+      {"gamma", "for relax: the gas's adiabatic index, from 1 to 2", "1.6666666666666667", {}},
+      {"cv-power", "for relax: cv varies as this power of T, from its value in the input", "0", {}},
+      {"reduced-c", "for relax: the reduced speed of light, as a fraction of c", "1", {}}};
 }
 
 GasSettings gas_settings_of(const Options& options) {

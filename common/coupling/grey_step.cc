@@ -61,7 +61,8 @@ class VectorStep {
   }
 
   HWY_INLINE bool is_exact() const {
-    return !step_.medium.response && step_.system.highest <= 2 && (step_.closure.is_covariant || closes_in_lab());
+    return !step_.medium.response && step_.system.highest <= 2 &&
+           (step_.closure.is_covariant || closes_in_lab());
   }
 
   HWY_INLINE void copy_inputs(const Subroutine& routine, Tile& own) const {
@@ -75,7 +76,8 @@ class VectorStep {
     for (int l = 3; l <= step_.system.highest; ++l) {
       Cells(closure_, 0).set(step_.closure.system.tensors[l].fields, 0.0);  // leaves 14 fields
     }
-    if (step_.gas.heats() && step_.gas.cv_power != 0) host_.flag(is_zero(before_.matter.kt), kInvalid);
+    if (step_.gas.heats() && step_.gas.cv_power != 0)
+      host_.flag(is_zero(before_.matter.kt), kInvalid);
     take_opacity(before_.matter.kt, 0.0, Model::kAsGiven);
     std::array<double, kLanes> valid;
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -101,12 +103,15 @@ class VectorStep {
       cells.set(rows.chi_at_kt->own,
                 host_.scalar(rows.chi_at_kt->host) * thermal_factor(kt, matter.kt, rows.psi));
     }
-    if (rows.response && rows.response->at_radiation) cells.set(rows.response->theta, max(colour(), kt));
+    if (rows.response && rows.response->at_radiation)
+      cells.set(rows.response->theta, max(colour(), kt));
     rows.routine.run(medium_);
 
     const Real dt = step_.gas.reduced_c * host_.scalar(step_.dt);
-    const auto depth = [&](Real chi) HWY_ATTR { return select(dt > 0.0, min(kStiffest, dt * chi), 0.0); };
-    const Real absorption = depth(cells.scalar(rows.response ? rows.response->mean(1) : rows.medium.chi_a));
+    const auto depth = [&](Real chi)
+                           HWY_ATTR { return select(dt > 0.0, min(kStiffest, dt * chi), 0.0); };
+    const Real absorption =
+        depth(cells.scalar(rows.response ? rows.response->mean(1) : rows.medium.chi_a));
     const Real scattering = max(-absorption, depth(cells.scalar(rows.medium.chi_s)));
     negative_scattering_ = negative_scattering_ | (scattering < 0.0);
     rates_ = rates_of(absorption, model == Model::kAsGiven ? scattering : max(0.0, scattering));
@@ -116,15 +121,18 @@ class VectorStep {
   HWY_INLINE Real colour() const {
     const System& system = step_.system;
     const Real below = host_.scalar(system.tensors[system.highest - 1].fields);
-    return select(below > 0.0, step_.colour_ratio * host_.scalar(system.tensors[system.highest].fields) / below, 0.0);
+    return select(below > 0.0,
+                  step_.colour_ratio * host_.scalar(system.tensors[system.highest].fields) / below,
+                  0.0);
   }
 
   // Balances the gas, with an opacity that follows it. Returns the lanes that have converged.
-  HWY_INLINE Mask balance_gas(Mask going, Model model, const Corrections& x, TemperatureSearch& search,
-                              Balance& balance) {
+  HWY_INLINE Mask balance_gas(Mask going, Model model, const Corrections& x,
+                              TemperatureSearch& search, Balance& balance) {
     constexpr int kMostRounds = 150;
     const Excess excess = excess_in(x);
-    if (!step_.medium.varies) return find_balance(before_, step_.gas, rates_, excess, going, balance);
+    if (!step_.medium.varies)
+      return find_balance(before_, step_.gas, rates_, excess, going, balance);
     Mask sound = going;
     search.restart();
     for (int round = 0; round < kMostRounds && any(going); ++round) {
@@ -139,9 +147,11 @@ class VectorStep {
     return sound & !going;
   }
 
-  HWY_INLINE static Real mismatch(const Corrections& x, const Update& update, std::size_t unknowns) {
+  HWY_INLINE static Real mismatch(const Corrections& x, const Update& update,
+                                  std::size_t unknowns) {
     Real sum = 0.0;
-    for (std::size_t i = 0; i < unknowns; ++i) sum = sum + square(update.weights[i] * (update.g[i] - x[i]));
+    for (std::size_t i = 0; i < unknowns; ++i)
+      sum = sum + square(update.weights[i] * (update.g[i] - x[i]));
     return sqrt(sum);
   }
 
@@ -172,7 +182,8 @@ class VectorStep {
         update.weights[kOpacityGamma] = 1.0 / motion.gas.gamma;
       }
       // A boost by γ spreads a tensor's rounding by γ⁴.
-      const Real tolerance = min(mul_add(1e-15, square(square(motion.gas.gamma)), kTolerance), 1e-6);
+      const Real tolerance =
+          min(mul_add(1e-15, square(square(motion.gas.gamma)), kTolerance), 1e-6);
       const Real left = mismatch(x, update, unknowns);
       const Mask done = model == Model::kSimplest ? going : going & (left <= tolerance);
       converged = converged | done;
@@ -192,8 +203,10 @@ class VectorStep {
   // Whether a negative source has taken more isotropic light than there is.
   HWY_INLINE Mask is_overdrawn(const Trial& trial) const {
     if (!any(trial.balance.source < 0.0)) return no_lanes();
-    const Mixture w = mixture_of(before_.light, seen_by(trial.gas, before_.light), trial.balance.source);
-    return !((w.norm(before_.light) >= -kRoundOff * square(w.seen + w.source)) & (w.seen + w.source > 0.0));
+    const Mixture w =
+        mixture_of(before_.light, seen_by(trial.gas, before_.light), trial.balance.source);
+    return !((w.norm(before_.light) >= -kRoundOff * square(w.seen + w.source)) &
+             (w.seen + w.source > 0.0));
   }
 
   HWY_INLINE void put(Mask lanes, RowIndex row, std::initializer_list<Real> values) const {
@@ -204,7 +217,8 @@ class VectorStep {
   }
 
   // The simplest model's particles move with M1's frame. Returns the lanes whose N is physical.
-  HWY_INLINE Mask keep_number(const Trial& trial, Mask lanes, Model model, const Vector& flux_factor) const {
+  HWY_INLINE Mask keep_number(const Trial& trial, Mask lanes, Model model,
+                              const Vector& flux_factor) const {
     const RowIndex row = step_.solution.fields;
     if (model == Model::kSimplest) {
       const Real seen = along(trial.gas, FourVector{1.0, m1(flux_factor).velocity});
@@ -216,14 +230,17 @@ class VectorStep {
   // Past kFastestFrame the old Q is lost in rounding. The simplest model then keeps its colour.
   HWY_INLINE Mask keep_quadratic(const Trial& trial, Mask lanes, Model model, Real energy) const {
     const Real old_energy = before_.light.energy;
-    const Mask lost = (step_frame(rates_, trial.gas).lab.gamma > kFastestFrame) & (old_energy > 0.0);
+    const Mask lost =
+        (step_frame(rates_, trial.gas).lab.gamma > kFastestFrame) & (old_energy > 0.0);
     const auto put_tensor = [&](Mask chosen, const FourTensor& q) HWY_ATTR {
       put(chosen, step_.solution.fields + step_.system.first_field(2),
-          {q.time, q.mixed.x, q.mixed.y, q.mixed.z, q.space.xx, q.space.xy, q.space.xz, q.space.yy, q.space.yz});
+          {q.time, q.mixed.x, q.mixed.y, q.mixed.z, q.space.xx, q.space.xy, q.space.xz, q.space.yy,
+           q.space.yz});
     };
     put_tensor(lanes, new_quadratic(trial));
     if (model != Model::kSimplest) return lanes & !lost;
-    put_tensor(lanes & lost, (energy / old_energy) * quadratic_fields(host_, step_.system.tensors[2].fields));
+    put_tensor(lanes & lost,
+               (energy / old_energy) * quadratic_fields(host_, step_.system.tensors[2].fields));
     return lanes;
   }
 
@@ -231,10 +248,12 @@ class VectorStep {
   HWY_INLINE Mask keep(const Trial& trial, Mask lanes, Model model) {
     const SolutionRows& rows = step_.solution;
     const Balance& balance = trial.balance;
-    const NewLight light = new_light(before_.light, rates_, trial.gas, balance.source, excess_in(trial.x));
+    const NewLight light =
+        new_light(before_.light, rates_, trial.gas, balance.source, excess_in(trial.x));
     const auto& [energy, flux] = light.fields;
-    const Vector f = select(energy >= std::numeric_limits<double>::min(), 1.0 / energy, 0.0) * flux;
-    lanes = lanes & (energy >= 0.0) & (square(f) <= mul_add(kFluxRounding, square(trial.gas.gamma), 1.0));
+    const Vector f = select(energy >= kLeastNormal, 1.0 / energy, 0.0) * flux;
+    lanes = lanes & (energy >= 0.0) &
+            (square(f) <= mul_add(kFluxRounding, square(trial.gas.gamma), 1.0));
     if (step_.system.lowest == 0) lanes = keep_number(trial, lanes, model, f);
     if (step_.system.highest >= 2) lanes = keep_quadratic(trial, lanes, model, energy);
 
@@ -249,7 +268,8 @@ class VectorStep {
       const System& closed = step_.closure.system;
       for (int l = closed.lowest; l <= std::min(closed.highest, 2); ++l) {
         for (int i = 0; i < System::fields_in(l); ++i) {
-          put(lanes, rows.closed_fields + closed.first_field(l) + i, {trial.closure.scalar(closed.tensors[l].fields + i)});
+          put(lanes, rows.closed_fields + closed.first_field(l) + i,
+              {trial.closure.scalar(closed.tensors[l].fields + i)});
         }
       }
     }
@@ -258,7 +278,8 @@ class VectorStep {
       const bool clipped = model == Model::kNoNegativeScattering ||
                            (closes_in_lab() && (closure_.status[lane] & kRepaired) != 0);
       verdicts_.flags[first_ + lane] = (closure_.status[lane] & (kLimited | kFallback)) |
-                                       (medium_.status[lane] & kOutsideTable) | (clipped ? kLimited : kOk);
+                                       (medium_.status[lane] & kOutsideTable) |
+                                       (clipped ? kLimited : kOk);
     }
     return lanes;
   }
@@ -275,7 +296,8 @@ class VectorStep {
 };
 
 void solve_grey(Tile& tile, const Step& step, Verdicts& verdicts) {
-  for (std::size_t i = 0; i < tile.cells; i += kLanes) VectorStep(tile, i, step, verdicts).solve(tile);
+  for (std::size_t i = 0; i < tile.cells; i += kLanes)
+    VectorStep(tile, i, step, verdicts).solve(tile);
 }
 
 }  // namespace

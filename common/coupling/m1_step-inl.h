@@ -42,7 +42,9 @@ HWY_INLINE OldLight read_light(const Cells& cells, RowIndex row) {
   const Vector flux = cells.vector(row + 1);
   const Real divisor = select(energy > 0.0, energy, 1.0);
   const Vector f = {flux.x / divisor, flux.y / divisor, flux.z / divisor};
-  return {energy, f, max(1.0 - square(f), 0.0)};
+  // Repair lets |f| exceed 1 by a little. This is 1/|f| to first order.
+  const Real spread = 1.0 - square(f);
+  return {energy, mul_add(0.5, min(spread, 0.0), 1.0) * f, max(spread, 0.0)};
 }
 
 /// −u·P, in a form that does not cancel when the gas runs with the light.
@@ -85,7 +87,7 @@ struct Mixture {
 
 HWY_INLINE Mixture mixture_of(const OldLight& light, Real seen, Real source) {
   const Real size = seen + abs(source);
-  const Mask lit = size >= std::numeric_limits<double>::min();
+  const Mask lit = size >= kLeastNormal;
   const Real inverse = select(lit, 1.0 / size, 0.0);
   return {size, seen * inverse, light.energy * inverse, select(lit, source * inverse, 1.0)};
 }
@@ -132,15 +134,16 @@ struct NewLight {
   Vector push;
 };
 
-HWY_INLINE NewLight new_light(const OldLight& light, const Rates& rates, const Gas& gas, Real source,
-                              const Excess& excess) {
+HWY_INLINE NewLight new_light(const OldLight& light, const Rates& rates, const Gas& gas,
+                              Real source, const Excess& excess) {
   const Mixture w = mixture_of(light, seen_by(gas, light), source);
   const M1Tensor<Real> t = m1_tensor(rates, gas.gamma, w.seen + w.source,
                                      mul_add(gas.gamma, w.source, w.energy), w.norm(light));
   const Vector old = w.energy * light.f;
   const Real share = t.by_lab * t.inverse;
-  const FourVector m1 = {mul_add(share, t.by_lab, -t.r),
-                         share * mul_add(mul_add(t.r, rates.gas_share, w.source), gas.u.space, old)};
+  const FourVector m1 = {
+      mul_add(share, t.by_lab, -t.r),
+      share * mul_add(mul_add(t.r, rates.gas_share, w.source), gas.u.space, old)};
   const FourVector z = mul_add(excess.along, gas.u, {dot(gas.v, excess.across), excess.across});
   const Vector flux = mul_add(-mul_add(rates.lab_share * t.r, gas.gamma, w.seen), gas.u.space, old);
   return {mul_add(-rates.gas_share, z, (rates.lab_share * w.size) * m1),

@@ -15,10 +15,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 
-/// The gas before the step. Energies are times ĉ/c, which makes the sums with the radiation's plain.
+/// The gas before the step. Energies are times ĉ/c, which makes the sums with the radiation's
+/// plain.
 struct Matter {
   Gas first;
-  Real mass;      ///< D
+  Real mass;  ///< D
   Real kt;
   Real capacity;  ///< U/kT
   Real heat;      ///< U
@@ -59,7 +60,8 @@ HWY_INLINE Real first_pressure(const Matter& matter, const GasSettings& settings
   return (settings.adiabatic_index - 1) * matter.heat / matter.first.gamma;
 }
 
-HWY_INLINE Motion motion_after(const Matter& matter, const GasSettings& settings, const Vector& du) {
+HWY_INLINE Motion motion_after(const Matter& matter, const GasSettings& settings,
+                               const Vector& du) {
   const Gas& first = matter.first;
   if (!settings.moves()) return {first, 0.0, 0.0};
   const Vector u = first.u.space + du;

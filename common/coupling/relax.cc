@@ -19,13 +19,15 @@ const Columns& specific_heat_columns() {
 }
 
 const Columns& time_step_columns() {
-  static const Columns columns = {not_negative({"dt", "length of the step", {.length = 1, .speed = -1}})};
+  static const Columns columns = {
+      not_negative({"dt", "length of the step", {.length = 1, .speed = -1}})};
   return columns;
 }
 
 const Columns& exchange_columns() {
   static const Columns columns = [] {
-    Columns all = vector_columns("dM", {"", "momentum that the gas gained", {.length = -3, .speed = 1, .mass = 1}});
+    Columns all = vector_columns(
+        "dM", {"", "momentum that the gas gained", {.length = -3, .speed = 1, .mass = 1}});
     all.insert(all.begin(), {"dE", "energy that the gas gained", {.energy = 1, .length = -3}});
     return all;
   }();
@@ -33,9 +35,8 @@ const Columns& exchange_columns() {
 }
 
 const Recipe::Slot* find_slot(const std::vector<Recipe::Slot>& slots, std::string_view name) {
-  const auto found = std::ranges::find(slots, name, [](const Recipe::Slot& slot) -> std::string_view {
-    return slot.column->name;
-  });
+  const auto found = std::ranges::find(
+      slots, name, [](const Recipe::Slot& slot) -> std::string_view { return slot.column->name; });
   return found == slots.end() ? nullptr : &*found;
 }
 
@@ -46,7 +47,8 @@ System system_of(const Recipe& closed) {
     if (fields == nullptr) continue;
     system.lowest = std::min(system.lowest, l);
     system.highest = l;
-    system.tensors[l] = {fields->row, find_slot(closed.outputs(), flux_columns(l).front().name)->row};
+    system.tensors[l] = {fields->row,
+                         find_slot(closed.outputs(), flux_columns(l).front().name)->row};
   }
   return system;
 }
@@ -78,8 +80,9 @@ void add_closures_own_repair(Recipe& recipe, const Subroutine& closure) {
 
 TrialMedium add_trial_medium(const Options& options, Recipe& recipe, const System& system) {
   Recipe inner = recipe.inner({});
-  const Medium medium = add_medium(options, inner, group::kAlways,
-                                   system.lowest == 0 ? std::optional(system.highest) : std::nullopt);
+  const Medium medium =
+      add_medium(options, inner, group::kAlways,
+                 system.lowest == 0 ? std::optional(system.highest) : std::nullopt);
   const bool varies = !medium.absorbers.empty() || find_slot(inner.inputs(), "T") != nullptr ||
                       find_slot(inner.inputs(), "rho") != nullptr;
   ExtinctionRows rows = {};
@@ -87,14 +90,16 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, const Syste
   if (!medium.absorbers.empty()) {
     const Statistics statistics = statistics_of(options);
     rows.emission = add_emission(inner, statistics, medium, rows.kt, system.highest);
-    rows.response = add_response_rows(inner, system.highest, rows.kt, options.text("expand-at") == "radiation");
+    rows.response =
+        add_response_rows(inner, system.highest, rows.kt, options.text("expand-at") == "radiation");
     add_response(inner, statistics, medium, rows);
   }
   const Subroutine routine(recipe, inner);
   const double psi = options.number("psi");
   std::optional<Subroutine::Link> chi_at_kt;
   if (psi != 0) chi_at_kt = {find_slot(recipe.inputs(), "chi_a")->row, *routine.input("chi_a")};
-  return {routine, medium, rows.kt, routine.input("rho"), varies, chi_at_kt, psi, rows.response, rows.emission};
+  return {routine,   medium, rows.kt,       routine.input("rho"), varies,
+          chi_at_kt, psi,    rows.response, rows.emission};
 }
 
 // What a gas of opacity 1 emits at kT = 1.
@@ -112,7 +117,7 @@ SolutionRows add_solution(Recipe& recipe, const System& system) {
           .fields = recipe.add_scratch(system.fields()),
           .absorption = recipe.add_scratch(1),
           .extinction = recipe.add_scratch(1),
- .closed_fields = recipe.add_scratch(system.fields())};
+          .closed_fields = recipe.add_scratch(system.fields())};
 }
 
 }  // namespace
@@ -137,21 +142,22 @@ void write_relax(const Closure& closure, const Options& options, Recipe& recipe)
   if (gas.heats() && gas.cv_power != 0) thermal_inputs.push_back({cv, gas.cv_power});
   if (medium.chi_at_kt) thermal_inputs.push_back({medium.chi_at_kt->host, medium.psi});
 
-  Step step = {.gas = gas,
-               .c_squared = recipe.units().c * recipe.units().c,
-               .colour_ratio = colour_ratio(statistics_of(options), system.highest),
-               .system = system,
-               .velocity = velocity,
-               .kt = kt,
-               .density = density,
-               .cv = cv,
-               .dt = recipe.add_inputs(time_step_columns(), group::kAlways),
-               .black_body = add_unit_black_body(options, recipe, system.highest),
-               .thermal_inputs = thermal_inputs,
-               .closure = {routine, trial_system, closure.is_covariant(options), routine.input("vx")},
-               .medium = medium,
-               .solution = add_solution(recipe, system),
-               .exchange = recipe.add_outputs(exchange_columns(), group::kExchange)};
+  Step step = {
+      .gas = gas,
+      .c_squared = recipe.units().c * recipe.units().c,
+      .colour_ratio = colour_ratio(statistics_of(options), system.highest),
+      .system = system,
+      .velocity = velocity,
+      .kt = kt,
+      .density = density,
+      .cv = cv,
+      .dt = recipe.add_inputs(time_step_columns(), group::kAlways),
+      .black_body = add_unit_black_body(options, recipe, system.highest),
+      .thermal_inputs = thermal_inputs,
+      .closure = {routine, trial_system, closure.is_covariant(options), routine.input("vx")},
+      .medium = medium,
+      .solution = add_solution(recipe, system),
+      .exchange = recipe.add_outputs(exchange_columns(), group::kExchange)};
   if (system.lowest == 1 && !step.closure.is_covariant) add_closures_own_repair(recipe, routine);
   std::optional<Subroutine> repair;
   if (system.highest >= 2) {

@@ -12,29 +12,37 @@ namespace {
 
 // A velocity must still be below c after its change of units.
 constexpr double kLeastSlack = 1e-15;
+// A solver's light and gas may disagree by this share of the energy. Beyond it, rounding has won.
+constexpr double kMostImbalance = 1e-9;
 
 struct Shares {
   FourVector light, gain;
+  Mask balanced;
 };
 
 // One of the two is a difference, and it must not be a small one. So the light gets what the gas
 // leaves, unless the gas takes most of it.
-HWY_INLINE Shares share_out(const FourVector& old, const FourVector& solved, const FourVector& gain) {
+HWY_INLINE Shares share_out(const FourVector& old, const FourVector& solved,
+                            const FourVector& gain) {
   const Mask drained = solved.time < 0.25 * old.time;
   const Real energy = select(drained, solved.time, old.time - gain.time);
   Vector flux = select(drained, solved.space, old.space - gain.space);
 
-  const Real inverse = select(energy >= std::numeric_limits<double>::min(), 1.0 / energy, 0.0);
+  const Real inverse = select(energy >= kLeastNormal, 1.0 / energy, 0.0);
   const Real f_squared = square(inverse * flux);
   const Mask beyond = f_squared > 1 + 1e-14;
   if (any(beyond)) flux = select(beyond, (1.0 / sqrt(f_squared)) * flux, flux);
   return {{energy, flux},
-          {select(drained, old.time - energy, gain.time), select(drained | beyond, old.space - flux, gain.space)}};
+          {select(drained, old.time - energy, gain.time),
+           select(drained | beyond, old.space - flux, gain.space)},
+          (!drained) | (abs(old.time - solved.time - gain.time) <=
+                        mul_add(kMostImbalance, old.time, kLeastNormal))};
 }
 
 HWY_INLINE Mask lanes_in(CellSet set, std::size_t first) {
   std::array<double, kLanes> chosen;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) chosen[lane] = static_cast<double>((set >> (first + lane)) & 1U);
+  for (std::size_t lane = 0; lane < kLanes; ++lane)
+    chosen[lane] = static_cast<double>((set >> (first + lane)) & 1U);
   return load(chosen.data()) > 0.0;
 }
 
@@ -49,20 +57,24 @@ HWY_INLINE Mask settle_vector(const Cells& cells, const Step& step, Mask lanes) 
   const Vector push = cells.vector(solution.push);
   const RowIndex energy = system.tensors[1].fields;
   const RowIndex solved = solution.fields + system.first_field(1);
-  const Shares shares = share_out({cells.scalar(energy), cells.vector(energy + 1)},
-                                  {cells.scalar(solved), cells.vector(solved + 1)},
-                                  step.gas.moves() ? gain_of(matter, step.gas, du, motion, heat)
-                                                   : mul_add(heat, motion.gas.u, {dot(motion.gas.v, push), push}));
+  const Shares shares =
+      share_out({cells.scalar(energy), cells.vector(energy + 1)},
+                {cells.scalar(solved), cells.vector(solved + 1)},
+                step.gas.moves() ? gain_of(matter, step.gas, du, motion, heat)
+                                 : mul_add(heat, motion.gas.u, {dot(motion.gas.v, push), push}));
 
   const Vector& first = matter.first.v;
   const Vector v = mul_add(1.0 / motion.gas.gamma, mul_add(-motion.dgamma, first, du), first);
   const Real slack = 1.0 - square(v);
   const Real kt = cells.scalar(solution.kt);
   Real overflow = 0.0 * (kt + shares.light.time + dot({1.0, 1.0, 1.0}, shares.gain.space));
-  for (int i = 0; i < system.fields(); ++i) overflow = mul_add(0.0, cells.scalar(solution.fields + i), overflow);
-  lanes = lanes & is_zero(overflow) & ((slack > kLeastSlack) | is_zero(du)) & (shares.light.time >= 0.0);
+  for (int i = 0; i < system.fields(); ++i)
+    overflow = mul_add(0.0, cells.scalar(solution.fields + i), overflow);
+  lanes = lanes & shares.balanced & is_zero(overflow) & ((slack > kLeastSlack) | is_zero(du)) &
+          (shares.light.time >= 0.0);
 
-  const auto put = [&](RowIndex row, Real value) HWY_ATTR { cells.set(row, select(lanes, value, cells.scalar(row))); };
+  const auto put = [&](RowIndex row, Real value)
+                       HWY_ATTR { cells.set(row, select(lanes, value, cells.scalar(row))); };
   cells.set(solved, shares.light.time);
   cells.set(solved + 1, shares.light.space);
   for (int l = system.lowest; l <= system.highest; ++l) {
@@ -82,8 +94,9 @@ HWY_INLINE Mask settle_vector(const Cells& cells, const Step& step, Mask lanes) 
   const Real weight = 1 / step.gas.reduced_c;
   const Vector momentum = cells.vector(step.exchange + 1);
   put(step.exchange, mul_add(weight, shares.gain.time, cells.scalar(step.exchange)));
-  cells.set(step.exchange + 1,
-            select(lanes, mul_add(weight * (1 / step.c_squared), shares.gain.space, momentum), momentum));
+  cells.set(
+      step.exchange + 1,
+      select(lanes, mul_add(weight * (1 / step.c_squared), shares.gain.space, momentum), momentum));
   return lanes;
 }
 

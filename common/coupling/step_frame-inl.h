@@ -20,7 +20,9 @@ struct StepFrame {
   Vector apart;   ///< u − n
 };
 
-HWY_INLINE Gas moving_with(Real gamma, const Vector& u) { return {(1.0 / gamma) * u, gamma, {gamma, u}}; }
+HWY_INLINE Gas moving_with(Real gamma, const Vector& u) {
+  return {(1.0 / gamma) * u, gamma, {gamma, u}};
+}
 HWY_INLINE Gas reversed(const Gas& a) { return {-1.0 * a.v, a.gamma, {a.gamma, -1.0 * a.u.space}}; }
 
 HWY_INLINE StepFrame step_frame(const Rates& rates, const Gas& gas) {

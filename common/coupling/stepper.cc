@@ -18,6 +18,14 @@ void for_each_in(CellSet cells, const Work& work) {
 
 bool has(CellSet cells, std::size_t cell) { return ((cells >> cell) & 1U) != 0; }
 
+// Light that fades in cold gas underflows in the end, and then has no digits to solve for.
+void put_out_if_faint(Tile& tile, std::size_t cell, const System& system) {
+  if (tile.at(system.tensors[1].fields, cell) > 1e20 * kLeastNormal) return;
+  for (int l = system.lowest; l <= system.highest; ++l) {
+    for (int i = 0; i < System::fields_in(l); ++i) tile.at(system.tensors[l].fields + i, cell) = 0;
+  }
+}
+
 }  // namespace
 
 Stepper::Stepper(Recipe& recipe, Step step, std::optional<Subroutine> repair)
@@ -34,6 +42,7 @@ void Stepper::operator()(Tile& tile) const {
   for (int i = 0; i < kExchangeRows; ++i) tile.rows[step_.exchange + i] = {};
   const CellSet stuck = advance(tile);
   if (stuck == 0) return;
+  for_each_in(stuck, [&](std::size_t cell) { put_out_if_faint(tile, cell, step_.system); });
   for_each_in(take_substeps(tile, stuck), [&](std::size_t cell) { tile.status[cell] |= kFailed; });
 }
 
@@ -76,7 +85,8 @@ void Stepper::limit_quadratic(Tile& tile, Verdicts& verdicts) const {
 // the whole. Returns the cells that have failed, which get their first state back.
 CellSet Stepper::take_substeps(Tile& tile, CellSet cells) const {
   constexpr int kSubsteps = 24;
-  for (std::size_t i = 0; i < changing_.size(); ++i) tile.rows[saved_ + i] = tile.rows[changing_[i]];
+  for (std::size_t i = 0; i < changing_.size(); ++i)
+    tile.rows[saved_ + i] = tile.rows[changing_[i]];
   const std::array<Status, kTileCells> statuses = tile.status;
   CellSet going = cells;
   for (int left = kSubsteps - 1; left >= 0 && going != 0; --left) {
@@ -91,7 +101,8 @@ CellSet Stepper::take_substeps(Tile& tile, CellSet cells) const {
     tile.status[cell] = has(going, cell) ? tile.status[cell] | kFallback : statuses[cell];
   }
   for_each_in(cells & ~going, [&](std::size_t cell) {
-    for (std::size_t i = 0; i < changing_.size(); ++i) tile.at(changing_[i], cell) = tile.at(saved_ + i, cell);
+    for (std::size_t i = 0; i < changing_.size(); ++i)
+      tile.at(changing_[i], cell) = tile.at(saved_ + i, cell);
   });
   return cells & ~going;
 }

@@ -50,7 +50,8 @@ class TemperatureSearch {
     const Mask bisect = bracketed & (insist ? bracketed : !((guess > below_) & (guess < above_)));
     const Real next = select(frozen, found, select(bisect, sqrt(below_) * sqrt(above_), guess));
 
-    const Mask arrived = select(frozen, found, min(abs(miss), abs(newton))) <= select(frozen, 0.0, kTolerance);
+    const Mask arrived =
+        select(frozen, found, min(abs(miss), abs(newton))) <= select(frozen, 0.0, kTolerance);
     going = going & !arrived & !(bracketed & (above_ - below_ <= kTolerance * above_));
     last_step_ = select(frozen, 0.0, log(min(max(next / kt_, 1e-300), 1e300)));
     last_miss_ = miss;

@@ -62,7 +62,7 @@ struct Update {
 
 HWY_INLINE void set_excess(const Trial& trial, const FourVector& z, Real size, Update& update) {
   const Split parts = split(trial.gas, z);
-  const Real weight = select(size > 0.0, 1.0 / size, 0.0);
+  const Real weight = select(size >= kLeastNormal, 1.0 / size, 0.0);
   update.g[kExcessAlong] = parts.density;
   update.g[kExcessAcross] = parts.flux.space.x;
   update.g[kExcessAcross + 1] = parts.flux.space.y;
@@ -101,8 +101,8 @@ HWY_INLINE QuadraticModel set_fields(const Trial& trial, const StepFrame& frame)
   const System& closed = trial.step.closure.system;
   const OldLight& light = trial.before.light;
   const FourVector moved = boosted(light.energy * FourVector{1.0, light.f}, frame.from_lab);
-  const FourVector energy =
-      frame.dilution * mul_add(trial.balance.source, frame.gas.u, {seen_by(frame.from_lab, light), moved.space});
+  const FourVector energy = frame.dilution * mul_add(trial.balance.source, frame.gas.u,
+                                                     {seen_by(frame.from_lab, light), moved.space});
   trial.closure.set(closed.tensors[1].fields, energy.time);
   trial.closure.set(closed.tensors[1].fields + 1, energy.space);
   if (old.lowest == 0) {
@@ -127,21 +127,24 @@ HWY_INLINE QuadraticModel set_fields(const Trial& trial, const StepFrame& frame)
 HWY_INLINE void correct_energy(const Trial& trial, const StepFrame& frame, Update& update) {
   const TensorRows& rows = trial.step.closure.system.tensors[1];
   const Real energy = trial.closure.scalar(rows.fields);
-  const Real inverse = select(energy >= std::numeric_limits<double>::min(), 1.0 / energy, 0.0);
+  const Real inverse = select(energy >= kLeastNormal, 1.0 / energy, 0.0);
   const Symmetric excess =
       mul_add(-energy, m1(inverse * trial.closure.vector(rows.fields + 1)).pressure,
               trial.closure.symmetric(rows.fluxes));
-  set_excess(trial, boosted(FourVector{0.0, -1.0 * (excess * frame.apart)}, frame.lab), energy, update);
+  set_excess(trial, boosted(FourVector{0.0, -1.0 * (excess * frame.apart)}, frame.lab), energy,
+             update);
 }
 
 /// N′ + a N_u = N + a N_eq. Returns N′ over the sum.
 HWY_INLINE Real correct_number(const Trial& trial, const StepFrame& frame, Update& update) {
   const TensorRows& rows = trial.step.closure.system.tensors[0];
   const Real kept = number_seen(trial.closure, rows, frame.lab);
-  const Real sum = mul_add(trial.rates.absorption, number_seen(trial.closure, rows, frame.gas), kept);
+  const Real sum =
+      mul_add(trial.rates.absorption, number_seen(trial.closure, rows, frame.gas), kept);
   const Real supply = trial.number_supply();
   const Real factor = max(1.0 + trial.x[kNumberError], 1e-6);
-  update.g[kNumberError] = select(supply > 0.0, factor * select(sum > 0.0, supply / sum, 2.0) - 1.0, 0.0);
+  update.g[kNumberError] =
+      select(supply > 0.0, factor * select(sum > 0.0, supply / sum, 2.0) - 1.0, 0.0);
   update.weights[kNumberError] = 1.0 / factor;
   return select(sum > 0.0, kept / sum, 0.0);
 }
@@ -153,8 +156,9 @@ HWY_INLINE void correct_quadratic(const Trial& trial, const StepFrame& frame,
   const FourVector twice = along(frame.gas, seen);
   const Real density = along(frame.gas, twice);
   const Real size = trial.closure.scalar(rows.fields);
-  const Real weight = select(size >= std::numeric_limits<double>::min(), model.thinning / size, 0.0);
-  update.g[kQuadraticKept] = neg_mul_add(model.slope, density, along(frame.lab, twice)) - model.lead;
+  const Real weight = select(size >= kLeastNormal, model.thinning / size, 0.0);
+  update.g[kQuadraticKept] =
+      neg_mul_add(model.slope, density, along(frame.lab, twice)) - model.lead;
   update.weights[kQuadraticKept] =
       weight * abs(trial.rates.scattering) / (model.slope + trial.rates.absorption);
   if (!trial.step.medium.medium.thomson) return;
@@ -182,13 +186,15 @@ HWY_NOINLINE inline void close_in_step_frame(const Trial& trial, Tile& closure, 
   if (step.system.highest >= 2) correct_quadratic(trial, frame, model, update);
   if (step.system.lowest > 0) return;
   const Real number = trial.number_supply() * correct_number(trial, frame, update);
-  trial.host.set(step.solution.fields, select(going, number, trial.host.scalar(step.solution.fields)));
+  trial.host.set(step.solution.fields,
+                 select(going, number, trial.host.scalar(step.solution.fields)));
 }
 
 /// The lab's Q, from the closure's tile as close_in_step_frame left it.
 HWY_INLINE FourTensor new_quadratic(const Trial& trial) {
   const StepFrame frame = step_frame(trial.rates, trial.gas);
-  return boosted(quadratic_along(trial.closure, trial.step.closure.system.tensors[2], frame.lab), frame.lab);
+  return boosted(quadratic_along(trial.closure, trial.step.closure.system.tensors[2], frame.lab),
+                 frame.lab);
 }
 
 /// For a closure from E and F that holds only in the lab. Its excess is over the M1 tensor that
@@ -206,7 +212,7 @@ HWY_NOINLINE inline void close_in_lab(const Trial& trial, Tile& closure, Update&
   model.routine.run(closure);
 
   const Real energy = trial.closure.scalar(rows.fields);
-  const Mask lit = energy >= std::numeric_limits<double>::min();
+  const Mask lit = energy >= kLeastNormal;
   const Real inverse = select(lit, 1.0 / energy, 0.0);
   const FourVector by_lab = {1.0, inverse * trial.closure.vector(rows.fields + 1)};
   const FourVector by_gas =
@@ -218,7 +224,8 @@ HWY_NOINLINE inline void close_in_lab(const Trial& trial, Tile& closure, Update&
   const FourVector v = mul_add(t.r * rates.gas_share, apart, {w.time + t.r, w.space});
   const FourVector z = mul_add((t.by_lab - t.by_gas) * t.inverse, v,
                                mul_add(t.r, apart, mul_add(-1.0, by_lab, by_gas)));
-  set_excess(trial, {select(lit, energy * z.time, 0.0), select(lit, energy * z.space, {0.0, 0.0, 0.0})},
+  set_excess(trial,
+             {select(lit, energy * z.time, 0.0), select(lit, energy * z.space, {0.0, 0.0, 0.0})},
              energy, update);
 }
 

@@ -12,7 +12,8 @@ double colour_or(double kt, double colour_ratio, double below, double highest) {
 Multipoles absorbed_by_fit(const Tile& tile, std::size_t cell, const ResponseRows& response,
                            const Multipoles& light) {
   std::array<double, kHighestOrder + 1> powers = {1};
-  for (int l = 1; l <= response.order; ++l) powers[l] = powers[l - 1] * tile.at(response.theta, cell);
+  for (int l = 1; l <= response.order; ++l)
+    powers[l] = powers[l - 1] * tile.at(response.theta, cell);
   Multipoles absorbed;
   for (int l = 0; l <= response.order; ++l) {
     absorbed[l].setZero(light[l].size());
@@ -20,7 +21,8 @@ Multipoles absorbed_by_fit(const Tile& tile, std::size_t cell, const ResponseRow
       const double units = l >= j ? powers[l - j] : 1 / powers[j - l];
       for (int k = 0; k <= std::min(l, j); ++k) {
         const double entry = tile.at(response.entry(k, l, j), cell);
-        for (int i = k * k; i < (k + 1) * (k + 1); ++i) absorbed[l][i] += entry * (units * light[j][i]);
+        for (int i = k * k; i < (k + 1) * (k + 1); ++i)
+          absorbed[l][i] += entry * (units * light[j][i]);
       }
     }
   }
@@ -32,7 +34,8 @@ bool has_negative_scalar(const Multipoles& absorbed, int order) {
                      [](const grad::Components& moments) { return moments[0] < 0; });
 }
 
-void add_scattered(double chi_s, double thomson, const grad::Components& light, grad::Components& lost) {
+void add_scattered(double chi_s, double thomson, const grad::Components& light,
+                   grad::Components& lost) {
   const Eigen::Index anisotropic = light.size() - 1;
   lost.tail(anisotropic) += chi_s * light.tail(anisotropic);
   if (light.size() > 4) lost.segment<5>(4) -= kThomsonQuadrupole * thomson * light.segment<5>(4);

@@ -9,7 +9,8 @@ namespace radclosure {
 /// One list for each power of ε.
 using Multipoles = std::array<grad::Components, kHighestOrder + 1>;
 
-/// The spectral scale, from the two highest densities. It is kT where there is no light to have one.
+/// The spectral scale, from the two highest densities. It is kT where there is no light to have
+/// one.
 double colour_or(double kt, double colour_ratio, double below, double highest);
 
 /// From the fitted spectrum. Its scalars may come out negative.
@@ -18,6 +19,7 @@ Multipoles absorbed_by_fit(const Tile& tile, std::size_t cell, const ResponseRow
 bool has_negative_scalar(const Multipoles& absorbed, int order);
 
 /// Adds what scattering takes from the multipoles of one power of ε.
-void add_scattered(double chi_s, double thomson, const grad::Components& light, grad::Components& lost);
+void add_scattered(double chi_s, double thomson, const grad::Components& light,
+                   grad::Components& lost);
 
 }  // namespace radclosure

@@ -17,8 +17,12 @@ struct Jet {
   Vector slope;
 };
 
-HWY_INLINE Jet operator+(const Jet& a, const Jet& b) { return {a.value + b.value, a.slope + b.slope}; }
-HWY_INLINE Jet operator-(const Jet& a, const Jet& b) { return {a.value - b.value, a.slope - b.slope}; }
+HWY_INLINE Jet operator+(const Jet& a, const Jet& b) {
+  return {a.value + b.value, a.slope + b.slope};
+}
+HWY_INLINE Jet operator-(const Jet& a, const Jet& b) {
+  return {a.value - b.value, a.slope - b.slope};
+}
 HWY_INLINE Jet operator+(const Jet& a, Real b) { return {a.value + b, a.slope}; }
 HWY_INLINE Jet operator*(Real s, const Jet& a) { return {s * a.value, s * a.slope}; }
 HWY_INLINE Jet operator*(const Jet& a, const Jet& b) {

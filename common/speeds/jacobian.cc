@@ -42,7 +42,7 @@ class TangentRun {
     // Each field varies by its own density, so that no derivative overflows on the way.
     const auto size_of = [&](std::size_t lane) {
       const double density = tile.at(varied_[lane].density, cell);
-      return density >= std::numeric_limits<double>::min() ? density : 1.0;
+      return density >= kLeastNormal ? density : 1.0;
     };
     for (std::size_t lane = 0; lane < duals.cells; ++lane) {
       duals.at(varied_[lane].row, kTangentOffset + lane) = size_of(lane);

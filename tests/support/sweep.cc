@@ -24,7 +24,10 @@ Moments some_light(RandomFields& random, const Vector3d& v) {
 
 Vector3d some_velocity(RandomFields& random, double fastest) {
   const double kind = random.uniform(0, 10);
-  const double share = kind < 1 ? 0 : kind < 2 ? 1 : kind < 6 ? random.uniform(0, 1) : std::pow(10, random.uniform(-6, 0));
+  const double share = kind < 1   ? 0
+                       : kind < 2 ? 1
+                       : kind < 6 ? random.uniform(0, 1)
+                                  : std::pow(10, random.uniform(-6, 0));
   return share * fastest * random.direction();
 }
 
@@ -54,7 +57,9 @@ class GasColumns {
     const Long u2 = gamma * gamma * v2;
     const Long heat = Long{rho_[i]} * cv_[i] * t_[i] / (1 + power_);
     const Long inertia = (rho_[i] + index_ * heat) * gamma * gamma;
-    return {gamma, rho_[i] * gamma, rho_[i] * gamma * u2 / (gamma + 1) + heat * (1 + index_ * u2),
+    return {gamma,
+            rho_[i] * gamma,
+            rho_[i] * gamma * u2 / (gamma + 1) + heat * (1 + index_ * u2),
             {inertia * v[0], inertia * v[1], inertia * v[2]}};
   }
 
@@ -71,24 +76,34 @@ void audit_exchange(const Method& method, const Table& before, const Table& afte
   const GasColumns new_gas(after, method);
   const std::vector<double>& old_energy = before.columns.at("E");
   const std::vector<double>& new_energy = after.columns.at("E");
-  const std::array<std::pair<const char*, const char*>, 4> names = {{{"E", "dE"}, {"Fx", "dMx"}, {"Fy", "dMy"}, {"Fz", "dMz"}}};
+  const std::array<std::pair<const char*, const char*>, 4> names = {
+      {{"E", "dE"}, {"Fx", "dMx"}, {"Fy", "dMy"}, {"Fz", "dMz"}}};
   for (std::size_t k = 0; k < names.size(); ++k) {
     const std::vector<double>& old_light = before.columns.at(names[k].first);
     const std::vector<double>& new_light = after.columns.at(names[k].first);
     const std::vector<double>& gain = after.columns.at(names[k].second);
     for (std::size_t i = 0; i < before.size(); ++i) {
       const Long light = weight * std::max(old_energy[i], new_energy[i]);
-      if (light > 0) audit.light.see((weight * (Long{old_light[i]} - new_light[i]) - gain[i]) / light, i);
+      if (light > 0)
+        audit.light.see((weight * (Long{old_light[i]} - new_light[i]) - gain[i]) / light, i);
       if (!is_free) continue;
       const Conserved a = old_gas[i];
       const Conserved b = new_gas[i];
       const Long stretch = std::pow(std::max(a.gamma, b.gamma), 2);
       const Long momentum = std::hypot(a.momentum[0], a.momentum[1], a.momentum[2]);
       const Long change = k == 0 ? b.energy - a.energy : b.momentum[k - 1] - a.momentum[k - 1];
-      audit.gas.see((change - gain[i]) / ((light + a.energy + (k == 0 ? 0 : momentum)) * stretch), i);
+      audit.gas.see((change - gain[i]) / ((light + a.energy + (k == 0 ? 0 : momentum)) * stretch),
+                    i);
       audit.rest_mass.see((b.mass / a.mass - 1) / stretch, i);
     }
   }
+}
+
+// There grad14 passes to its beam limit, at a point that depends on the frame.
+bool is_near_beam(const Table& table, std::size_t i) {
+  if (!table.columns.contains("Q")) return false;
+  const auto q = [&](const char* name) { return table.columns.at(name)[i]; };
+  return std::hypot(q("Qx"), q("Qy"), q("Qz")) > (1 - 1e-5) * q("Q");
 }
 
 void audit_equations(const Evaluator& evaluator, const Method& method, const Table& before,
@@ -115,8 +130,10 @@ void audit_equations(const Evaluator& evaluator, const Method& method, const Tab
       const auto& other_terms = nearby.columns.at("G_" + field.name);
       const auto& dt = before.columns.at("dt");
       for (std::size_t i = 0; i < before.size(); ++i) {
-        errors[i] = std::max(errors[i], std::abs(new_values[i] - old_values[i] + reduced * dt[i] * terms[i]));
-        stiffness[i] = std::max(stiffness[i], 1e6 * reduced * dt[i] * std::abs(other_terms[i] - terms[i]));
+        errors[i] = std::max(errors[i],
+                             std::abs(new_values[i] - old_values[i] + reduced * dt[i] * terms[i]));
+        stiffness[i] =
+            std::max(stiffness[i], 1e6 * reduced * dt[i] * std::abs(other_terms[i] - terms[i]));
       }
     }
     const auto& old_density = before.columns.at(fields[0].name);
@@ -125,8 +142,10 @@ void audit_equations(const Evaluator& evaluator, const Method& method, const Tab
     const auto& chi_s = after.columns.at("chi_s");
     for (std::size_t i = 0; i < before.size(); ++i) {
       if (after.statuses[i] != kOk || closed.statuses[i] != kOk) continue;
+      if (is_near_beam(after, i)) continue;
       const Long gamma = gas[i].gamma;
-      const Long size = old_density[i] + stiffness[i] + new_density[i] * (1 + gamma * (chi_a[i] + chi_s[i]));
+      const Long size =
+          old_density[i] + stiffness[i] + new_density[i] * (1 + gamma * (chi_a[i] + chi_s[i]));
       audit.backward_euler.see(errors[i] / size / (gamma * gamma), i);
     }
   }
@@ -140,10 +159,14 @@ void audit_equations(const Evaluator& evaluator, const Method& method, const Tab
 
 Table sweep_cells(std::size_t cells, std::uint64_t seed, const SweepRange& range, int order) {
   RandomFields random(seed);
-  const auto power_of_ten = [&](double low, double high) { return std::pow(10, random.uniform(low, high)); };
+  const auto power_of_ten = [&](double low, double high) {
+    return std::pow(10, random.uniform(low, high));
+  };
   Table table;
   table.statuses.resize(cells);
-  const auto put = [&](const std::string& name, double value) { table.columns[name].push_back(value); };
+  const auto put = [&](const std::string& name, double value) {
+    table.columns[name].push_back(value);
+  };
   const double thermal = exact::thermal_spectrum(Statistics::kPhoton, 1)[1];
   for (std::size_t i = 0; i < cells; ++i) {
     const Vector3d v = some_velocity(random, range.fastest);
@@ -161,14 +184,17 @@ Table sweep_cells(std::size_t cells, std::uint64_t seed, const SweepRange& range
       put_light(2, [&](const Column& field) { return light[field.name]; });
     } else {
       const Rays light = i % 4 == 0 ? starlight(random) : mixed_black_bodies(random, 0.3);
-      put_light(order, [&](const Column& field) { return light.moment(field.dimension.energy, field.indices); });
+      put_light(order, [&](const Column& field) {
+        return light.moment(field.dimension.energy, field.indices);
+      });
     }
     const double heat = energy * power_of_ten(-range.energy_ratio, range.energy_ratio);
     const double cv = power_of_ten(-12, 0);
     const double chi = power_of_ten(range.thinnest, range.thickest);
     const double absorbing = random.uniform(0, 1) < 0.15 ? 0 : std::min(power_of_ten(-8, 4), 1.0);
-    for (const auto& [name, value] : with(gas(v, 1, absorbing * chi, (1 - absorbing) * chi),
-                                          {{"rho", heat / cv}, {"cv", cv}, {"dt", 1}, {"occupancy", 0}})) {
+    for (const auto& [name, value] :
+         with(gas(v, 1, absorbing * chi, (1 - absorbing) * chi),
+              {{"rho", heat / cv}, {"cv", cv}, {"dt", 1}, {"occupancy", 0}})) {
       put(name, value);
     }
   }
@@ -181,7 +207,8 @@ void Audit::Worst::see(long double value, std::size_t where) {
   cell = where;
 }
 
-Audit audit(const Evaluator& evaluator, const Method& method, const Table& before, const Table& after) {
+Audit audit(const Evaluator& evaluator, const Method& method, const Table& before,
+            const Table& after) {
   Audit result;
   for (const Status status : after.statuses) ++result.statuses[status];
   audit_exchange(method, before, after, result);

@@ -18,7 +18,8 @@ struct SweepRange {
 /// In natural units, with T = 1 and dt = 1. The light is a black body, near or far from one, one
 /// beam or two, and half of it is diluted by up to 10⁻⁶. The gas's heat is 10⁻¹² to 1 of its rest
 /// mass, and absorption is 0, all, or 10⁻⁸ to 1 of the opacity.
-Table sweep_cells(std::size_t cells, std::uint64_t seed, const SweepRange& range = {}, int order = 2);
+Table sweep_cells(std::size_t cells, std::uint64_t seed, const SweepRange& range = {},
+                  int order = 2);
 
 /// The worst of each error over a table.
 struct Audit {
@@ -34,7 +35,8 @@ struct Audit {
   /// The gas's gain against them, over all energy but the rest mass, times γ² for v's rounding.
   Worst gas;
   Worst rest_mass;
-  /// Of U′ − U + c dt G(U′), by `evaluate`, over the size of its terms. Only for cells that are ok.
+  /// Of U′ − U + c dt G(U′), by `evaluate`, over the size of its terms. Only for cells that are ok,
+  /// and whose Q is no beam.
   Worst backward_euler;
   /// Cells whose E or T is not positive, or that `evaluate` would repair.
   std::size_t unphysical = 0;
@@ -42,6 +44,7 @@ struct Audit {
 };
 
 /// `before` must be physical, and the method's units natural.
-Audit audit(const Evaluator& evaluator, const Method& method, const Table& before, const Table& after);
+Audit audit(const Evaluator& evaluator, const Method& method, const Table& before,
+            const Table& after);
 
 }  // namespace radclosure::test

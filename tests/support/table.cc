@@ -22,6 +22,12 @@ Cell with(Cell a, const Cell& b) {
   return a;
 }
 
+Cell only(const Cell& cell, const Cell& names) {
+  Cell part;
+  for (const auto& [name, unused] : names) part[name] = cell.at(name);
+  return part;
+}
+
 Cell scaled(Cell cell, double factor) {
   for (auto& [name, value] : cell) value *= factor;
   return cell;

@@ -15,6 +15,8 @@ using Cell = std::map<std::string, double>;
 
 /// `a` with the columns of `b` added or replaced.
 Cell with(Cell a, const Cell& b);
+/// The columns of `cell` that `names` has.
+Cell only(const Cell& cell, const Cell& names);
 Cell scaled(Cell cell, double factor);
 
 /// Many cells, as columns.

@@ -13,7 +13,8 @@ namespace radclosure {
 /// One cell's fields by name, in the method's units.
 using Fields = std::map<std::string, double>;
 
-/// A black body that moves with `velocity`, times `dilution`. Throws Error for a value out of range.
+/// A black body that moves with `velocity`, times `dilution`. Throws Error for a value out of
+/// range.
 Fields black_body(const Evaluator& evaluator, const Method& method, double temperature,
                   const std::array<double, 3>& velocity = {}, double dilution = 1);
 

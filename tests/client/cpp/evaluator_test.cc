@@ -9,6 +9,7 @@
 #include "tests/support/light.h"
 #include "tests/support/programs.h"
 #include "tests/support/states.h"
+#include "tests/support/sweep.h"
 
 namespace radclosure::test {
 namespace {
@@ -64,6 +65,35 @@ TEST_P(AnyEvaluator, GivesTheSameBitsHoweverABatchIsCut) {
       EXPECT_EQ(summary.seen & (kRepaired | kInvalid), kRepaired | kInvalid);
     }
   }
+}
+
+TEST_P(AnyEvaluator, RelaxesInPlaceHoweverABatchIsCut) {
+  const Table before = sweep_cells(1001, 1);
+  const Table expected = relax(*open_embedded(), natural("grad14"), before);
+  for (const std::size_t chunk_bytes : {5000, 1 << 30}) {
+    Table cells = before;
+    Batch batch(cells.size());
+    for (const ColumnInfo& column :
+         evaluator()
+             .plan(Operation::kRelax, natural("grad14"), {"state", "gas", "exchange"})
+             .outputs) {
+      cells.columns[column.name].resize(cells.size());
+      batch.output(column.name, cells.columns[column.name]);
+    }
+    for (const auto& [name, unused] : before.columns) batch.input(name, cells.columns[name]);
+    open(chunk_bytes)->relax(natural("grad14"), batch.status(cells.statuses));
+    EXPECT_TRUE(identical(cells, expected)) << chunk_bytes;
+  }
+}
+
+TEST_P(AnyEvaluator, InitializesOneCellOrMany) {
+  const Method method = {"m1",
+                         {{"units", "code"}, {"light-speed", "1"}, {"radiation-constant", "2"}}};
+  EXPECT_NEAR(black_body(evaluator(), method, 3).at("E"), 162, 1e-12);
+  const std::vector<double> t = one_to(1000);
+  std::vector<double> e(t.size());
+  open(2000)->initialize(method, Batch(t.size()).input("T", t).output("E", e));
+  EXPECT_NEAR(e.back(), 2e12, 0.01);
 }
 
 TEST_P(AnyEvaluator, OffersEveryOutputOfEveryClosure) {

@@ -76,6 +76,13 @@ TEST_P(Repair, GivesTheResultOfAStateThatNeedsNoMoreRepair) {
   EXPECT_GT(repaired, 50);
 }
 
+TEST_P(Repair, NeedsOnlyOnePassWhereRoundingLeftTheFluxAboveItsDensity) {
+  const Cell beam = fields(exact::star({1, 1, 1}, {1, 0, 0}, 0));
+  const Result first = close(with(beam, {{"Qx", 1 + 9e-13}, {"Qyy", 0.1}}));
+  EXPECT_NE(first.status & kRepaired, 0U);
+  EXPECT_EQ(close(only(first.values, beam)).status & kRepaired, 0U);
+}
+
 TEST_P(Repair, ReturnsAPhysicalStateBitForBit) {
   Cell cell = physical_states(1, 2).row(0);
   const Result got = close(cell, {"grad14", {{"units", "cgs"}}});

@@ -4,6 +4,7 @@
 
 #include "tests/support/catalogue.h"
 #include "tests/support/light.h"
+#include "tests/support/relaxing.h"
 
 namespace radclosure::test {
 namespace {
@@ -83,6 +84,22 @@ TEST_P(CurvedSpace, FlatSpaceInOtherCoordinatesGivesTheTransformedResult) {
       EXPECT_EQ(got.status, flat.status);
       EXPECT_TRUE(agrees(got.values, expected, 1e-9)) << label(method);
     }
+  }
+}
+
+TEST_P(CurvedSpace, TheImplicitStepGivesTheTransformedResult) {
+  RandomFields random(4);
+  for (const char* closure : {"grad14", "m1", "fluid-frame", "grad30"}) {
+    const Cell light = fields(mixed_black_bodies(random, 0.3));
+    const Cell cell = with(with(light, gas({0.2, -0.3, 0.1}, 1.2, 0.7, 0.4)),
+                           {{"rho", 900}, {"cv", 0.1}, {"dt", 1}});
+    const Cell curved = with(in_coordinates(cell, skewed()), metric_of(skewed()));
+    const Result flat = relax_one(kernels(), natural(closure), cell);
+    EXPECT_TRUE(agrees(relax_one(kernels(), natural(closure), curved).values,
+                       in_coordinates(flat.values, skewed()), 1e-9))
+        << closure;
+    const Cell still = with(curved, {{"dt", 0}});
+    EXPECT_EQ(relax_one(kernels(), natural(closure), still).values, with(still, no_exchange()));
   }
 }
 

@@ -7,6 +7,7 @@
 #include "tests/support/errors.h"
 #include "tests/support/kernel_test.h"
 #include "tests/support/programs.h"
+#include "tests/support/relaxing.h"
 
 namespace radclosure::test {
 namespace {
@@ -40,6 +41,23 @@ class MeanTable : public testing::Test {
  private:
   ScratchFolder folder_;
 };
+
+TEST_F(MeanTable, TheImplicitStepReadsItAtTheNewTemperature) {
+  const auto evaluator = open_embedded({.opacity_tables = {{"dust", file(kDust)}}});
+  for (const char* closure : {"m1", "grad14"}) {
+    const Method method = {closure, {{"opacity", "table:dust"}, {"gas", "fixed-velocity"}}};
+    const Cell light = beam(*evaluator, method, 1e-3, 600, {1, 0, 0});
+    const Result after = relax_one(
+        *evaluator, method, with(light, {{"rho", 1e-11}, {"T", 150}, {"cv", 1e4}, {"dt", 1e-3}}));
+    // In this table κ_Planck is ten times κ_Rosseland, and both go as T².
+    const double depth = 1e-11 * std::sqrt(1e3) * std::pow(after["T"] / 100, 2) * kCgs.c * 1e-3;
+    EXPECT_GT(after["T"], 200);
+    EXPECT_EQ(after.status & ~kLimited, kOk);
+    EXPECT_NEAR(after["E"] * (1 + depth),
+                1e-3 + depth * kRadiationConstant * std::pow(after["T"], 4), 1e-13);
+    EXPECT_LE(after["Fx"], kCgs.c * after["E"] * (1 + 1e-12));
+  }
+}
 
 TEST_F(MeanTable, ReadsOpalsLayoutWithItsRaggedEdges) {
   const MeanOpacityTable table = read(kOpal);

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <radclosure/light.h>
+
+#include <functional>
+
+#include "radiation.h"
+
+namespace hydro {
+
+struct Opacity {
+  double absorption = 0, scattering = 0;
+};
+
+/// A problem's equations and first state, in units with c = 1. Ghost cells keep their first state.
+struct Setup {
+  radclosure::Method closure;
+  Grid grid;
+  std::vector<double> times;
+  double radiation_constant = 1;
+  Matter matter = {};
+  /// Fields that are left out are 0.
+  std::function<radclosure::Fields(double x, double y)> light = {};
+  std::function<Gas(double x, double y)> gas = [](double, double) { return Gas(); };
+  std::function<Opacity(double x, double y, double rho)> opacity = [](double, double, double) {
+    return Opacity();
+  };
+  /// Light that is added in unit time.
+  std::function<radclosure::Fields(double x, double y)> source = {};
+};
+
+/// The closure, with the setup's units and gas.
+radclosure::Method method_of(const Setup& setup);
+
+/// The interior cells' values, by name.
+struct Snapshot {
+  double time;
+  Grid grid;
+  std::map<std::string, Field> columns;
+
+  const Field& operator[](const std::string& name) const { return columns.at(name); }
+};
+
+/// Finite volumes, with a second-order IMEX step.
+class Simulation {
+ public:
+  Simulation(const radclosure::Evaluator& evaluator, Setup setup);
+
+  /// Calls `progress` with the time after each step.
+  void advance_to(double end, const std::function<void(double)>& progress);
+  Snapshot snapshot() const;
+  radclosure::Status seen() const { return radiation_.seen(); }
+
+ private:
+  struct State {
+    Light light;
+    std::vector<Conserved> gas;
+  };
+
+  State state() const;
+  Light fields_of(const std::function<radclosure::Fields(double, double)>& light) const;
+  void step(double dt);
+  Field explicit_shares(double dt) const;
+  void add_transport(State& state, double dt);
+  void add_sources(State& state, const Light& terms, const Field& shares, double dt) const;
+  void relax(State state, const Field& shares, double dt);
+
+  Setup setup_;
+  Radiation radiation_;
+  std::vector<std::size_t> interior_;
+  std::vector<std::array<double, 2>> positions_;
+  double time_ = 0;
+  Light light_, source_;
+  Medium medium_;
+  Light terms_;  ///< the extinction terms of the present state
+};
+
+}  // namespace hydro
