@@ -2,7 +2,12 @@ cmake_minimum_required(VERSION 3.22)
 project(radclosure VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Moment closures for radiation hydrodynamics")
 
-option(RADCLOSURE_SERVICE "Build the server, the remote client and the command line (needs gRPC)" ON)
+option(RADCLOSURE_SERVICE "Build the remote client (needs gRPC)" ON)
+include(CMakeDependentOption)
+cmake_dependent_option(RADCLOSURE_PROGRAMS "Build the server, the command line and the examples"
+                       ${PROJECT_IS_TOP_LEVEL} RADCLOSURE_SERVICE OFF)
+option(RADCLOSURE_C "Build the shared library for C, Fortran and Python" ON)
+option(RADCLOSURE_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(RADCLOSURE_TESTS "Build the tests" OFF)
 option(RADCLOSURE_WERROR "Treat warnings as errors" OFF)
 
@@ -15,6 +20,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+if(RADCLOSURE_TESTS AND RADCLOSURE_PROGRAMS)
+  enable_language(Fortran)
+endif()
+
+include(GNUInstallDirs)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -30,18 +40,28 @@ endfunction()
 function(radclosure_library name)
   add_library(radclosure_${name} STATIC ${ARGN})
   add_library(radclosure::${name} ALIAS radclosure_${name})
+  set_target_properties(radclosure_${name} PROPERTIES EXPORT_NAME ${name})
   radclosure_own_code(radclosure_${name})
+endfunction()
+
+function(radclosure_public_headers target folder)
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${folder}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 endfunction()
 
 if(RADCLOSURE_SERVICE)
   find_package(Protobuf REQUIRED)
   find_package(gRPC CONFIG REQUIRED)
-  add_subdirectory(proto)
 endif()
 add_subdirectory(common)
-if(RADCLOSURE_SERVICE)
+if(RADCLOSURE_PROGRAMS)
+  add_subdirectory(proto)
   add_subdirectory(server)
-  add_subdirectory(client)
+endif()
+add_subdirectory(client)
+if(RADCLOSURE_INSTALL)
+  add_subdirectory(deploy)
 endif()
 if(RADCLOSURE_TESTS)
   enable_testing()

@@ -6,12 +6,14 @@ find_package(TBB REQUIRED)
 
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
-  core/batch.cc core/batch_shape.cc core/csv_reader.cc core/light.cc core/line_reader.cc
-  core/number_text.cc core/refuse.cc core/statuses.cc core/text.cc core/version.cc)
-target_include_directories(radclosure_interface PUBLIC include)
+  core/batch.cc core/batch_shape.cc core/evaluator.cc core/light.cc core/refuse.cc core/statuses.cc
+  core/text.cc text/headings.cc text/line_reader.cc text/number_text.cc text/table_fields.cc
+  text/table_header.cc text/text_table.cc text/unit_text.cc)
+radclosure_public_headers(radclosure_interface include)
 target_compile_features(radclosure_interface PUBLIC cxx_std_20)
-target_link_libraries(radclosure_interface PRIVATE FastFloat::fast_float)
-set_source_files_properties(core/version.cc PROPERTIES
+target_link_libraries(radclosure_interface
+  PRIVATE Threads::Threads $<BUILD_INTERFACE:FastFloat::fast_float>)
+set_source_files_properties(core/evaluator.cc PROPERTIES
   COMPILE_DEFINITIONS RADCLOSURE_VERSION="${PROJECT_VERSION}")
 
 # Highway's settings. Every target is built, with one lane as the last resort. The vectors of SVE
@@ -52,15 +54,16 @@ radclosure_library(embedded
   simd/target.cc
   speeds/bounds.cc speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
-  PRIVATE radclosure_highway Boost::headers Eigen3::Eigen TBB::tbb)
+  PRIVATE hwy::hwy TBB::tbb "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")
 
 # Fields whose moments are known exactly, for the benchmark and the tests.
 radclosure_library(exact exact/moments.cc exact/random_fields.cc exact/rays.cc)
 target_link_libraries(radclosure_exact PUBLIC radclosure::embedded Eigen3::Eigen
   PRIVATE Boost::headers)
+set_target_properties(radclosure_exact PROPERTIES EXCLUDE_FROM_ALL ON)
 
 if(RADCLOSURE_SERVICE)
-  radclosure_library(wire wire/batch_messages.cc wire/description_messages.cc
-    wire/message_writer.cc wire/response_reader.cc wire/unix_socket.cc)
-  target_link_libraries(radclosure_wire PUBLIC radclosure::interface radclosure_proto)
+  radclosure_library(wire wire/description_reader.cc wire/fields.cc wire/message_writer.cc
+    wire/requests.cc wire/response_reader.cc wire/unix_socket.cc)
+  target_link_libraries(radclosure_wire PUBLIC radclosure::interface gRPC::grpc++)
 endif()

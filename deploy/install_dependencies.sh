@@ -7,12 +7,16 @@ packages=(
   g++ cmake ninja-build pkg-config
   libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libboost-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev libhwy-dev libspdlog-dev
-  libtbb-dev
+  libtbb-dev libhdf5-dev nlohmann-json3-dev
 )
 for group in "$@"; do
   case $group in
-    tests) packages+=(libgtest-dev libgmock-dev grpc-proto) ;;
-    lint) packages+=(clang-format clang-tidy git shellcheck) ;;
+    tests)
+      packages+=(libgtest-dev libgmock-dev grpc-proto gfortran git dpkg-dev file time)
+      packages+=(python3-{grpcio,h5py,numpy,pandas,pip,protobuf,pytest,setuptools,venv,wheel})
+      command -v npm >/dev/null || packages+=(nodejs npm)
+      ;;
+    lint) packages+=(clang-format clang-tidy flake8 git mypy python3-typeshed shellcheck) ;;
     *) echo "unknown group '$group': use tests or lint" >&2; exit 2 ;;
   esac
 done

@@ -12,8 +12,8 @@
 #include <utility>
 
 #include "common/core/refuse.h"
-#include "common/wire/batch_messages.h"
 #include "common/wire/heap.h"
+#include "common/wire/protocol.h"
 #include "server/calls.h"
 #include "server/listener.h"
 #include "server/service.h"

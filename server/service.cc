@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "common/core/refuse.h"
-#include "common/wire/batch_messages.h"
-#include "common/wire/description_messages.h"
+#include "server/batch_messages.h"
+#include "server/description_messages.h"
 
 namespace radclosure::server {
 
@@ -36,11 +36,11 @@ grpc::Status Service::answer(Operation operation, const grpc::ServerContext& con
     if (!grpc::SerializationTraits<v1::EvaluateRequest>::Deserialize(&message, &request).ok()) {
       refuse("the message is not a valid radclosure.v1.EvaluateRequest");
     }
-    Batch batch = wire::view_request(request);
+    Batch batch = view_request(request);
     const std::vector<std::string> wanted(request.outputs().begin(), request.outputs().end());
-    const std::shared_ptr<const Program> program = engine_.compile(
-        wire::decode(request.method()), {wanted, optional_sets_in(batch), operation});
-    const wire::MessageWriter response = wire::start_response(program->output_names(), batch);
+    const std::shared_ptr<const Program> program =
+        engine_.compile(decode(request.method()), {wanted, optional_sets_in(batch), operation});
+    const wire::MessageWriter response = start_response(program->output_names(), batch);
     const Summary summary = engine_.execute(*program, batch);
     log_->debug("evaluated {} cells, of which {} not ok", batch.cells(), summary.not_ok);
     message = response.finish();
@@ -50,16 +50,15 @@ grpc::Status Service::answer(Operation operation, const grpc::ServerContext& con
 grpc::Status Service::Plan(grpc::ServerContext* context, const v1::PlanRequest* request,
                            v1::PlanResponse* response) {
   return guarded(*context, [&] {
-    wire::encode(
-        engine_.plan(static_cast<Operation>(request->operation()), wire::decode(request->method()),
-                     {request->outputs().begin(), request->outputs().end()}),
-        *response);
+    encode(engine_.plan(static_cast<Operation>(request->operation()), decode(request->method()),
+                        {request->outputs().begin(), request->outputs().end()}),
+           *response);
   });
 }
 
 grpc::Status Service::Describe(grpc::ServerContext* context, const v1::DescribeRequest* /*request*/,
                                v1::DescribeResponse* response) {
-  return guarded(*context, [&] { wire::encode(engine_.describe(), *response); });
+  return guarded(*context, [&] { encode(engine_.describe(), *response); });
 }
 
 }  // namespace radclosure::server

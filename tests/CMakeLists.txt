@@ -32,7 +32,7 @@ add_executable(relax_sweep relax_sweep.cc)
 radclosure_own_code(relax_sweep)
 target_link_libraries(relax_sweep PRIVATE radclosure::test_support)
 
-if(NOT RADCLOSURE_SERVICE)
+if(NOT RADCLOSURE_PROGRAMS)
   return()
 endif()
 
@@ -56,7 +56,44 @@ radclosure_tests(service_tests
   client/cpp/remote_test.cc client/examples/hydro_test.cc
   client/libraries_test.cc common/opacity/mean_table_test.cc
   conformance/cases_test.cc deploy/sample_test.cc server/lifecycle_test.cc server/protocol_test.cc)
-target_link_libraries(service_tests PRIVATE radclosure::test_programs radclosure::remote
+target_link_libraries(service_tests PRIVATE radclosure::test_programs radclosure::radclosure
   radclosure_proto health_proto reflection_proto)
-add_dependencies(service_tests kernel_tests radclosure radclosure_example radclosure_hydro
-  remote_only)
+add_dependencies(service_tests kernel_tests radclosure radclosure_hydro remote_only)
+
+radclosure_tests(c_tests client/c/api_test.cc)
+target_link_libraries(c_tests PRIVATE radclosure::test_programs radclosure::c)
+
+# A program that uses one language's client, held to that language's standard.
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_C_EXTENSIONS OFF)
+set(strict_fortran -std=f2003 -pedantic -fcheck=bounds,pointer -ffpe-trap=invalid,zero,overflow)
+radclosure_own_code(radclosure_fortran)
+target_compile_options(radclosure_fortran PRIVATE ${strict_fortran} -ffree-line-length-100)
+function(client_program name library source)
+  add_executable(${name} ${source})
+  radclosure_own_code(${name})
+  target_link_libraries(${name} PRIVATE radclosure::${library})
+  target_compile_options(${name} PRIVATE $<$<COMPILE_LANGUAGE:C>:-pedantic>
+                         "$<$<COMPILE_LANGUAGE:Fortran>:${strict_fortran}>")
+endfunction()
+
+client_program(close_cells_cpp radclosure ../client/examples/close_cells.cc)
+client_program(close_cells_c c ../client/examples/close_cells.c)
+client_program(close_cells_fortran fortran ../client/examples/close_cells.f90)
+client_program(driver_cpp radclosure conformance/driver.cc)
+client_program(driver_c c conformance/driver.c)
+client_program(driver_fortran fortran conformance/driver.f90)
+client_program(module_test fortran client/fortran/module_test.f90)
+client_program(embedded_only embedded deploy/consumer/embedded.cc)
+client_program(other_protobuf c client/c/other_protobuf.cc)
+set_target_properties(other_protobuf PROPERTIES ENABLE_EXPORTS ON)
+
+# Debian's Python is the one that has Debian's packages.
+find_program(RADCLOSURE_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB_RECURSE python_tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.py)
+foreach(file IN LISTS python_tests)
+  add_test(NAME ${file} COMMAND ${RADCLOSURE_PYTHON} -B -m pytest -q --tb=short ${file}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${file} PROPERTIES
+    ENVIRONMENT RADCLOSURE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 1800 COST 100)
+endforeach()

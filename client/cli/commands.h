@@ -1,9 +1,11 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "client/files/table.h"
 #include "radclosure/evaluator.h"
 #include "server/server.h"
 
@@ -14,18 +16,22 @@ namespace radclosure::cli {
 /// eval, or relax.
 struct EvalCommand {
   Operation operation = Operation::kEvaluate;
-  std::string input;
-  std::string output = "-";
+  files::Source source;
+  files::Destination destination;
   Method method;
   std::vector<std::string> wanted = {"flux"};
+  /// A table for the option "spectrum".
+  std::string spectrum_file;
   /// For a table with no column dt.
   std::optional<double> dt;
+  /// The file's names for inputs, and inputs that are the same in every cell.
+  std::map<std::string, std::string> renamed;
+  std::map<std::string, double> constants;
+  std::vector<std::string> kept;
+  int dimensions = 3;
 };
 
-/// The option "spectrum", from a table with the columns energy and chi_a.
-std::string read_spectrum(const std::string& path);
-
-void run_eval(const Evaluator& evaluator, const EvalCommand& command);
+void run_eval(const Evaluator& evaluator, EvalCommand command);
 
 /// Prints one closure, or all if `closure` is empty, with units in the system `units`.
 void run_describe(const Evaluator& evaluator, const std::string& closure, const std::string& units);

@@ -1,13 +1,13 @@
-#include <fmt/compile.h>
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
-#include <set>
 
 #include "client/cli/commands.h"
-#include "client/cli/output_file.h"
-#include "common/core/csv_reader.h"
+#include "client/cli/flux_check.h"
+#include "client/cli/inputs.h"
+#include "client/cli/messages.h"
+#include "client/cli/spectrum_file.h"
+#include "client/files/draft.h"
+#include "common/core/refuse.h"
 
 namespace radclosure::cli {
 namespace {
@@ -16,137 +16,73 @@ namespace {
 constexpr std::size_t kBlockRows = 16384;
 constexpr std::size_t kBlockValues = 1 << 21;
 
+bool has(const std::vector<ColumnInfo>& columns, const std::string& name) {
+  return std::ranges::count(columns, name, &ColumnInfo::name) > 0;
+}
+
 // What a relaxed table repeats, so that it can be relaxed again. A fixed gas's step reads no rho
 // and no cv, so the list is that of a free gas.
-std::vector<std::string> repeated_inputs(const Evaluator& evaluator, const EvalCommand& command,
-                                         const Plan& plan, const CsvReader& reader) {
+std::vector<ColumnInfo> repeated_inputs(const Evaluator& evaluator, const EvalCommand& command,
+                                        const Plan& plan) {
   if (std::ranges::count(command.wanted, "gas") == 0) return {};
   Method method = command.method;
   method.options.erase("gas");
-  std::vector<std::string> names;
-  for (const ColumnInfo& column :
-       evaluator.plan(command.operation, method, command.wanted).inputs) {
-    if (reader.find(column.name) &&
-        std::ranges::count(plan.outputs, column.name, &ColumnInfo::name) == 0) {
-      names.push_back(column.name);
-    }
-  }
-  return names;
+  std::vector<ColumnInfo> columns =
+      evaluator.plan(command.operation, method, command.wanted).inputs;
+  std::erase_if(columns, [&](const ColumnInfo& column) { return has(plan.outputs, column.name); });
+  return columns;
 }
 
-// One block of the table, as columns.
-class Block {
- public:
-  Block(const Plan& plan, const std::vector<std::string>& repeated, std::optional<double> dt,
-        const CsvReader& reader)
-      : most_rows_(std::min(kBlockRows, kBlockValues / (plan.outputs.size() + 1))), dt_(dt) {
-    for (const ColumnInfo& column : plan.inputs) {
-      if (const auto place = reader.find(column.name)) inputs_.push_back({column.name, *place, {}});
-    }
-    for (const ColumnInfo& column : plan.outputs) outputs_.push_back({column.name, 0, {}});
-    for (const std::string& name : repeated) repeated_.push_back({name, *reader.find(name), {}});
-    for (const Column& column : outputs_) printed_.push_back(&column);
-    const auto exchange = std::ranges::find(plan.outputs, "exchange", &ColumnInfo::group);
-    auto place = printed_.begin() + (exchange - plan.outputs.begin());
-    for (const Column& column : repeated_) place = printed_.insert(place, &column) + 1;
+// A name that this request does not read is fine, so that one command line serves many requests.
+void check_given_names(const Evaluator& evaluator, const EvalCommand& command, const Plan& plan) {
+  std::vector<std::string> others;
+  for (const auto& [name, value] : command.constants) {
+    if (command.renamed.contains(name)) refuse("both --map and --set give {}", quote(name));
+    others.push_back(name);
   }
-  Block(const Block&) = delete;
-  Block& operator=(const Block&) = delete;
-
-  void read(CsvReader& reader) {
-    for (Column& column : inputs_) column.values.clear();
-    for (Column& column : repeated_) column.values.clear();
-    std::size_t rows = 0;
-    for (; rows < most_rows_ && reader.next_row(); ++rows) {
-      for (Column& column : inputs_) column.values.push_back(reader.number(column.place));
-      for (Column& column : repeated_) column.values.push_back(reader.number(column.place));
-    }
-    for (Column& column : outputs_) column.values.resize(rows);
-    statuses_.resize(rows);
-  }
-
-  Batch batch() {
-    Batch batch(statuses_.size());
-    for (const Column& column : inputs_) batch.input(column.name, column.values);
-    for (Column& column : outputs_) batch.output(column.name, column.values);
-    if (dt_) batch.constant("dt", *dt_);
-    return batch.status(statuses_);
-  }
-
-  std::string header() const {
-    std::string text;
-    for (const Column* column : printed_) text.append(column->name).append(",");
-    return text + "status\n";
-  }
-
-  // Each number has the fewest digits that read back as the same double.
-  void write(OutputFile& file) const {
-    fmt::memory_buffer line;
-    for (std::size_t row = 0; row < statuses_.size(); ++row) {
-      line.clear();
-      for (const Column* column : printed_) {
-        fmt::format_to(fmt::appender(line), FMT_COMPILE("{},"), column->values[row]);
-      }
-      fmt::format_to(fmt::appender(line), "{}\n", status_text(statuses_[row]));
-      file.write({line.data(), line.size()});
-    }
-  }
-
-  const std::vector<Status>& statuses() const { return statuses_; }
-  bool is_full() const { return statuses_.size() == most_rows_; }
-
- private:
-  struct Column {
-    std::string name;
-    std::size_t place;
-    std::vector<double> values;
-  };
-
-  std::size_t most_rows_;
-  std::optional<double> dt_;
-  std::vector<Column> inputs_;
-  std::vector<Column> outputs_;
-  std::vector<Column> repeated_;
-  std::vector<const Column*> printed_;
-  std::vector<Status> statuses_;
-};
-
-// The evaluator knows best what is missing, so ask it with an empty block.
-void check_header(const Evaluator& evaluator, const EvalCommand& command, const CsvReader& reader,
-                  Block& empty) {
-  try {
-    evaluator.run(command.operation, command.method, empty.batch());
-  } catch (const Error& error) {
-    if (error.code() != ErrorCode::kInvalidArgument) throw;
-    reader.fail(error.what());
-  }
+  for (const auto& [name, column] : command.renamed) others.push_back(name);
+  std::erase_if(others, [&](const std::string& name) { return has(plan.inputs, name); });
+  if (others.empty()) return;
+  Batch batch(0);
+  for (const ColumnInfo& column : plan.inputs) batch.constant(column.name, 0);
+  for (const std::string& name : others) batch.constant(name, 0);
+  for (const ColumnInfo& column : plan.outputs) batch.output(column.name, {});
+  evaluator.run(command.operation, command.method, batch);
 }
 
-std::optional<double> constant_dt(const EvalCommand& command, const CsvReader& reader) {
-  if (command.operation != Operation::kRelax) return std::nullopt;
-  if (!reader.find("dt")) {
-    if (!command.dt) reader.fail("the length of the step is missing; give --dt, or a column 'dt'");
-    return command.dt;
+std::vector<files::Column> kept_columns(const EvalCommand& command,
+                                        const files::TableReader& reader,
+                                        const std::vector<const files::Column*>& results) {
+  std::vector<files::Column> kept;
+  for (const std::string& name : command.kept) {
+    const std::optional<std::size_t> place = find_heading(reader.headings(), name, {});
+    if (!place) reader.fail(fmt::format("there is no column {} to keep", quote(name)));
+    const Heading& heading = reader.headings()[*place];
+    if (heading.name == "status" ||
+        std::ranges::count(results, heading.name, &files::Column::name) > 0) {
+      refuse("cannot keep {}: the output has a column of that name", quote(heading.name));
+    }
+    if (std::ranges::count(kept, place, &files::Column::place) > 0) continue;
+    kept.push_back({heading.name, heading.unit, place, true});
   }
-  if (command.dt) fmt::print(stderr, "radclosure: note: the column dt is used, and not --dt\n");
-  return std::nullopt;
+  return kept;
 }
 
-// An optional set that is wholly absent, such as the metric, is not worth a note.
-void note_defaults(const Plan& plan, const CsvReader& reader) {
-  std::set<std::string> in_use = {""};
-  for (const ColumnInfo& column : plan.inputs) {
-    if (reader.find(column.name)) in_use.insert(column.optional_set);
+// The closure with all its options, given or not.
+std::map<std::string, std::string> attributes_of(const Evaluator& evaluator,
+                                                 const EvalCommand& command) {
+  const Description description = evaluator.describe();
+  std::map<std::string, std::string> attributes = command.method.options;
+  for (const ClosureInfo& closure : description.closures) {
+    if (closure.name != command.method.closure) continue;
+    for (const OptionInfo& option : closure.options)
+      attributes.emplace(option.name, option.default_value);
   }
-  std::vector<std::string> defaults;
-  for (const ColumnInfo& column : plan.inputs) {
-    if (column.default_value && in_use.contains(column.optional_set) && !reader.find(column.name)) {
-      defaults.push_back(fmt::format("{} = {}", column.name, *column.default_value));
-    }
-  }
-  if (defaults.empty()) return;
-  fmt::print(stderr, "radclosure: note: absent columns are taken as {}\n",
-             fmt::join(defaults, ", "));
+  attributes["closure"] = command.method.closure;
+  attributes["operation"] = command.operation == Operation::kRelax ? "relax" : "evaluate";
+  attributes["radclosure_version"] = description.version;
+  if (command.dt) attributes["dt"] = fmt::to_string(*command.dt);
+  return attributes;
 }
 
 void report_statuses(const std::map<Status, std::size_t>& counts) {
@@ -164,38 +100,137 @@ void report_statuses(const std::map<Status, std::size_t>& counts) {
              fmt::join(kinds, ", "));
 }
 
+// One run of a command, from its input to its output.
+class TableRun {
+ public:
+  TableRun(const Evaluator& evaluator, const EvalCommand& command)
+      : evaluator_(evaluator),
+        command_(command),
+        plan_(evaluator.plan(command.operation, command.method, command.wanted)),
+        from_hdf5_(files::holds_hdf5(command.source.path)),
+        to_hdf5_(files::is_named_hdf5(command.destination.path)) {
+    check_given_names(evaluator, command, plan_);
+    const std::vector<ColumnInfo> repeated = repeated_inputs(evaluator, command, plan_);
+    open_input(repeated);
+    arrange_output(repeated);
+    check_with_no_rows();
+    std::vector<files::Column*> read = inputs_->from_file();
+    for (files::Column& column : kept_) {
+      if (!from_hdf5_ || !to_hdf5_) read.push_back(&column);
+    }
+    reader_->select(read);
+  }
+
+  void run() {
+    const std::unique_ptr<files::TableWriter> writer = open_output();
+    const std::size_t most_rows = std::min(kBlockRows, kBlockValues / (outputs_.size() + 1));
+    FluxCheck flux_check(*inputs_, command_.method);
+    std::map<Status, std::size_t> counts;
+    {
+      Progress progress(command_.destination.path == "-");
+      for (std::size_t done = 0;;) {
+        const std::size_t rows = reader_->read(most_rows);
+        evaluate(rows);
+        writer->write(statuses_);
+        flux_check.add_block();
+        for (const Status status : statuses_) ++counts[status];
+        if (rows < most_rows) break;
+        progress.show(done += rows, reader_->fraction_read());
+      }
+      writer->commit();
+    }
+    for (const std::string& text : reader_->notes()) note(text);
+    flux_check.report();
+    report_statuses(counts);
+  }
+
+ private:
+  void open_input(std::vector<ColumnInfo> optional) {
+    std::erase_if(optional,
+                  [&](const ColumnInfo& column) { return has(plan_.inputs, column.name); });
+    if (!from_hdf5_ && !to_hdf5_ &&
+        (command_.source.group != "/" || command_.destination.group != "/")) {
+      refuse("a group is given, but neither the input nor the output is HDF5");
+    }
+    if (!to_hdf5_ && command_.destination.float32) refuse("--float32 needs an output named *.h5");
+    std::vector<std::string> known = names_in_file(plan_.inputs, command_);
+    for (const std::string& name : names_in_file(optional, command_)) known.push_back(name);
+    reader_ =
+        from_hdf5_ ? files::read_hdf5(command_.source) : files::read_text(command_.source, known);
+    inputs_.emplace(plan_.inputs, optional, command_, *reader_);
+  }
+
+  // Kept columns, the results, and before the exchange the repeated inputs.
+  void arrange_output(const std::vector<ColumnInfo>& repeated) {
+    for (const ColumnInfo& column : plan_.outputs) {
+      outputs_.push_back({column.name, column.units.at(unit_system(command_.method))});
+    }
+    for (const files::Column& column : outputs_) written_.push_back(&column);
+    const auto exchange = std::ranges::find(plan_.outputs, "exchange", &ColumnInfo::group);
+    auto place = written_.begin() + (exchange - plan_.outputs.begin());
+    for (const ColumnInfo& info : repeated) {
+      const files::Column* column = inputs_->find(info.name);
+      if (column != nullptr && std::ranges::count(command_.kept, info.name) == 0) {
+        place = written_.insert(place, column) + 1;
+      }
+    }
+    kept_ = kept_columns(command_, *reader_, written_);
+    place = written_.begin();
+    for (const files::Column& column : kept_) place = written_.insert(place, &column) + 1;
+  }
+
+  // The evaluator knows rules that a plan does not show.
+  void check_with_no_rows() {
+    try {
+      evaluate(0);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::kInvalidArgument) throw;
+      reader_->fail(error.what());
+    }
+  }
+
+  std::unique_ptr<files::TableWriter> open_output() const {
+    if (!to_hdf5_) return files::write_text(command_.destination, written_);
+    files::Destination destination = command_.destination;
+    destination.attributes = attributes_of(evaluator_, command_);
+    return files::write_hdf5(destination, written_, reader_->shape(),
+                             from_hdf5_ ? &command_.source : nullptr);
+  }
+
+  void evaluate(std::size_t rows) {
+    inputs_->complete(rows);
+    Batch batch(rows);
+    inputs_->add_to(batch);
+    for (files::Column& column : outputs_) {
+      column.values.resize(rows);
+      batch.output(column.name, column.values);
+    }
+    statuses_.resize(rows);
+    evaluator_.run(command_.operation, command_.method, batch.status(statuses_));
+  }
+
+  const Evaluator& evaluator_;
+  const EvalCommand& command_;
+  Plan plan_;
+  bool from_hdf5_;
+  bool to_hdf5_;
+  std::unique_ptr<files::TableReader> reader_;
+  std::optional<Inputs> inputs_;
+  std::vector<files::Column> outputs_;
+  std::vector<files::Column> kept_;
+  std::vector<const files::Column*> written_;
+  std::vector<Status> statuses_;
+};
+
 }  // namespace
 
-std::string read_spectrum(const std::string& path) {
-  CsvReader reader(path);
-  const std::optional<std::size_t> energy = reader.find("energy");
-  const std::optional<std::size_t> chi = reader.find("chi_a");
-  if (!energy || !chi) reader.fail("a spectrum needs the columns 'energy' and 'chi_a'");
-  std::vector<std::string> points;
-  while (reader.next_row())
-    points.push_back(fmt::format("{} {}", reader.number(*energy), reader.number(*chi)));
-  return fmt::to_string(fmt::join(points, ","));
-}
-
-void run_eval(const Evaluator& evaluator, const EvalCommand& command) {
-  const Plan plan = evaluator.plan(command.operation, command.method, command.wanted);
-  CsvReader reader(command.input);
-  Block block(plan, repeated_inputs(evaluator, command, plan, reader), constant_dt(command, reader),
-              reader);
-  check_header(evaluator, command, reader, block);
-  note_defaults(plan, reader);
-
-  OutputFile file(command.output);
-  std::map<Status, std::size_t> counts;
-  do {
-    block.read(reader);
-    evaluator.run(command.operation, command.method, block.batch());
-    if (counts.empty()) file.write(block.header());
-    block.write(file);
-    for (const Status status : block.statuses()) ++counts[status];
-  } while (block.is_full());
-  file.commit();
-  report_statuses(counts);
+void run_eval(const Evaluator& evaluator, EvalCommand command) {
+  if (!command.spectrum_file.empty()) {
+    command.method.options["spectrum"] =
+        read_spectrum(command.spectrum_file, unit_system(command.method));
+  }
+  files::Draft::remove_on_signals();
+  TableRun(evaluator, command).run();
 }
 
 }  // namespace radclosure::cli

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "client/cli/commands.h"
-#include "client/cli/output_file.h"
+#include "client/files/output_file.h"
 
 namespace radclosure::cli {
 namespace {
@@ -17,7 +17,7 @@ class AddressFile {
  public:
   AddressFile(std::string path, std::string address)
       : path_(std::move(path)), address_(std::move(address)) {
-    OutputFile file(path_);
+    files::OutputFile file(path_);
     file.write(address_ + "\n");
     file.commit();
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/core/refuse.h"
-#include "common/wire/batch_messages.h"
+#include "common/wire/requests.h"
 #include "common/wire/response_reader.h"
 
 namespace radclosure {

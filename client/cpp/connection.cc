@@ -5,9 +5,11 @@
 
 #include <system_error>
 
-#include "common/wire/batch_messages.h"
+#include "common/core/process_mark.h"
 #include "common/wire/heap.h"
+#include "common/wire/protocol.h"
 #include "common/wire/unix_socket.h"
+#include "radclosure/error.h"
 
 namespace radclosure {
 namespace {
@@ -27,9 +29,24 @@ Channel open_channel(const std::string& address) {
   return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
 }
 
+// gRPC starts with the process's first call, and would hang in a child from then on.
+bool grpc_was_left_behind() {
+  static const ProcessMark first_call;
+  return first_call.was_forked();
+}
+
 }  // namespace
 
+Connection::~Connection() {
+  if (channel_ && grpc_was_left_behind()) new Channel(std::move(channel_));
+}
+
 grpc::Status Connection::use(Deadline deadline, const std::function<grpc::Status(Call&)>& work) {
+  if (grpc_was_left_behind()) {
+    throw Error(ErrorCode::kForked,
+                "this process was forked after its parent had called a server, and gRPC cannot "
+                "work in it; fork before the first call, exec, or compute in-process");
+  }
   for (bool first = true;; first = false) {
     std::unique_lock lock(mutex_);
     const bool old = channel_ != nullptr;

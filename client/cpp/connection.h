@@ -13,6 +13,7 @@ namespace radclosure {
 class Connection {
  public:
   explicit Connection(std::string address) : address_(std::move(address)) {}
+  ~Connection();
 
   const std::string& address() const { return address_; }
 

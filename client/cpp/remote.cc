@@ -1,24 +1,23 @@
 #include "radclosure/remote.h"
 
-#include <grpcpp/impl/codegen/proto_utils.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "client/cpp/batch_calls.h"
 #include "client/cpp/connection.h"
 #include "common/core/batch_shape.h"
+#include "common/core/floating_point.h"
 #include "common/core/refuse.h"
-#include "common/wire/batch_messages.h"
-#include "common/wire/description_messages.h"
-#include "radclosure/v1/closure_service.pb.h"
+#include "common/wire/description_reader.h"
+#include "common/wire/protocol.h"
+#include "common/wire/requests.h"
 
 namespace radclosure {
 namespace {
 
 using Clock = std::chrono::system_clock;
 
-// Protobuf would print an error for text that is not UTF-8, and the server could not parse it.
+// The server could not parse a message with text that is not UTF-8.
 void check_text(const std::string& text) {
   if (std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; })) return;
   refuse("{} is unknown: every name and option is ASCII text", quote(text));
@@ -58,15 +57,11 @@ class Remote final : public Evaluator {
   Plan plan(Operation operation, const Method& method,
             const std::vector<std::string>& wanted) const override {
     check_names(method, wanted);
-    v1::PlanRequest request;
-    wire::encode(method, *request.mutable_method());
-    request.set_operation(static_cast<v1::Operation>(operation));
-    request.mutable_outputs()->Add(wanted.begin(), wanted.end());
-    return wire::decode(ask<v1::PlanResponse>("Plan", request));
+    return wire::read_plan(ask("Plan", wire::write_plan_request(operation, method, wanted)));
   }
 
   Description describe() const override {
-    return wire::decode(ask<v1::DescribeResponse>("Describe", v1::DescribeRequest()));
+    return wire::read_description(ask("Describe", wire::to_buffer("")));
   }
 
  private:
@@ -76,20 +71,18 @@ class Remote final : public Evaluator {
     return std::max<std::size_t>(bytes / (columns * sizeof(double)), 1);
   }
 
-  template <class Response>
-  Response ask(const std::string& rpc, const google::protobuf::MessageLite& request) const {
-    const grpc::Slice bytes(request.SerializeAsString());
-    Response response;
+  grpc::ByteBuffer ask(const std::string& rpc, const grpc::ByteBuffer& request) const {
+    grpc::ByteBuffer response;
     with_call([&](Call& call) {
-      const grpc::Status status = call.exchange(rpc, grpc::ByteBuffer(&bytes, 1));
-      return status.ok()
-                 ? grpc::SerializationTraits<Response>::Deserialize(&call.response(), &response)
-                 : status;
+      grpc::Status status = call.exchange(rpc, request);
+      if (status.ok()) response.Swap(&call.response());
+      return status;
     });
     return response;
   }
 
   void with_call(const std::function<grpc::Status(Call&)>& work) const {
+    const DefaultFloatingPoint floating_point;  // which gRPC's threads inherit
     // A longer deadline would overflow the clock.
     const Clock::time_point deadline =
         options_.deadline < std::chrono::years(100)

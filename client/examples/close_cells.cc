@@ -1,30 +1,24 @@
-// Closes an array of structs, in-process or on the server named by the first argument.
+// Closes an array of structs: on the server that RADCLOSURE_SERVER names, or else in-process.
 #include <radclosure/radclosure.h>
 
-#include <iostream>
+#include <cstdio>
 #include <vector>
 
 struct Cell {
   double e, fx, pxx;
-  radclosure::Status status;
 };
 
-int main(int argc, char** argv) try {
+int main() try {
   using radclosure::member;
-  std::vector<Cell> cells = {{3, 0, 0, 0}, {1, 0.5, 0, 0}, {1, 2, 0, 0}};
+  std::vector<Cell> cells = {{3, 0, 0}, {1, 0.5, 0}, {1, 1, 0}};
 
   radclosure::Batch batch(cells.size());
   batch.input("E", member(cells, &Cell::e)).input("Fx", member(cells, &Cell::fx));
-  batch.constant("Fy", 0).constant("Fz", 0);
-  batch.output("Pxx", member(cells, &Cell::pxx)).status(member(cells, &Cell::status));
+  batch.constant("Fy", 0).constant("Fz", 0).output("Pxx", member(cells, &Cell::pxx));
+  radclosure::connect()->evaluate({"m1", {{"units", "natural"}}}, batch);
 
-  const auto evaluator = radclosure::connect(argc > 1 ? argv[1] : "");
-  evaluator->evaluate({"m1", {{"units", "natural"}}}, batch);
-
-  for (const Cell& cell : cells) {
-    std::cout << cell.pxx << ' ' << radclosure::status_text(cell.status) << '\n';
-  }
+  for (const Cell& cell : cells) std::printf("%f\n", cell.pxx);
 } catch (const radclosure::Error& error) {
-  std::cerr << error.what() << '\n';
+  std::fprintf(stderr, "%s\n", error.what());
   return 1;
 }

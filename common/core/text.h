@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -13,5 +14,8 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 
 /// The parts between runs of spaces and tabs.
 std::vector<std::string_view> words(std::string_view text);
+
+/// Changes only ASCII letters, whatever the locale.
+std::string lower_case(std::string_view text);
 
 }  // namespace radclosure

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <memory>
 
+#include "common/core/floating_point.h"
 #include "common/core/statuses.h"
-#include "common/engine/floating_point.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/engine/driver.cc"

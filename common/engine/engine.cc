@@ -8,9 +8,10 @@
 #include <algorithm>
 
 #include "common/core/batch_shape.h"
+#include "common/core/floating_point.h"
+#include "common/core/process_mark.h"
 #include "common/core/statuses.h"
 #include "common/engine/catalogue.h"
-#include "common/engine/floating_point.h"
 #include "common/opacity/mean_table_file.h"
 #include "common/opacity/processes.h"
 
@@ -40,15 +41,25 @@ Resources load_resources(const EmbeddedOptions& options) {
 
 struct Engine::Workers {
   explicit Workers(unsigned threads) : arena(static_cast<int>(threads)) {}
+
+  // TBB's threads belong to the first process that asked for some. A child computes without them.
+  static bool were_left_behind() {
+    static const ProcessMark first_use;
+    return first_use.was_forked();
+  }
+
   tbb::task_arena arena;
 };
 
 Engine::Engine(const EmbeddedOptions& options)
     : resources_(load_resources(options)),
       threads_(usable_threads(options.threads)),
-      workers_(threads_ > 1 ? std::make_unique<Workers>(threads_) : nullptr) {}
+      workers_(threads_ > 1 && !Workers::were_left_behind() ? std::make_unique<Workers>(threads_)
+                                                            : nullptr) {}
 
-Engine::~Engine() = default;
+Engine::~Engine() {
+  if (workers_ && Workers::were_left_behind()) std::ignore = workers_.release();
+}
 
 std::shared_ptr<const Program> Engine::compile(const Method& method,
                                                const Selection& selection) const {
@@ -67,7 +78,7 @@ Summary Engine::execute(const Program& program, const Batch& batch) const {
   const Job job = program.bind(batch);
   const std::size_t cells = batch.cells();
   const std::size_t share = job.recipe->has_scalar_stage() ? kScalarShareCells : kShareCells;
-  if (!workers_ || cells < 2 * share) return run_job(job, 0, cells);
+  if (!workers_ || cells < 2 * share || Workers::were_left_behind()) return run_job(job, 0, cells);
 
   using Shares = tbb::blocked_range<std::size_t>;
   return workers_->arena.execute([&] {

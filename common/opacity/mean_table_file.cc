@@ -4,10 +4,11 @@
 #include <cctype>
 #include <cmath>
 
-#include "common/core/csv_reader.h"
-#include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
+#include "common/text/number_text.h"
+#include "common/text/text_table.h"
+#include "common/text/unit_text.h"
 
 namespace radclosure {
 namespace {
@@ -20,7 +21,7 @@ constexpr double kLargestLog = 100;
 
 bool is_opal_header(std::string_view line) {
   const std::vector<std::string_view> parts = words(line);
-  return parts.size() > 1 && parts[0] == "logT" && parse_number(parts[1]);
+  return parts.size() > 1 && parts[0] == "logT" && parse_table_number(parts[1]);
 }
 
 // OPAL's fields are seven wide, so a minus sign may be all that parts two numbers.
@@ -47,7 +48,7 @@ OpalLine opal_numbers(const LineReader& file, std::size_t skipped) {
   OpalLine numbers;
   const std::vector<std::string_view> fields = opal_fields(file.line());
   for (std::size_t i = skipped; i < fields.size(); ++i) {
-    const std::optional<double> value = parse_number(fields[i]);
+    const std::optional<double> value = parse_table_number(fields[i]);
     if (!value || !(std::abs(*value) < kLargestLog))
       file.fail(quote(fields[i]) + " is not a logarithm like -1.234");
     numbers.values.push_back(*value);
@@ -94,10 +95,16 @@ Points read_opal(LineReader& file) {
 // A quantity that a CSV file may have as it is, or as its logarithm.
 class LogColumn {
  public:
-  LogColumn(const CsvReader& file, const std::string& name)
+  LogColumn(TextTable& file, const std::string& name, const std::string& unit)
       : file_(file), plain_(file.find(name)), log_(file.find("log10" + name)) {
     if (plain_ && log_)
       file.fail(fmt::format("the header has both '{0}' and 'log10{0}'; keep one", name));
+    if (!exists()) return;
+    const Heading& heading = file.headings()[place()];
+    if (match_unit(heading.unit, {{"cgs", unit}}, "cgs") != UnitMatch::kAgrees) {
+      file.fail(fmt::format("column {} is in {}, but an opacity table must have it in {}",
+                            quote(heading.name), quote(heading.unit), unit));
+    }
   }
 
   bool exists() const { return plain_ || log_; }
@@ -107,7 +114,7 @@ class LogColumn {
     const double value = log_ ? file_.number(place()) : std::log10(file_.number(place()));
     if (!(value < kLargestLog) || (!may_be_zero && value < -kLargestLog)) {
       file_.fail(fmt::format("column {} holds {}, which is out of range",
-                             quote(file_.header()[place()]), quote(file_.text(place()))));
+                             quote(file_.headings()[place()].name), quote(file_.text(place()))));
     }
     return value;
   }
@@ -115,27 +122,28 @@ class LogColumn {
  private:
   std::size_t place() const { return log_ ? *log_ : *plain_; }
 
-  const CsvReader& file_;
+  TextTable& file_;
   std::optional<std::size_t> plain_, log_;
 };
 
 Points read_csv(const std::string& path) {
-  CsvReader file(path);
-  const LogColumn temperature(file, "T");
-  const LogColumn density(file, "rho");
-  const LogColumn planck(file, "kappaP");
-  const LogColumn rosseland(file, "kappaR");
+  TextTable file(
+      path, {"T", "rho", "kappaP", "kappaR", "log10T", "log10rho", "log10kappaP", "log10kappaR"});
+  const LogColumn temperature(file, "T", "K");
+  const LogColumn density(file, "rho", "g cm^-3");
+  const LogColumn planck(file, "kappaP", "cm^2 g^-1");
+  const LogColumn rosseland(file, "kappaR", "cm^2 g^-1");
   if (!temperature.exists() || !density.exists() || !(planck.exists() || rosseland.exists())) {
     file.fail(
         "an opacity table needs the columns T, rho, and kappaP or kappaR, each as it is or "
         "with log10 in front; or else OPAL's layout");
   }
   // A mean under a name that is nearly right would be replaced by the other in silence.
-  const auto is_mean = [](std::string name) {
-    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
-    return name.find("kappa") != std::string::npos;
+  const auto is_mean = [](const Heading& heading) {
+    return lower_case(heading.name).find("kappa") != std::string::npos;
   };
-  if (planck.exists() != rosseland.exists() && std::ranges::count_if(file.header(), is_mean) > 1) {
+  if (planck.exists() != rosseland.exists() &&
+      std::ranges::count_if(file.headings(), is_mean) > 1) {
     file.fail(
         "only one column has the name of a mean; the names are kappaP and kappaR, or log10kappaP "
         "and log10kappaR");

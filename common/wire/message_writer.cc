@@ -1,30 +1,16 @@
 #include "common/wire/message_writer.h"
 
-#include <google/protobuf/wire_format_lite.h>
-
-#include <array>
 #include <bit>
 #include <cstdint>
 #include <utility>
 
-#include "radclosure/v1/closure_service.pb.h"
+#include "common/wire/fields.h"
+#include "common/wire/protocol.h"
 
 namespace radclosure::wire {
 namespace {
 
-using Format = google::protobuf::internal::WireFormatLite;
-using google::protobuf::io::CodedOutputStream;
-
 static_assert(std::endian::native == std::endian::little, "columns are little-endian");
-
-// The tag and length that go before a string, bytes or message field.
-std::string field_start(int field, std::size_t bytes) {
-  std::array<std::uint8_t, 16> start = {};
-  std::uint8_t* end =
-      Format::WriteTagToArray(field, Format::WIRETYPE_LENGTH_DELIMITED, start.data());
-  end = CodedOutputStream::WriteVarint64ToArray(bytes, end);
-  return {start.data(), end};
-}
 
 // Unlike gRPC's own allocation, this throws when memory runs out, and does not abort.
 grpc::Slice new_block(std::size_t bytes) {
@@ -33,9 +19,9 @@ grpc::Slice new_block(std::size_t bytes) {
 
 }  // namespace
 
-MessageWriter::MessageWriter(const google::protobuf::MessageLite& head, std::size_t values)
+MessageWriter::MessageWriter(std::string head, std::size_t values)
     : block_(new_block(values * sizeof(double))) {
-  add_part(head.SerializeAsString(), 0);
+  add_part(std::move(head), 0);
 }
 
 void* MessageWriter::add_part(std::string framing, std::size_t bytes) {
@@ -45,9 +31,8 @@ void* MessageWriter::add_part(std::string framing, std::size_t bytes) {
 
 Strided<double> MessageWriter::add_column(int field, std::string_view name, std::size_t count) {
   const std::size_t bytes = count * sizeof(double);
-  const std::string column = field_start(v1::Column::kNameFieldNumber, name.size()).append(name) +
-                             field_start(v1::Column::kValuesFieldNumber, bytes);
-  return {static_cast<double*>(add_part(field_start(field, column.size() + bytes) + column, bytes)),
+  const std::string start = bytes_field(column::kName, name) + field_start(column::kValues, bytes);
+  return {static_cast<double*>(add_part(field_start(field, start.size() + bytes) + start, bytes)),
           count};
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <google/protobuf/message_lite.h>
 #include <grpcpp/support/byte_buffer.h>
 
 #include <cstddef>
@@ -17,7 +16,7 @@ namespace radclosure::wire {
 class MessageWriter {
  public:
   /// `head` holds the small fields. The others have `values` values in all, of at most 8 bytes.
-  MessageWriter(const google::protobuf::MessageLite& head, std::size_t values);
+  MessageWriter(std::string head, std::size_t values);
 
   /// Adds a Column to the repeated field with this number, and returns the room for its values.
   Strided<double> add_column(int field, std::string_view name, std::size_t count);

@@ -10,7 +10,7 @@ namespace radclosure::wire {
 
 /// Copies a serialized EvaluateResponse straight into `count` of the batch's cells, and adds them
 /// to `summary`. Throws Error, with nothing written, if it is not the answer for them.
-void read_response(grpc::ByteBuffer& response, const Batch& batch, std::size_t first,
+void read_response(const grpc::ByteBuffer& response, const Batch& batch, std::size_t first,
                    std::size_t count, Summary& summary);
 
 }  // namespace radclosure::wire

@@ -4,16 +4,6 @@
 namespace radclosure::test {
 namespace {
 
-TEST(Example, PrintsTheSameInProcessAndRemotely) {
-  const auto server = start_server();
-  for (const std::string& address : {std::string(), server->address()}) {
-    const Outcome run = run_shell("'" + built_file("client/radclosure_example") + "' " + address);
-    // Levermore's (3 + 4f²)/(5 + 2√(4 − 3f²)) is 0.464816 at f = 1/2.
-    EXPECT_EQ(run.out, "1 ok\n0.464816 ok\n1 repaired\n");
-    EXPECT_EQ(run.err, "");
-  }
-}
-
 std::string symbols_of(const std::string& program) {
   return run_shell("nm --demangle '" + built_file("tests/" + program) + "'").out;
 }

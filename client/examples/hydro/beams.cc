@@ -31,8 +31,8 @@ Setup shine(const Evaluator& evaluator, Setup setup, const Beams& beams) {
   const bool is_plane = setup.grid.axes() == 2;
   setup.light = [=](double x, double y) {
     // A plane starts dark, and is lit by its ghosts.
-    if (is_plane && x > 0 && std::abs(y) < 0.5) return night;
     Fields light = night;
+    if (is_plane && x > 0 && std::abs(y) < 0.5) return light;
     for (std::size_t i = 0; i < beams.size(); ++i)
       light = add(light, beams[i].energy(x, y, 0), units[i]);
     return light;

@@ -129,7 +129,8 @@ int run(int argc, char** argv) {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->capture_default_str();
-  app.add_option("--server", arguments.server, "HOST:PORT or unix:PATH (default: in this process)");
+  app.add_option("--server", arguments.server,
+                 "HOST:PORT or unix:PATH (default: $RADCLOSURE_SERVER, or in this process)");
   app.add_option("--cells", arguments.cells, "Cells along x (default: the problem's own)")
       ->check(CLI::Range(16, 100'000));
   app.add_option("-o,--output", arguments.folder, "The folder for the picture and the tables")

@@ -10,6 +10,7 @@ enum class ErrorCode {
   kInvalidArgument = 3,    ///< The request is wrong; sending it again cannot help.
   kDeadlineExceeded = 4,   ///< The server did not answer in time.
   kResourceExhausted = 8,  ///< The request is past one of the server's limits.
+  kForked = 9,             ///< A child of fork cannot call a server if its parent has.
   kInternal = 13,          ///< A fault in radclosure, or an answer that breaks the protocol.
   kUnavailable = 14,       ///< No server answers at the address.
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <future>
 #include <map>
 #include <string>
 #include <vector>
@@ -56,6 +57,11 @@ class Evaluator {
   Summary initialize(const Method& method, const Batch& batch) const {
     return run(Operation::kInitialize, method, batch);
   }
+
+  /// Starts run() on a thread of its own, so that the caller can work meanwhile. The evaluator and
+  /// the arrays must last, and the arrays be left alone, until the future's get() has returned.
+  /// That throws what run() would. A future that is destroyed waits for its call.
+  [[nodiscard]] std::future<Summary> start(Operation operation, Method method, Batch batch) const;
 
   /// The columns that an operation reads and writes for `wanted`, a list of outputs or groups.
   virtual Plan plan(Operation operation, const Method& method,

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "tests/support/errors.h"
 #include "tests/support/programs.h"
 #include "tests/support/relaxing.h"
@@ -14,8 +16,10 @@ TEST(RelaxCommand, ItsOutputIsItsNextInput) {
   Table expected = sweep_cells(300, 1);
   expected.columns.erase("occupancy");
   std::string table = as_csv(expected);
-  for (const std::string& where : {std::string(), "--server " + server->address()}) {
-    table = run_radclosure("relax - --units natural --gamma 1.4 " + where, table).out;
+  for (const std::string& where : {std::string(), server->address()}) {
+    table = run_radclosure(fmt::format("relax - --units natural --gamma 1.4 --server '{}'", where),
+                           table)
+                .out;
     for (const auto& [name, unused] : no_exchange()) expected.columns.erase(name);
     expected = relax(*open_embedded(), natural("grad14", {{"gamma", "1.4"}}), expected);
     const std::vector<TextRow> rows = parse_csv(table);

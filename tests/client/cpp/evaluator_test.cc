@@ -23,7 +23,8 @@ class AnyEvaluator : public testing::TestWithParam<std::string> {
   }
 
   std::unique_ptr<Evaluator> open(std::size_t chunk_bytes) const {
-    return connect(server_ ? server_->address() : "", {.remote = {.chunk_bytes = chunk_bytes}});
+    return connect(server_ ? server_->address() : kEmbedded,
+                   {.remote = {.chunk_bytes = chunk_bytes}});
   }
   const Evaluator& evaluator() const { return *evaluator_; }
 

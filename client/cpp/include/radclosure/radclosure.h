@@ -13,12 +13,18 @@ namespace radclosure {
 struct ConnectOptions {
   EmbeddedOptions embedded = {};
   RemoteOptions remote = {};
+
+  /// Sets an option from text, spelled as on the command line: set("deadline", "30").
+  /// Throws Error for an unknown name or a wrong value.
+  ConnectOptions& set(const std::string& name, const std::string& value);
 };
 
-/// The server at `address`, or the embedded library if `address` is "".
-inline std::unique_ptr<Evaluator> connect(const std::string& address,
-                                          const ConnectOptions& options = {}) {
-  return address.empty() ? open_embedded(options.embedded) : open_remote(address, options.remote);
-}
+/// The address that stands for the embedded library.
+inline constexpr const char* kEmbedded = "embedded";
+
+/// The server at `address`, or the embedded library. "" stands for the environment variable
+/// RADCLOSURE_SERVER, and without that for kEmbedded.
+std::unique_ptr<Evaluator> connect(const std::string& address = "",
+                                   const ConnectOptions& options = {});
 
 }  // namespace radclosure

@@ -1,0 +1,69 @@
+#include "client/cli/flux_check.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "client/cli/messages.h"
+#include "common/core/units.h"
+
+namespace radclosure::cli {
+namespace {
+
+// Printed digits may put a beam a little above the limit.
+constexpr double kSlack = 1.001;
+// A smaller |F|/E is the rounding of a field at rest.
+constexpr double kNoise = 1e-4;
+
+double light_speed(const Method& method) {
+  const std::vector<OptionInfo> declared = units_options();
+  Options::Given given = method.options;
+  std::erase_if(given, [&](const auto& option) {
+    return std::ranges::count(declared, option.first, &OptionInfo::name) == 0;
+  });
+  return units_of(Options("closure", method.closure, given, declared)).c;
+}
+
+}  // namespace
+
+FluxCheck::FluxCheck(const Inputs& inputs, const Method& method)
+    : energy_(inputs.find("E")),
+      flux_{inputs.find("Fx"), inputs.find("Fy"), inputs.find("Fz")},
+      metric_{inputs.find("gxx"), inputs.find("gxy"), inputs.find("gxz"),
+              inputs.find("gyy"), inputs.find("gyz"), inputs.find("gzz")},
+      system_(unit_system(method)),
+      c_(light_speed(method)) {}
+
+void FluxCheck::add_block() {
+  if (energy_ == nullptr || std::ranges::count(flux_, nullptr) > 0) return;
+  for (std::size_t cell = 0; cell < energy_->values.size(); ++cell) {
+    const double energy = energy_->values[cell];
+    double square = 0;
+    for (std::size_t i = 0, k = 0; i < 3; ++i) {
+      for (std::size_t j = i; j < 3; ++j, ++k) {
+        const double g =
+            metric_[k] != nullptr ? metric_[k]->values[cell] : static_cast<double>(i == j);
+        square += (i == j ? g : 2 * g) * (flux_[i]->values[cell] / energy) *
+                  (flux_[j]->values[cell] / energy);
+      }
+    }
+    if (!(energy > 0 && square >= 0)) continue;
+    ++lit_cells_;
+    if (std::sqrt(square) > kSlack * c_) ++too_fast_;
+    fastest_ = std::max(fastest_, std::sqrt(square));
+  }
+}
+
+void FluxCheck::report() const {
+  if (2 * too_fast_ > lit_cells_) {
+    warn(fmt::format(
+        "{} of {} cells have |F| > cE. The likely cause is the units: with --units {}, c is {}",
+        too_fast_, lit_cells_, system_, c_));
+  } else if (c_ > 1000 && fastest_ > kNoise && fastest_ <= kSlack) {
+    warn(
+        fmt::format("|F|/E is at most {:.3g}, so F looks like F/c. The likely cause is the units: "
+                    "with --units {}, F is a flux, and c is {}",
+                    fastest_, system_, c_));
+  }
+}
+
+}  // namespace radclosure::cli

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "client/cli/inputs.h"
+
+namespace radclosure::cli {
+
+/// Watches |F|/E for the two signs of wrong units.
+class FluxCheck {
+ public:
+  FluxCheck(const Inputs& inputs, const Method& method);
+
+  /// Looks at the rows that the inputs hold now.
+  void add_block();
+  void report() const;
+
+ private:
+  const files::Column* energy_;
+  std::array<const files::Column*, 3> flux_;
+  std::array<const files::Column*, 6> metric_;
+  std::string system_;
+  double c_;
+  std::size_t lit_cells_ = 0;
+  std::size_t too_fast_ = 0;
+  double fastest_ = 0;
+};
+
+}  // namespace radclosure::cli

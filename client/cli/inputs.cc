@@ -1,0 +1,184 @@
+#include "client/cli/inputs.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "client/cli/messages.h"
+#include "common/core/refuse.h"
+#include "common/text/unit_text.h"
+
+namespace radclosure::cli {
+
+std::string unit_system(const Method& method) {
+  return method.options.contains("units") ? method.options.at("units") : "cgs";
+}
+
+void check_unit(const files::TableReader& reader, const Heading& heading,
+                const std::map<std::string, std::string>& units, const std::string& system) {
+  const UnitMatch match = match_unit(heading.unit, units, system);
+  if (match == UnitMatch::kContradicts) {
+    reader.fail(fmt::format("column {} is in {}, but with --units {} it must be in {}",
+                            quote(heading.name), quote(heading.unit), system,
+                            quote(units.at(system))));
+  }
+  if (match == UnitMatch::kUnknown) {
+    note(fmt::format("cannot check the unit {} of column {}; it is taken as {}",
+                     quote(heading.unit), quote(heading.name), quote(units.at(system))));
+  }
+}
+
+std::vector<std::string> names_in_file(const std::vector<ColumnInfo>& columns,
+                                       const EvalCommand& command) {
+  std::vector<std::string> names;
+  for (const ColumnInfo& column : columns) {
+    const auto renamed = command.renamed.find(column.name);
+    names.push_back(renamed != command.renamed.end() ? renamed->second : column.name);
+  }
+  return names;
+}
+
+Inputs::Inputs(const std::vector<ColumnInfo>& needed, const std::vector<ColumnInfo>& optional,
+               const EvalCommand& command, const files::TableReader& reader)
+    : command_(command), reader_(reader) {
+  std::vector<ColumnInfo> all = needed;
+  all.insert(all.end(), optional.begin(), optional.end());
+  known_ = names_in_file(all, command);
+  for (const ColumnInfo& info : all) take(info, all);
+  if (!matched_by_case_.empty()) {
+    note(fmt::format("by letter case alone, {}; if that is wrong, use --map or --set",
+                     fmt::join(matched_by_case_, ", ")));
+  }
+  if (command.operation == Operation::kRelax) take_step();
+  refuse_missing(needed);
+  note_defaults(needed);
+}
+
+void Inputs::take(const ColumnInfo& info, const std::vector<ColumnInfo>& all) {
+  const std::string system = unit_system(command_.method);
+  Input input = {{.name = info.name, .unit = info.units.at(system)}};
+  if (command_.constants.contains(info.name)) {
+    input.constant = command_.constants.at(info.name);
+    inputs_.push_back(input);
+    return;
+  }
+  const std::string name = names_in_file({info}, command_).front();
+  try {
+    input.column.place = find_heading(reader_.headings(), name, known_);
+  } catch (const Error& error) {
+    reader_.fail(error.what());
+  }
+  if (input.column.place) {
+    const Heading& heading = reader_.headings()[*input.column.place];
+    check_unit(reader_, heading, info.units, system);
+    if (heading.name != name) {
+      matched_by_case_.push_back(
+          fmt::format("{} is taken as {}", quote(heading.name), quote(info.name)));
+    }
+  } else if (name != info.name) {
+    reader_.fail(fmt::format("there is no column {}, which --map gives for {}{}", quote(name),
+                             quote(info.name), suggestion(name)));
+  } else if (const auto rule = symmetry_rule(name, all, command_.dimensions)) {
+    // An absent metric stays absent, which is faster.
+    if (!info.optional_set.empty()) return;
+    input.rule = *rule;
+    if (rule->terms.empty()) input.constant = 0;
+  } else {
+    return;
+  }
+  inputs_.push_back(input);
+}
+
+void Inputs::take_step() {
+  if (find("dt") != nullptr) {
+    if (command_.dt) note("the column dt is used, and not --dt");
+  } else if (!command_.dt) {
+    reader_.fail("the length of the step is missing; give --dt, or a column 'dt'");
+  }
+}
+
+std::string Inputs::suggestion(const std::string& name) const {
+  std::vector<std::string> near = near_headings(reader_.headings(), name, known_);
+  if (near.empty()) return "";
+  near.resize(std::min<std::size_t>(near.size(), 3));
+  for (std::string& one : near) one = quote(one);
+  return fmt::format(" (is it {}?)", fmt::join(near, " or "));
+}
+
+void Inputs::refuse_missing(const std::vector<ColumnInfo>& needed) const {
+  std::vector<std::string> missing;
+  bool symmetry_helps = false;
+  for (const ColumnInfo& info : needed) {
+    if (info.default_value || info.name == "dt" || find(info.name) != nullptr) continue;
+    missing.push_back(quote(info.name) + suggestion(info.name));
+    symmetry_helps = symmetry_helps || symmetry_rule(info.name, needed, 1);
+  }
+  if (missing.empty()) return;
+  std::vector<std::string> present;
+  for (const Heading& heading : reader_.headings()) present.push_back(quote(heading.name));
+  reader_.fail(
+      fmt::format("missing column{}: {}. It has {}. Use --map NAME=COLUMN for another name, {}or "
+                  "--set NAME=VALUE for a constant",
+                  missing.size() > 1 ? "s" : "", fmt::join(missing, ", "),
+                  present.empty() ? "none" : brief_list(present),
+                  symmetry_helps ? "--dims for what symmetry fixes, " : ""));
+}
+
+// An optional set that is wholly absent, such as the metric, is not worth a note.
+void Inputs::note_defaults(const std::vector<ColumnInfo>& needed) const {
+  std::set<std::string> in_use = {""};
+  for (const ColumnInfo& info : needed) {
+    if (find(info.name) != nullptr) in_use.insert(info.optional_set);
+  }
+  std::vector<std::string> defaults;
+  for (const ColumnInfo& info : needed) {
+    if (info.default_value && in_use.contains(info.optional_set) && find(info.name) == nullptr) {
+      defaults.push_back(
+          fmt::format("{} = {}{}", info.name, *info.default_value, suggestion(info.name)));
+    }
+  }
+  if (!defaults.empty())
+    note(fmt::format("absent columns are taken as {}", fmt::join(defaults, ", ")));
+}
+
+std::vector<files::Column*> Inputs::from_file() {
+  std::vector<files::Column*> columns;
+  for (Input& input : inputs_) {
+    if (input.column.place) columns.push_back(&input.column);
+  }
+  return columns;
+}
+
+void Inputs::complete(std::size_t rows) {
+  for (Input& input : inputs_) {
+    if (!input.column.place) input.column.values.assign(rows, input.constant.value_or(0));
+  }
+  const files::Column* const gxx = find("gxx");
+  const files::Column* const gyy = find("gyy");
+  for (Input& input : inputs_) {
+    const std::vector<SymmetryRule::Term>& terms = input.rule.terms;
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      const std::vector<double>& term = find(terms[k].name)->values;
+      for (std::size_t i = 0; i < rows; ++i) {
+        const double along = gxx != nullptr ? std::pow(gxx->values[i], k) : 1;
+        const double across = gyy != nullptr ? std::pow(gyy->values[i], terms.size() - 1) : 1;
+        input.column.values[i] += terms[k].factor * along / across * term[i];
+      }
+    }
+  }
+}
+
+const files::Column* Inputs::find(const std::string& name) const {
+  const auto found =
+      std::ranges::find_if(inputs_, [&](const Input& i) { return i.column.name == name; });
+  return found == inputs_.end() ? nullptr : &found->column;
+}
+
+void Inputs::add_to(Batch& batch) const {
+  for (const auto& [column, constant, rule] : inputs_) {
+    constant ? batch.constant(column.name, *constant) : batch.input(column.name, column.values);
+  }
+  if (command_.dt && find("dt") == nullptr) batch.constant("dt", *command_.dt);
+}
+
+}  // namespace radclosure::cli

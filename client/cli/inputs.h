@@ -1,0 +1,60 @@
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "client/cli/commands.h"
+#include "client/cli/symmetry.h"
+
+namespace radclosure::cli {
+
+/// The value of the option "units".
+std::string unit_system(const Method& method);
+
+/// Refuses a heading whose unit contradicts the column's, and notes one that it cannot read.
+void check_unit(const files::TableReader& reader, const Heading& heading,
+                const std::map<std::string, std::string>& units, const std::string& system);
+
+/// The names to look for in a file's header.
+std::vector<std::string> names_in_file(const std::vector<ColumnInfo>& columns,
+                                       const EvalCommand& command);
+
+/// Decides where each input comes from: the file, a constant, symmetry or its default.
+/// Reports every guess, and refuses what is missing.
+class Inputs {
+ public:
+  /// `optional` are further columns to take if they are there.
+  Inputs(const std::vector<ColumnInfo>& needed, const std::vector<ColumnInfo>& optional,
+         const EvalCommand& command, const files::TableReader& reader);
+
+  /// Those that the reader is to fill.
+  std::vector<files::Column*> from_file();
+  /// Fills in the others, once the reader has.
+  void complete(std::size_t rows);
+
+  /// Null for an input that takes its default.
+  const files::Column* find(const std::string& name) const;
+  void add_to(Batch& batch) const;
+
+ private:
+  struct Input {
+    files::Column column;
+    std::optional<double> constant = std::nullopt;
+    SymmetryRule rule = {};
+  };
+
+  void take(const ColumnInfo& info, const std::vector<ColumnInfo>& all);
+  void take_step();
+  void refuse_missing(const std::vector<ColumnInfo>& needed) const;
+  void note_defaults(const std::vector<ColumnInfo>& needed) const;
+  std::string suggestion(const std::string& name) const;
+
+  const EvalCommand& command_;
+  const files::TableReader& reader_;
+  std::vector<std::string> known_;
+  std::vector<std::string> matched_by_case_;
+  std::deque<Input> inputs_;
+};
+
+}  // namespace radclosure::cli

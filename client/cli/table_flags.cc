@@ -1,0 +1,144 @@
+#include <cmath>
+#include <functional>
+
+#include "client/cli/commands.h"
+#include "client/cli/flags.h"
+#include "common/core/refuse.h"
+#include "common/text/number_text.h"
+
+namespace radclosure::cli {
+namespace {
+
+// The evaluator checks the values, so a newer server's work with this client.
+void add_option_flag(CLI::App& app, Method& method, const std::string& name, const char* type,
+                     const char* help) {
+  app.add_option_function<std::string>(
+         "--" + name, [&method, name](const std::string& value) { method.options[name] = value; },
+         help)
+      ->type_name(type);
+}
+
+void add_method_flags(CLI::App& app, Method& method) {
+  app.add_option("--closure", method.closure, "grad14 (default), m1, or another from describe")
+      ->type_name("NAME");
+  const auto add = std::bind_front(add_option_flag, std::ref(app), std::ref(method));
+  add("units", "NAME", "cgs (default), si, natural or code");
+  add("unit-length", "CM", "Code units as four scales: of length,");
+  add("unit-time", "S", "of time,");
+  add("unit-mass", "G", "of mass,");
+  add("unit-temperature", "K", "and of temperature");
+  add("light-speed", "NUMBER", "Code units as two constants: c,");
+  add("radiation-constant", "NUMBER", "and a in E = a T^4");
+  add("statistics", "NAME", "photon (default), fermion or classical");
+  add("scale", "NAME", "For grad14: blend (default), grey, spectral or number");
+  add("frame", "NAME", "For Grad's closures: eckart, landau, third, lab, or a number");
+  add("solver", "NAME", "For Grad's closures: fastest (default) or general");
+  add("eddington-factor", "NAME", "For fluid-frame: minerbo (default), m1 or kershaw");
+  add("opacity", "A,B", "The processes: columns (default), or others from describe");
+  add("psi", "NUMBER", "Absorption is chi_a (energy/kT)^psi (default 0)");
+  add("expand-at", "NAME", "Fit the spectrum at the scale of the gas or of the radiation");
+}
+
+struct TableArguments {
+  EvalCommand command;
+  Backend backend;
+  std::map<std::string, std::string> constants;
+  std::optional<std::string> output_group;
+  std::string decimal;
+
+  void run() {
+    for (const auto& [name, text] : constants) {
+      const std::optional<double> value = parse_number(text);
+      if (!value) throw CLI::ValidationError("--set", quote(text) + " is not a number like -1.5e3");
+      command.constants[name] = *value;
+    }
+    command.destination.group = output_group.value_or(command.source.group);
+    if (!decimal.empty()) command.source.decimal_mark = decimal == "comma" ? ',' : '.';
+    run_eval(*backend.open(), command);
+  }
+};
+
+void add_file_flags(CLI::App& app, TableArguments& arguments) {
+  EvalCommand& command = arguments.command;
+  app.add_option("IN", command.source.path, "A text table, an HDF5 file, or - for standard input")
+      ->required();
+  app.add_option("-o,--output", command.destination.path,
+                 "The result: HDF5 if named *.h5, else CSV (default: standard output)")
+      ->type_name("OUT");
+  add_pairs(app, "--map", "NAME=COLUMN", command.renamed,
+            "Read an input from a column of another name")
+      ->delimiter(',');
+  add_pairs(app, "--set", "NAME=VALUE", arguments.constants,
+            "Give an input one value in every cell")
+      ->delimiter(',');
+  app.add_option("--keep", command.kept, "Copy these columns to the output")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("A,B");
+  app.add_option("--dims", command.dimensions,
+                 "Fill in what symmetry fixes: 1 (about x) or 2 (even in z)")
+      ->check(CLI::Range(1, 3).description(""))
+      ->type_name("N");
+  app.add_option("--decimal", arguments.decimal, "The decimal mark (default: as the numbers show)")
+      ->check(CLI::IsMember({"point", "comma"}));
+  app.add_option("--group", command.source.group, "The HDF5 group with the columns (default /)")
+      ->type_name("PATH");
+  app.add_option("--output-group", arguments.output_group,
+                 "The HDF5 group for the results (default: the same)")
+      ->type_name("PATH");
+  app.add_flag("--float32", command.destination.float32, "Write HDF5 results in single precision");
+}
+
+// The flags that eval and relax share. The command lives as long as the application.
+EvalCommand& add_table_flags(CLI::App& app, const std::string& outputs) {
+  const auto arguments = std::make_shared<TableArguments>();
+  EvalCommand& command = arguments->command;
+  add_file_flags(app, *arguments);
+  app.add_option("--want", command.wanted, "Output columns or groups: " + outputs)
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("A,B");
+  add_method_flags(app, command.method);
+  app.add_option("--spectrum", command.spectrum_file,
+                 "For --opacity spectrum: a table with the columns energy and chi_a")
+      ->type_name("FILE");
+  arguments->backend.add_flags(app);
+  app.callback([arguments] { arguments->run(); });
+  return command;
+}
+
+void add_eval(CLI::App& root) {
+  add_table_flags(*root.add_subcommand("eval", "Evaluate a closure for each row of a table"),
+                  "flux (default), extinction, speeds, ...");
+}
+
+void add_relax(CLI::App& root) {
+  CLI::App& app =
+      *root.add_subcommand("relax", "Take an implicit source step for each row of a table");
+  EvalCommand& command = add_table_flags(app, "state,gas,exchange (default), or those of eval");
+  command.operation = Operation::kRelax;
+  command.wanted = {"state", "gas", "exchange"};
+  app.add_option_function<double>(
+         "--dt",
+         [&command](double dt) {
+           if (!(dt >= 0 && std::isfinite(dt)))
+             throw CLI::ValidationError("--dt", "give a finite time, 0 or more");
+           command.dt = dt;
+         },
+         "The length of the step, unless the table has a column dt")
+      ->type_name("DT");
+  const auto add = std::bind_front(add_option_flag, std::ref(app), std::ref(command.method));
+  add("gas", "NAME", "free (default), fixed-velocity or fixed");
+  add("gamma", "NUMBER", "The gas's adiabatic index (default 5/3)");
+  add("cv-power", "NUMBER", "cv varies as this power of T (default 0)");
+  add("reduced-c", "FRACTION", "The reduced speed of light, over c (default 1)");
+}
+
+}  // namespace
+
+void add_table_commands(CLI::App& root) {
+  add_eval(root);
+  add_relax(root);
+}
+
+}  // namespace radclosure::cli

@@ -1,0 +1,63 @@
+// The parts of HDF5's C interface that the reader and the writer share. Faults are Errors.
+#pragma once
+
+#include <hdf5.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "client/files/table.h"
+
+namespace radclosure::files::hdf5 {
+
+/// The layout of a group that radclosure writes, in its attribute "radclosure_format".
+inline constexpr int kFormat = 1;
+
+/// Call this before anything else of HDF5's.
+void start();
+
+/// Returns a result that is not negative, and otherwise throws `what` with HDF5's cause.
+std::int64_t checked(std::int64_t result, const std::string& what);
+
+/// Owns a file, group, dataset, attribute, type, space or property list.
+class Id {
+ public:
+  Id() = default;
+  Id(hid_t id, const std::string& what) : id_(checked(id, what)) {}
+  Id(Id&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
+  Id& operator=(Id&& other) noexcept {
+    std::swap(id_, other.id_);
+    return *this;
+  }
+  ~Id() {
+    if (id_ >= 0) H5Idec_ref(id_);
+  }
+
+  operator hid_t() const { return id_; }
+  hid_t release() { return std::exchange(id_, H5I_INVALID_HID); }
+
+ private:
+  hid_t id_ = H5I_INVALID_HID;
+};
+
+Id open_to_read(const std::string& path);
+Id text_type();
+Id space_of(const Shape& shape);
+Shape shape_of(hid_t dataset);
+std::uint64_t cells_in(const Shape& shape);
+
+/// A space with `count` cells selected, from `first` in row-major order.
+Id select_cells(const Shape& shape, std::uint64_t first, std::uint64_t count);
+
+/// Reads strings of either kind, fixed or variable. `read` gets the type and place in memory.
+std::vector<std::string> read_strings(hid_t type, std::size_t count,
+                                      const std::function<herr_t(hid_t, void*)>& read,
+                                      const std::string& what);
+
+/// An attribute that holds one string.
+std::optional<std::string> text_attribute(hid_t object, const char* name);
+
+}  // namespace radclosure::files::hdf5

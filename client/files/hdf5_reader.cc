@@ -1,0 +1,193 @@
+#include <algorithm>
+
+#include "client/files/hdf5.h"
+#include "common/core/refuse.h"
+
+namespace radclosure::files {
+namespace {
+
+using hdf5::checked;
+using hdf5::Id;
+
+constexpr std::uint64_t kMostCacheBytes = 128 << 20;
+
+std::string shape_text(const Shape& shape) { return fmt::format("({})", fmt::join(shape, ", ")); }
+
+// Room for two layers of a dataset's chunks, so that none is decompressed twice.
+Id access_for(hid_t dataset) {
+  const Shape shape = hdf5::shape_of(dataset);
+  const Id creation(H5Dget_create_plist(dataset), "HDF5");
+  Id access(H5Pcreate(H5P_DATASET_ACCESS), "HDF5");
+  if (H5Pget_layout(creation) != H5D_CHUNKED || shape.empty()) return access;
+  std::vector<hsize_t> chunk(shape.size(), 1);
+  H5Pget_chunk(creation, static_cast<int>(chunk.size()), chunk.data());
+  std::uint64_t bytes = 2 * sizeof(double) * chunk[0];
+  for (std::size_t axis = 1; axis < shape.size(); ++axis) bytes *= shape[axis] + chunk[axis];
+  H5Pset_chunk_cache(access, 10007, std::min(bytes, kMostCacheBytes), 1);
+  return access;
+}
+
+class Hdf5Reader final : public TableReader {
+ public:
+  explicit Hdf5Reader(const Source& source)
+      : where_(fmt::format("{}: group {}", source.path, quote(source.group))),
+        file_(hdf5::open_to_read(source.path)),
+        group_(H5Gopen2(file_, source.group.c_str(), H5P_DEFAULT), where_ + ": cannot open it") {
+    check_format();
+    std::vector<std::string> names;
+    const auto add = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/, void* all) {
+      static_cast<std::vector<std::string>*>(all)->emplace_back(name);
+      return herr_t{0};
+    };
+    checked(H5Literate(group_, H5_INDEX_NAME, H5_ITER_INC, nullptr, add, &names), where_);
+    for (const std::string& name : names) add_member(name);
+  }
+
+  const std::vector<Heading>& headings() const override { return headings_; }
+
+  void select(std::vector<Column*> columns) override {
+    std::string shaped;
+    for (Column* column : columns) {
+      const std::string& name = links_[*column->place];
+      const std::string what = fmt::format("{}: cannot read {}", where_, quote(name));
+      const Id access = access_for(Id(H5Dopen2(group_, name.c_str(), H5P_DEFAULT), what));
+      Id id(H5Dopen2(group_, name.c_str(), access), what);
+      Id type(H5Dget_type(id), what);
+      const H5T_class_t kind = H5Tget_class(type);
+      if (kind != H5T_FLOAT && kind != H5T_INTEGER && !(column->is_kept && kind == H5T_STRING)) {
+        fail(fmt::format("dataset {} does not hold plain numbers", quote(name)));
+      }
+      // A single number stands for all the cells.
+      const Shape shape = hdf5::shape_of(id);
+      const bool is_single = hdf5::cells_in(shape) == 1;
+      if (!is_single && !shaped.empty() && shape != shape_) {
+        fail(fmt::format("dataset {} has the shape {}, but {} has {}", quote(name),
+                         shape_text(shape), quote(shaped), shape_text(shape_)));
+      }
+      if (!is_single) shaped = name;
+      if (!is_single || (shaped.empty() && shape.size() > shape_.size())) shape_ = shape;
+      datasets_.push_back({column, std::move(id), std::move(type), is_single, what});
+    }
+  }
+
+  std::size_t read(std::size_t most_rows) override {
+    const std::size_t rows = std::min<std::uint64_t>(most_rows, hdf5::cells_in(shape_) - done_);
+    for (const Dataset& dataset : datasets_) {
+      Column& column = *dataset.column;
+      if (column.is_kept) {
+        column.texts = texts(dataset, rows);
+        if (dataset.is_single) column.texts.resize(rows, std::string(column.texts.front()));
+      } else {
+        column.values = numbers<double>(dataset, H5T_NATIVE_DOUBLE, rows);
+        if (dataset.is_single) column.values.resize(rows, double{column.values.front()});
+      }
+    }
+    done_ += rows;
+    return rows;
+  }
+
+  std::optional<Shape> shape() const override { return shape_; }
+
+  std::optional<double> fraction_read() const override {
+    return static_cast<double>(done_) / std::max(static_cast<double>(hdf5::cells_in(shape_)), 1.0);
+  }
+
+  [[noreturn]] void fail(std::string_view cause) const override {
+    refuse("{}: {}{}", where_, cause,
+           groups_.empty() || !datasets_.empty()
+               ? ""
+               : "; the groups in it, for --group, are " + brief_list(groups_));
+  }
+
+ private:
+  struct Dataset {
+    Column* column;
+    Id id;
+    Id type;
+    bool is_single;
+    std::string what;
+  };
+
+  void check_format() const {
+    int format = 0;
+    if (H5Aexists(group_, "radclosure_format") <= 0) return;
+    const Id attribute(H5Aopen(group_, "radclosure_format", H5P_DEFAULT), where_);
+    if (H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute), where_)) != 1) return;
+    checked(H5Aread(attribute, H5T_NATIVE_INT, &format), where_);
+    if (format > hdf5::kFormat)
+      fail(fmt::format("it has format {}; use a later radclosure", format));
+  }
+
+  // A link that leads nowhere is no column.
+  void add_member(const std::string& name) {
+    const hid_t opened = H5Oopen(group_, name.c_str(), H5P_DEFAULT);
+    if (opened < 0) return;
+    const Id member(opened, where_);
+    if (H5Iget_type(member) == H5I_GROUP) groups_.push_back(quote(name));
+    if (H5Iget_type(member) != H5I_DATASET) return;
+    Heading heading = parse_heading(name);
+    for (const char* attribute : {"unit", "units"}) {
+      heading.unit = hdf5::text_attribute(member, attribute).value_or(heading.unit);
+    }
+    headings_.push_back(heading);
+    links_.push_back(name);
+  }
+
+  herr_t transfer(const Dataset& dataset, hid_t type, std::size_t rows, void* to) const {
+    if (dataset.is_single) return H5Dread(dataset.id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, to);
+    if (rows == 0) return 0;
+    const Id memory = hdf5::space_of({rows});
+    const Id cells = hdf5::select_cells(shape_, done_, rows);
+    // Closing those two would clear HDF5's record of a fault.
+    return static_cast<herr_t>(
+        checked(H5Dread(dataset.id, type, memory, cells, H5P_DEFAULT, to), dataset.what));
+  }
+
+  template <class T>
+  std::vector<T> numbers(const Dataset& dataset, hid_t type, std::size_t rows) const {
+    std::vector<T> values(dataset.is_single ? 1 : rows);
+    checked(transfer(dataset, type, rows, values.data()), dataset.what);
+    return values;
+  }
+
+  template <class T>
+  std::vector<std::string> printed(const Dataset& dataset, hid_t type, std::size_t rows) const {
+    std::vector<std::string> texts;
+    for (const T value : numbers<T>(dataset, type, rows)) texts.push_back(fmt::to_string(value));
+    return texts;
+  }
+
+  std::vector<std::string> texts(const Dataset& dataset, std::size_t rows) const {
+    if (H5Tget_class(dataset.type) == H5T_FLOAT) {
+      return H5Tget_size(dataset.type) == sizeof(float)
+                 ? printed<float>(dataset, H5T_NATIVE_FLOAT, rows)
+                 : printed<double>(dataset, H5T_NATIVE_DOUBLE, rows);
+    }
+    if (H5Tget_class(dataset.type) == H5T_INTEGER) {
+      return H5Tget_sign(dataset.type) == H5T_SGN_NONE
+                 ? printed<std::uint64_t>(dataset, H5T_NATIVE_UINT64, rows)
+                 : printed<std::int64_t>(dataset, H5T_NATIVE_INT64, rows);
+    }
+    return hdf5::read_strings(
+        dataset.type, dataset.is_single ? 1 : rows,
+        [&](hid_t type, void* to) { return transfer(dataset, type, rows, to); }, dataset.what);
+  }
+
+  std::string where_;
+  Id file_;
+  Id group_;
+  std::vector<Heading> headings_;
+  std::vector<std::string> links_;
+  std::vector<std::string> groups_;
+  std::vector<Dataset> datasets_;
+  Shape shape_;
+  std::uint64_t done_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<TableReader> read_hdf5(const Source& source) {
+  return std::make_unique<Hdf5Reader>(source);
+}
+
+}  // namespace radclosure::files

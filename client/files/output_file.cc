@@ -1,0 +1,33 @@
+#include "client/files/output_file.h"
+
+namespace radclosure::files {
+
+namespace fs = std::filesystem;
+
+OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard output" : path) {
+  std::error_code ignored;
+  const fs::file_status old = fs::status(path, ignored);
+  if (path == "-" || path == "/dev/stdout") {
+    file_ = stdout;
+  } else if (fs::exists(old) && !fs::is_regular_file(old)) {
+    file_ = std::fopen(path.c_str(), "wb");
+  } else {
+    file_ = std::fopen(draft_.emplace(path).path().c_str(), "wb");
+  }
+  if (file_ == nullptr) refuse_write(name_);
+}
+
+OutputFile::~OutputFile() {
+  if (file_ != stdout) std::fclose(file_);
+}
+
+void OutputFile::write(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), file_) != text.size()) refuse_write(name_);
+}
+
+void OutputFile::commit() {
+  if (std::fflush(file_) != 0) refuse_write(name_);
+  if (draft_) draft_->commit();
+}
+
+}  // namespace radclosure::files

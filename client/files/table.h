@@ -1,0 +1,92 @@
+// Tables in files, read and written a block of rows at a time. Every fault is an Error.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/text/headings.h"
+#include "radclosure/status.h"
+
+namespace radclosure::files {
+
+using Shape = std::vector<std::uint64_t>;
+
+/// One column's part of a block.
+struct Column {
+  std::string name;
+  std::string unit = {};
+  /// Its place among the input's headings, if it comes from there.
+  std::optional<std::size_t> place = std::nullopt;
+  /// It is only copied, whatever it holds, as `texts` and not as `values`.
+  bool is_kept = false;
+  std::vector<double> values = {};
+  std::vector<std::string> texts = {};
+};
+
+class TableReader {
+ public:
+  virtual ~TableReader() = default;
+
+  virtual const std::vector<Heading>& headings() const = 0;
+  /// Names the columns that read() fills. They must outlive the reader's use.
+  virtual void select(std::vector<Column*> columns) = 0;
+  /// Reads the next rows, and returns how many. Fewer than `most_rows` means the end.
+  virtual std::size_t read(std::size_t most_rows) = 0;
+
+  /// The selected columns' shape, if it is known before they are read.
+  virtual std::optional<Shape> shape() const { return std::nullopt; }
+  virtual std::optional<double> fraction_read() const = 0;
+  /// What the user should know of the rows that were read.
+  virtual std::vector<std::string> notes() const { return {}; }
+  /// Throws an Error that says where the reader is.
+  [[noreturn]] virtual void fail(std::string_view cause) const = 0;
+};
+
+class TableWriter {
+ public:
+  virtual ~TableWriter() = default;
+
+  /// Adds the rows that the writer's columns hold now. It is called at least once.
+  virtual void write(std::span<const Status> statuses) = 0;
+  /// Without this, an existing file stays as it was.
+  virtual void commit() = 0;
+};
+
+struct Source {
+  std::string path;
+  /// For HDF5.
+  std::string group = "/";
+  /// For text: '.' or ',', or 0 to learn it from the numbers.
+  char decimal_mark = 0;
+};
+
+struct Destination {
+  std::string path = "-";
+  // The rest is for HDF5.
+  std::string group = "/";
+  bool float32 = false;
+  std::map<std::string, std::string> attributes = {};
+};
+
+/// `known` are the names by which the header is found.
+std::unique_ptr<TableReader> read_text(const Source& source, std::vector<std::string> known);
+std::unique_ptr<TableWriter> write_text(const Destination& destination,
+                                        std::vector<const Column*> columns);
+
+/// An input is HDF5 by its content, and an output by its name.
+bool holds_hdf5(const std::string& path);
+bool is_named_hdf5(const std::string& path);
+
+std::unique_ptr<TableReader> read_hdf5(const Source& source);
+/// Without a shape, the datasets grow with the rows. If `original` is given, kept columns are
+/// copied from that HDF5 file as they are.
+std::unique_ptr<TableWriter> write_hdf5(const Destination& destination,
+                                        std::vector<const Column*> columns,
+                                        const std::optional<Shape>& shape, const Source* original);
+
+}  // namespace radclosure::files

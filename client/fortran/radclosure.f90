@@ -1,0 +1,129 @@
+! radclosure for Fortran 2003: moment closures for radiation hydrodynamics, in-process or on a
+! server. After an ierr that is not 0, radclosure_last_error() gives the cause.
+module radclosure
+  use, intrinsic :: iso_c_binding
+  use radclosure_c
+  use radclosure_columns, only: radclosure_variables_first, radclosure_variables_last
+  use radclosure_batches
+  implicit none
+  private
+  public :: radclosure_evaluator, radclosure_batch
+  public :: radclosure_last_error, radclosure_status_text, radclosure_version
+  public :: radclosure_variables_first, radclosure_variables_last
+  public :: radclosure_ok, radclosure_invalid_argument, radclosure_deadline_exceeded, &
+    radclosure_resource_exhausted, radclosure_forked, radclosure_internal, radclosure_unavailable
+  public :: radclosure_repaired, radclosure_limited, radclosure_unphysical, radclosure_fallback, &
+    radclosure_invalid, radclosure_complex_speeds, radclosure_outside_table, radclosure_failed
+
+  !> Threads may share a connected evaluator, each with its own batch. In evaluate, relax and
+  !> initialize, `wanted` lists outputs or groups, as in 'flux,G_E', which the batch then holds.
+  type :: radclosure_evaluator
+    type(c_ptr), private :: handle = c_null_ptr
+    type(setting), allocatable, private :: options(:)
+  contains
+    procedure :: option
+    procedure :: connect
+    procedure :: evaluate
+    procedure :: relax
+    procedure :: initialize
+    procedure :: describe
+    procedure :: close => close_evaluator
+  end type
+
+contains
+
+  !> An option for the next connect, spelled as on the command line, such as 'deadline'.
+  subroutine option(evaluator, name, text)
+    class(radclosure_evaluator), intent(inout) :: evaluator
+    character(*), intent(in) :: name, text
+    call add_setting(evaluator%options, name, text)
+  end subroutine
+
+  !> `address` is a server's, or 'embedded'. The default is the environment variable
+  !> RADCLOSURE_SERVER, and without that 'embedded'.
+  subroutine connect(evaluator, ierr, address)
+    class(radclosure_evaluator), intent(inout) :: evaluator
+    integer, intent(out) :: ierr
+    character(*), intent(in), optional :: address
+    type(c_ptr) :: options
+    integer :: i
+
+    call evaluator%close()
+    options = c_options_create()
+    if (.not. allocated(evaluator%options)) allocate (evaluator%options(0))
+    do i = 1, size(evaluator%options)
+      ierr = c_options_set(options, to_c(evaluator%options(i)%name), &
+                           to_c(evaluator%options(i)%text))
+    end do
+    if (present(address)) then
+      ierr = c_connect(to_c(address), options, evaluator%handle)
+    else
+      ierr = c_connect(to_c(''), options, evaluator%handle)
+    end if
+    call c_options_destroy(options)
+  end subroutine
+
+  subroutine close_evaluator(evaluator)
+    class(radclosure_evaluator), intent(inout) :: evaluator
+    call c_close(evaluator%handle)
+    evaluator%handle = c_null_ptr
+  end subroutine
+
+  subroutine evaluate(evaluator, batch, wanted, ierr)
+    class(radclosure_evaluator), intent(in) :: evaluator
+    type(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: wanted
+    integer, intent(out) :: ierr
+    call run_batch(evaluator%handle, 0_c_int, batch, wanted, ierr)
+  end subroutine
+
+  subroutine relax(evaluator, batch, wanted, ierr)
+    class(radclosure_evaluator), intent(in) :: evaluator
+    type(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: wanted
+    integer, intent(out) :: ierr
+    call run_batch(evaluator%handle, 1_c_int, batch, wanted, ierr)
+  end subroutine
+
+  subroutine initialize(evaluator, batch, wanted, ierr)
+    class(radclosure_evaluator), intent(in) :: evaluator
+    type(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: wanted
+    integer, intent(out) :: ierr
+    call run_batch(evaluator%handle, 2_c_int, batch, wanted, ierr)
+  end subroutine
+
+  !> The closures, with their columns, units and options, as JSON.
+  subroutine describe(evaluator, json, ierr)
+    class(radclosure_evaluator), intent(in) :: evaluator
+    character(:), allocatable, intent(out) :: json
+    integer, intent(out) :: ierr
+    type(c_ptr) :: text
+    json = ''
+    ierr = c_describe(evaluator%handle, text)
+    if (ierr /= radclosure_ok) return
+    call copy_from_c(text, json)
+    call c_free(text)
+  end subroutine
+
+  function radclosure_last_error() result(text)
+    character(:), allocatable :: text
+    call copy_from_c(c_last_error(), text)
+  end function
+
+  function radclosure_version() result(text)
+    character(:), allocatable :: text
+    call copy_from_c(c_version(), text)
+  end function
+
+  !> 'ok', or names as in 'repaired+limited'.
+  function radclosure_status_text(status) result(text)
+    integer(c_int32_t), intent(in) :: status
+    character(:), allocatable :: text
+    character(512) :: room
+    integer(c_size_t) :: length
+    length = c_status_text(status, room, len(room, c_size_t))
+    text = room(:length)
+  end function
+
+end module

@@ -1,0 +1,424 @@
+! A closure with its options, and the columns that go in and come out.
+module radclosure_batches
+  use, intrinsic :: iso_c_binding
+  use radclosure_c
+  use radclosure_columns
+  implicit none
+  private
+  public :: radclosure_batch, setting, add_setting, run_batch
+
+  type :: setting
+    character(:), allocatable :: name, text
+  end type
+
+  !> `names` lists an array's variables, as in 'E,Fx,Fy,Fz'. A blank name skips one. Setting a name
+  !> again replaces it. A setter's failure is reported by the batch's next operation.
+  type :: radclosure_batch
+    !> Each cell's status after an operation, in array element order.
+    integer(c_int32_t), allocatable :: status(:)
+    character(name_length), private :: closure_name = 'grad14'
+    type(setting), allocatable, private :: options(:)
+    type(column_list), private :: inputs, viewed_outputs, results
+    character(:), allocatable, private :: fault
+  contains
+    procedure :: closure
+    procedure :: view_input
+    procedure :: view_output
+    procedure, private :: text_option
+    procedure, private :: real_option
+    procedure, private :: set_constant
+    procedure, private :: set_1
+    procedure, private :: set_2
+    procedure, private :: set_3
+    procedure, private :: set_4
+    procedure, private :: set_5
+    procedure, private :: set_6
+    procedure, private :: set_7
+    procedure, private :: get_1
+    procedure, private :: get_2
+    procedure, private :: get_3
+    procedure, private :: get_4
+    procedure, private :: get_5
+    procedure, private :: get_6
+    procedure, private :: get_7
+    generic :: option => text_option, real_option
+    generic :: set => set_constant, set_1, set_2, set_3, set_4, set_5, set_6, set_7
+    generic :: get => get_1, get_2, get_3, get_4, get_5, get_6, get_7
+  end type
+
+  ! Arrays are copied this many cells at a time, so that interleaved variables stay in the cache.
+  integer(c_size_t), parameter :: block_cells = 512
+
+contains
+
+  subroutine closure(batch, name)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: name
+    batch%closure_name = name
+  end subroutine
+
+  subroutine add_setting(settings, name, text)
+    type(setting), allocatable, intent(inout) :: settings(:)
+    character(*), intent(in) :: name, text
+    type(setting), allocatable :: longer(:)
+    if (.not. allocated(settings)) allocate (settings(0))
+    allocate (longer(size(settings) + 1))
+    longer(:size(settings)) = settings
+    longer(size(longer))%name = name
+    longer(size(longer))%text = text
+    call move_alloc(longer, settings)
+  end subroutine
+
+  subroutine text_option(batch, name, text)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: name, text
+    integer :: i
+    if (.not. allocated(batch%options)) allocate (batch%options(0))
+    do i = 1, size(batch%options)
+      if (batch%options(i)%name /= name) cycle
+      batch%options(i)%text = text
+      return
+    end do
+    call add_setting(batch%options, name, text)
+  end subroutine
+
+  subroutine real_option(batch, name, number)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: name
+    real(c_double), intent(in) :: number
+    character(25) :: text
+    write (text, '(es25.16e3)') number
+    call text_option(batch, name, text)
+  end subroutine
+
+  !> Inputs that are the same in every cell.
+  subroutine set_constant(batch, names, number)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: number
+    character(name_length), allocatable :: each(:)
+    integer :: v, i
+    call split_names(names, each)
+    do v = 1, size(each)
+      call provide(batch%inputs, each(v), i)
+      call make_room(batch%inputs%items(i), 1_c_size_t)
+      batch%inputs%items(i)%values = number
+      batch%inputs%items(i)%stride = 0
+    end do
+  end subroutine
+
+  !> Inputs that are read in place, from c_loc(u) and shape(u). The array must stay where it is.
+  subroutine view_input(batch, names, array, extents, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    type(c_ptr), intent(in) :: array
+    integer, intent(in) :: extents(:)
+    integer, intent(in), optional :: layout
+    type(placement) :: place
+    if (fits(batch, names, extents, layout, place)) call add_views(batch%inputs, place, array)
+  end subroutine
+
+  !> Outputs that every operation writes in place. They may be the same views as inputs.
+  subroutine view_output(batch, names, array, extents, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    type(c_ptr), intent(in) :: array
+    integer, intent(in) :: extents(:)
+    integer, intent(in), optional :: layout
+    type(placement) :: place
+    if (.not. fits(batch, names, extents, layout, place)) return
+    call add_views(batch%viewed_outputs, place, array)
+  end subroutine
+
+  logical function fits(batch, names, extents, layout, place)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    integer, intent(in) :: extents(:)
+    integer, intent(in), optional :: layout
+    type(placement), intent(out) :: place
+    integer :: ierr
+    call locate(names, extents, layout, place, ierr)
+    fits = ierr == radclosure_ok
+    if (.not. (fits .or. allocated(batch%fault))) call copy_from_c(c_last_error(), batch%fault)
+  end function
+
+  subroutine copy_in(batch, names, flat, extents, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: flat(0:*)
+    integer, intent(in) :: extents(:)
+    integer, intent(in), optional :: layout
+    type(placement) :: p
+    integer, allocatable :: slot(:)
+    integer(c_size_t) :: first, i
+    integer :: v
+
+    if (.not. fits(batch, names, extents, layout, p)) return
+    allocate (slot(size(p%names)))
+    slot = 0
+    do v = 1, size(slot)
+      if (p%names(v) == '') cycle
+      call provide(batch%inputs, p%names(v), slot(v))
+      call make_room(batch%inputs%items(slot(v)), p%cells)
+    end do
+    do first = 0, p%cells - 1, block_cells
+      do v = 1, size(slot)
+        if (slot(v) == 0) cycle
+        do i = first, min(first + block_cells, p%cells) - 1
+          batch%inputs%items(slot(v))%values(i + 1) = flat((v - 1) * p%spacing + i * p%stride)
+        end do
+      end do
+    end do
+  end subroutine
+
+  subroutine copy_out(batch, names, flat, extents, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: flat(0:*)
+    integer, intent(in) :: extents(:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    type(placement) :: p
+    integer, allocatable :: slot(:)
+    integer(c_size_t) :: first, i
+    integer :: v
+
+    call locate(names, extents, layout, p, ierr)
+    allocate (slot(size(p%names)))
+    do v = 1, size(slot)
+      slot(v) = find(batch%results, p%names(v))
+      if (ierr /= radclosure_ok .or. p%names(v) == '') cycle
+      if (slot(v) == 0) then
+        call refuse("the batch holds no result '" // trim(p%names(v)) // &
+                    "': its last operation failed, or did not ask for it", ierr)
+      else if (batch%results%items(slot(v))%cells /= p%cells) then
+        call refuse("the array for '" // trim(names) // "' does not have the batch's cells", ierr)
+      end if
+    end do
+    if (ierr /= radclosure_ok) return
+    do first = 0, p%cells - 1, block_cells
+      do v = 1, size(slot)
+        if (slot(v) == 0) cycle
+        do i = first, min(first + block_cells, p%cells) - 1
+          flat((v - 1) * p%spacing + i * p%stride) = batch%results%items(slot(v))%values(i + 1)
+        end do
+      end do
+    end do
+  end subroutine
+
+  !> Takes the cell count from a list's arrays. `cells` is -1 until some array has given it.
+  subroutine count_cells(list, cells, ierr)
+    type(column_list), intent(in) :: list
+    integer(c_size_t), intent(inout) :: cells
+    integer, intent(inout) :: ierr
+    character(200) :: cause
+    integer :: i
+    do i = 1, list%count
+      if (list%items(i)%stride == 0 .or. ierr /= radclosure_ok) cycle
+      if (cells < 0) cells = list%items(i)%cells
+      if (cells == list%items(i)%cells) cycle
+      write (cause, '(3a,i0,a,i0)') "column '", trim(list%items(i)%name), "' has ", &
+        list%items(i)%cells, ' cells, but those before it have ', cells
+      call refuse(cause, ierr)
+    end do
+  end subroutine
+
+  subroutine prepare_results(batch, list, cells)
+    type(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: list
+    integer(c_size_t), intent(in) :: cells
+    character(name_length), allocatable :: names(:)
+    integer :: v, i
+
+    call split_names(list, names)
+    do v = 1, size(names)
+      if (names(v) == '' .or. find(batch%viewed_outputs, names(v)) > 0) cycle
+      call provide(batch%results, names(v), i)
+      call make_room(batch%results%items(i), cells)
+    end do
+    if (allocated(batch%status)) then
+      if (size(batch%status, kind=c_size_t) /= cells) deallocate (batch%status)
+    end if
+    if (.not. allocated(batch%status)) allocate (batch%status(cells))
+  end subroutine
+
+  ! The C batch remembers a setter's failure, so only the calls that use it are checked.
+  subroutine run_batch(evaluator, operation, batch, wanted, ierr)
+    type(c_ptr), intent(in) :: evaluator
+    integer(c_int), intent(in) :: operation
+    type(radclosure_batch), intent(inout), target :: batch
+    character(*), intent(in) :: wanted
+    integer, intent(out) :: ierr
+    character(:), allocatable :: names
+    type(c_ptr) :: handle, text
+    integer(c_size_t) :: cells, not_ok
+    integer :: i
+
+    batch%results%count = 0
+    ierr = radclosure_ok
+    if (allocated(batch%fault)) then
+      call refuse(batch%fault, ierr)
+      deallocate (batch%fault)
+    end if
+    cells = -1
+    call count_cells(batch%inputs, cells, ierr)
+    call count_cells(batch%viewed_outputs, cells, ierr)
+    if (ierr /= radclosure_ok) return
+    if (cells < 0) cells = 1
+
+    handle = c_batch_create(cells)
+    ierr = c_batch_set_closure(handle, to_c(batch%closure_name))
+    if (.not. allocated(batch%options)) allocate (batch%options(0))
+    do i = 1, size(batch%options)
+      ierr = c_batch_set_option(handle, to_c(batch%options(i)%name), to_c(batch%options(i)%text))
+    end do
+    ierr = c_outputs(evaluator, operation, handle, to_c(wanted), text)
+    if (ierr == radclosure_ok) then
+      call copy_from_c(text, names)
+      call c_free(text)
+      call prepare_results(batch, names, cells)
+      call name_columns(batch%inputs, c_batch_set_input)
+      call name_columns(batch%viewed_outputs, c_batch_set_output)
+      call name_columns(batch%results, c_batch_set_output)
+      if (cells > 0) ierr = c_batch_set_status(handle, c_loc(batch%status(1)), 1_c_intptr_t)
+      ierr = c_run(evaluator, operation, handle, not_ok)
+    end if
+    call c_batch_destroy(handle)
+    if (ierr /= radclosure_ok) batch%results%count = 0
+
+  contains
+
+    subroutine name_columns(list, setter)
+      type(column_list), intent(in), target :: list
+      procedure(c_batch_set_input) :: setter
+      integer :: k
+      do k = 1, list%count
+        ierr = setter(handle, to_c(list%items(k)%name), address_of(list%items(k)), &
+                      int(list%items(k)%stride, c_intptr_t))
+      end do
+    end subroutine
+
+  end subroutine
+
+  ! Fortran 2003 needs a procedure for each rank.
+
+  subroutine set_1(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: array(:)
+    integer, intent(in), optional :: layout
+    call copy_in(batch, names, array, shape(array), layout)
+  end subroutine
+
+  subroutine set_2(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: array(:,:)
+    integer, intent(in), optional :: layout
+    call copy_in(batch, names, array, shape(array), layout)
+  end subroutine
+
+  subroutine set_3(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: array(:,:,:)
+    integer, intent(in), optional :: layout
+    call copy_in(batch, names, array, shape(array), layout)
+  end subroutine
+
+  subroutine set_4(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: array(:,:,:,:)
+    integer, intent(in), optional :: layout
+    call copy_in(batch, names, array, shape(array), layout)
+  end subroutine
+
+  subroutine set_5(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: array(:,:,:,:,:)
+    integer, intent(in), optional :: layout
+    call copy_in(batch, names, array, shape(array), layout)
+  end subroutine
+
+  subroutine set_6(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: array(:,:,:,:,:,:)
+    integer, intent(in), optional :: layout
+    call copy_in(batch, names, array, shape(array), layout)
+  end subroutine
+
+  subroutine set_7(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in) :: array(:,:,:,:,:,:,:)
+    integer, intent(in), optional :: layout
+    call copy_in(batch, names, array, shape(array), layout)
+  end subroutine
+
+  subroutine get_1(batch, names, array, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: array(:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    call copy_out(batch, names, array, shape(array), ierr, layout)
+  end subroutine
+
+  subroutine get_2(batch, names, array, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: array(:,:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    call copy_out(batch, names, array, shape(array), ierr, layout)
+  end subroutine
+
+  subroutine get_3(batch, names, array, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: array(:,:,:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    call copy_out(batch, names, array, shape(array), ierr, layout)
+  end subroutine
+
+  subroutine get_4(batch, names, array, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: array(:,:,:,:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    call copy_out(batch, names, array, shape(array), ierr, layout)
+  end subroutine
+
+  subroutine get_5(batch, names, array, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: array(:,:,:,:,:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    call copy_out(batch, names, array, shape(array), ierr, layout)
+  end subroutine
+
+  subroutine get_6(batch, names, array, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: array(:,:,:,:,:,:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    call copy_out(batch, names, array, shape(array), ierr, layout)
+  end subroutine
+
+  subroutine get_7(batch, names, array, ierr, layout)
+    class(radclosure_batch), intent(in) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout) :: array(:,:,:,:,:,:,:)
+    integer, intent(out) :: ierr
+    integer, intent(in), optional :: layout
+    call copy_out(batch, names, array, shape(array), ierr, layout)
+  end subroutine
+
+end module

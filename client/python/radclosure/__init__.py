@@ -1,0 +1,22 @@
+"""Moment closures for radiation hydrodynamics, in-process or on a server.
+
+    evaluator = radclosure.connect()
+    evaluator.evaluate({"E": 1, "Fx": 0.5, "Fy": 0, "Fz": 0}, closure="m1", units="natural")["Pxx"]
+"""
+
+from ._connect import connect
+from ._description import (
+    ClosureInfo, ColumnInfo, Description, OptionInfo, Plan, ProcessInfo, StatusInfo)
+from ._errors import (
+    DeadlineExceeded, Error, Forked, InternalError, InvalidArgument, ResourceExhausted,
+    Unauthenticated, Unavailable)
+from ._evaluator import Evaluator, Result
+from ._status import Status, status_text
+from ._version import __version__
+
+__all__ = [
+    "ClosureInfo", "ColumnInfo", "DeadlineExceeded", "Description", "Error", "Evaluator", "Forked",
+    "InternalError", "InvalidArgument", "OptionInfo", "Plan", "ProcessInfo", "ResourceExhausted",
+    "Result", "Status", "StatusInfo", "Unauthenticated", "Unavailable", "__version__", "connect",
+    "status_text",
+]

@@ -1,0 +1,1 @@
+"""The messages of closure_service.proto, as protoc writes them."""

@@ -1,7 +1,0 @@
-#include "radclosure/evaluator.h"
-
-namespace radclosure {
-
-const char* version() { return RADCLOSURE_VERSION; }
-
-}  // namespace radclosure

@@ -1,0 +1,142 @@
+#include "common/text/text_table.h"
+
+#include <algorithm>
+
+#include "common/core/refuse.h"
+#include "common/core/text.h"
+#include "common/text/number_text.h"
+#include "common/text/table_fields.h"
+
+namespace radclosure {
+namespace {
+
+// How long a number such as 1,234 may wait for another to show what its mark means.
+constexpr std::size_t kLinesOfDoubt = 1000;
+
+}  // namespace
+
+TextTable::TextTable(const std::string& path, std::vector<std::string> known, char decimal_mark)
+    : lines_(path),
+      known_(std::move(known)),
+      known_names_(known_),
+      header_(find_header(lines_, known_names_)),
+      known_places_(known_names_.places_in(header_.headings)),
+      row_{header_.line},
+      decimal_mark_(decimal_mark) {}
+
+std::optional<std::size_t> TextTable::find(std::string_view name) const {
+  try {
+    return find_heading(headings(), name, known_);
+  } catch (const Error& error) {
+    fail(error.what());
+  }
+}
+
+bool TextTable::next_line(NumberedLine& line) {
+  if (!header_.read_ahead.empty()) {
+    line = std::move(header_.read_ahead.front());
+    header_.read_ahead.pop_front();
+    return true;
+  }
+  if (!lines_.next()) return false;
+  line.number = lines_.line_number();
+  line.text = lines_.line();
+  return true;
+}
+
+bool TextTable::next_row() {
+  while (next_line(row_)) {
+    if (doubt_ && row_.number > doubt_->number + kLinesOfDoubt) fail_doubt();
+    if (is_filler(row_.text) || (is_comment(row_.text) && skips_comment())) continue;
+    split_row();
+    return true;
+  }
+  if (doubt_) fail_doubt();
+  return false;
+}
+
+bool TextTable::skips_comment() {
+  // Joined files may each bring a header of their own.
+  const std::vector<Heading> other = headings_in(row_.text, header_.separator);
+  const std::vector<std::size_t> places = known_names_.places_in(other);
+  if (other.size() == headings().size() && 2 * places.size() > known_places_.size() &&
+      std::ranges::any_of(places, [&](std::size_t i) { return other[i] != headings()[i]; })) {
+    fail(fmt::format("this is a second header, and differs from the one on line {}", header_.line));
+  }
+  const auto is_value = [&](std::size_t i) { return i == 0 || parse_table_number(fields_[i]); };
+  if (split_fields(uncommented(row_.text), separator(), fields_) != Quotes::kClosed ||
+      !has_fields(fields_, headings().size()) || !std::ranges::all_of(known_places_, is_value)) {
+    return true;
+  }
+  // A row may start with a spreadsheet's #N/A or #DIV/0!, or with a label in quotes.
+  const std::string_view line = trim(row_.text);
+  if (line.starts_with('"') || line.starts_with("#N/A") || fields_[0].ends_with('!')) return false;
+  if (commented_rows_.second++ == 0) commented_rows_.first = row_.number;
+  return true;
+}
+
+void TextTable::split_row() {
+  Quotes quotes = split_fields(row_.text, separator(), fields_);
+  for (NumberedLine more; quotes == Quotes::kStillOpen;) {
+    // Quoted text may run over lines, and its last has a quote.
+    do {
+      if (row_.text.size() > LineReader::kLongestLine || !next_line(more)) {
+        fail("a quote opens here and does not close");
+      }
+      row_.text.append("\n").append(more.text);
+    } while (std::ranges::count(more.text, '"') % 2 == 0);
+    quotes = split_fields(row_.text, separator(), fields_);
+  }
+  if (quotes == Quotes::kMisplaced) fail("a field goes on after its closing quote");
+  if (has_fields(fields_, headings().size())) return;
+  fail(fmt::format("this row has {} fields, but the header has {}{}", fields_.size(),
+                   headings().size(),
+                   separator() == ',' && fields_.size() > headings().size()
+                       ? "; with decimal commas, separate the fields with semicolons"
+                       : ""));
+}
+
+double TextTable::number(std::size_t column) {
+  const std::string& text = fields_[column];
+  const std::optional<double> value = parse_table_number(text);
+  if (!value) {
+    fail(fmt::format("column {} holds {}, which is {}", quote(headings()[column].name),
+                     text.empty() ? "nothing" : quote(text),
+                     text.starts_with("**") ? "a number that was too wide for its Fortran format"
+                                            : "not a number like -1.5e3"));
+  }
+  const auto mark = std::ranges::find_if(text, [](char c) { return c == '.' || c == ','; });
+  if (mark != text.end() && *mark != decimal_mark_) note_decimal_mark(column, *mark);
+  return *value;
+}
+
+void TextTable::note_decimal_mark(std::size_t column, char mark) {
+  const std::string& text = fields_[column];
+  if (decimal_mark_ != 0) {
+    fail(
+        fmt::format("column {} holds {}, but this table's decimal mark is '{}'; use one mark, and "
+                    "no separator of thousands",
+                    quote(headings()[column].name), quote(text), decimal_mark_));
+  }
+  // Only where semicolons part the fields is a point likely to separate thousands.
+  if (may_be_grouped(text) && (mark == ',' || separator() == ';')) {
+    if (!doubt_) doubt_ = {row_.number, text};
+  } else {
+    decimal_mark_ = mark;
+  }
+  if (doubt_ && doubt_->text.find(mark) == std::string::npos) fail_doubt();
+  if (decimal_mark_ != 0) doubt_.reset();
+}
+
+void TextTable::fail_doubt() const {
+  refuse(
+      "{}:{}: in {} the mark may be a decimal one or may separate thousands; write no such "
+      "separators, and for a decimal mark add a digit or give --decimal",
+      lines_.name(), doubt_->number, quote(doubt_->text));
+}
+
+void TextTable::fail(std::string_view cause) const {
+  refuse("{}:{}: {}", lines_.name(), row_.number, cause);
+}
+
+}  // namespace radclosure

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/text/table_header.h"
+
+namespace radclosure {
+
+/// Reads a table of text, one row at a time, in the forms that docs/files.md lists.
+/// Every fault is an Error that gives the file, line and cause.
+class TextTable {
+ public:
+  /// "-" is standard input. The header is found by the `known` names of columns.
+  /// `decimal_mark` is '.' or ',', or 0 to learn it from the numbers.
+  TextTable(const std::string& path, std::vector<std::string> known, char decimal_mark = 0);
+
+  const std::vector<Heading>& headings() const { return header_.headings; }
+  /// See find_heading.
+  std::optional<std::size_t> find(std::string_view name) const;
+
+  /// Moves to the next row. False at the end of the file.
+  bool next_row();
+  const std::string& text(std::size_t column) const { return fields_[column]; }
+  double number(std::size_t column);
+  /// '.' or ',', or 0 while no number has shown it.
+  char decimal_mark() const { return decimal_mark_; }
+  char separator() const { return header_.row_separator; }
+
+  /// The lines that were skipped as comments, though they look like rows: the first, and how many.
+  std::pair<std::size_t, std::size_t> commented_rows() const { return commented_rows_; }
+  const LineReader& lines() const { return lines_; }
+
+  /// Throws an Error about the current row, or before the first about the header.
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  bool next_line(NumberedLine& line);
+  bool skips_comment();
+  void split_row();
+  void note_decimal_mark(std::size_t column, char mark);
+  [[noreturn]] void fail_doubt() const;
+
+  LineReader lines_;
+  std::vector<std::string> known_;
+  KnownNames known_names_;
+  TableHeader header_;
+  std::vector<std::size_t> known_places_;
+  NumberedLine row_;
+  std::vector<std::string> fields_;
+  char decimal_mark_;
+  /// The first number such as 1,234, until another shows what its mark means.
+  std::optional<NumberedLine> doubt_;
+  std::pair<std::size_t, std::size_t> commented_rows_ = {0, 0};
+};
+
+}  // namespace radclosure

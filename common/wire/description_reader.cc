@@ -1,0 +1,81 @@
+#include "common/wire/description_reader.h"
+
+#include "common/wire/fields.h"
+#include "common/wire/protocol.h"
+
+namespace radclosure::wire {
+namespace {
+
+template <class T>
+std::vector<T> each(const Message& parent, int number, T (*read)(const Message&)) {
+  std::vector<T> items;
+  for (const Bytes& bytes : parent.all(number)) items.push_back(read(Message(bytes)));
+  return items;
+}
+
+std::vector<std::string> texts(const Message& parent, int number) {
+  std::vector<std::string> items;
+  for (const Bytes& bytes : parent.all(number)) items.push_back(bytes.text());
+  return items;
+}
+
+std::pair<std::string, std::string> entry_in(const Message& m) {
+  return {m.text(map_entry::kKey), m.text(map_entry::kValue)};
+}
+
+ColumnInfo column_in(const Message& m) {
+  using namespace column_info;
+  const auto units = each(m, kUnits, entry_in);
+  return {m.text(kName),  m.text(kMeaning),      {units.begin(), units.end()},
+          m.text(kGroup), m.real(kDefaultValue), m.text(kOptionalSet)};
+}
+
+OptionInfo option_in(const Message& m) {
+  using namespace option_info;
+  return {m.text(kName), m.text(kMeaning), m.text(kDefaultValue), texts(m, kChoices),
+          m.integer(kIsText) != 0};
+}
+
+Plan plan_in(Bytes bytes) {
+  const Message m(bytes);
+  return {each(m, plan::kInputs, column_in), each(m, plan::kOutputs, column_in)};
+}
+
+ClosureInfo closure_in(const Message& m) {
+  using namespace closure_info;
+  return {m.text(kName),
+          m.text(kSummary),
+          m.text(kReference),
+          each(m, kOptions, option_in),
+          plan_in(m.bytes(kColumns)),
+          plan_in(m.bytes(kRelaxColumns))};
+}
+
+ProcessInfo process_in(const Message& m) {
+  using namespace process_info;
+  return {m.text(kName), m.text(kSummary), each(m, kParameters, option_in),
+          each(m, kInputs, column_in)};
+}
+
+StatusInfo status_in(const Message& m) {
+  using namespace status_info;
+  return {m.text(kName), static_cast<Status>(m.integer(kMask)), m.text(kMeaning)};
+}
+
+}  // namespace
+
+Plan read_plan(const grpc::ByteBuffer& response) { return plan_in(Bytes(slices_of(response))); }
+
+Description read_description(const grpc::ByteBuffer& response) {
+  using namespace description;
+  const std::vector<grpc::Slice> slices = slices_of(response);
+  const Message m((Bytes(slices)));
+  return {m.text(kVersion),
+          m.text(kSimdTarget),
+          each(m, kClosures, closure_in),
+          each(m, kStatuses, status_in),
+          each(m, kProcesses, process_in),
+          texts(m, kOpacityTables)};
+}
+
+}  // namespace radclosure::wire

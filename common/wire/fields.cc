@@ -1,0 +1,142 @@
+#include "common/wire/fields.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "radclosure/error.h"
+
+namespace radclosure::wire {
+namespace {
+
+enum WireType { kVarint = 0, kFixed64 = 1, kDelimited = 2, kFixed32 = 5 };
+
+constexpr std::uint64_t tag_of(int number, WireType type) {
+  return static_cast<std::uint64_t>(number) * 8 + type;
+}
+
+// Seven bits to a byte, lowest first. The eighth says that more follow.
+std::string varint(std::uint64_t value) {
+  std::string bytes;
+  for (; value >= 0x80; value >>= 7U) bytes += static_cast<char>(value | 0x80U);
+  return bytes + static_cast<char>(value);
+}
+
+[[noreturn]] void malformed() {
+  throw Error(ErrorCode::kInternal, "the server's answer is not a valid message");
+}
+
+}  // namespace
+
+std::string integer_field(int number, std::uint64_t value) {
+  return varint(tag_of(number, kVarint)) + varint(value);
+}
+
+std::string field_start(int number, std::size_t bytes) {
+  return varint(tag_of(number, kDelimited)) + varint(bytes);
+}
+
+std::string bytes_field(int number, std::string_view bytes) {
+  return field_start(number, bytes.size()).append(bytes);
+}
+
+Bytes::Bytes(const std::vector<grpc::Slice>& slices) : slice_(slices.data()) {
+  for (const grpc::Slice& slice : slices) size_ += slice.size();
+}
+
+void Bytes::copy_to(void* to) const {
+  const grpc::Slice* slice = slice_;
+  for (std::size_t done = 0, offset = offset_; done < size_; ++slice, offset = 0) {
+    const std::size_t count = std::min(size_ - done, slice->size() - offset);
+    if (count > 0) std::memcpy(static_cast<char*>(to) + done, slice->begin() + offset, count);
+    done += count;
+  }
+}
+
+std::string Bytes::text() const {
+  std::string text(size_, 0);
+  copy_to(text.data());
+  return text;
+}
+
+Bytes Bytes::take(std::size_t count) {
+  if (count > size_) malformed();
+  Bytes front = *this;
+  front.size_ = count;
+  size_ -= count;
+  for (offset_ += count; size_ > 0 && offset_ >= slice_->size(); ++slice_)
+    offset_ -= slice_->size();
+  return front;
+}
+
+std::uint64_t Bytes::take_varint() {
+  std::uint64_t value = 0;
+  for (unsigned shift = 0; shift < 64; shift += 7) {
+    std::uint8_t byte = 0;
+    take(1).copy_to(&byte);
+    value |= std::uint64_t{byte & 0x7fU} << shift;
+    if (byte < 0x80) return value;
+  }
+  malformed();
+}
+
+std::vector<grpc::Slice> slices_of(const grpc::ByteBuffer& message) {
+  std::vector<grpc::Slice> slices;
+  if (message.Valid() && !message.Dump(&slices).ok()) malformed();
+  return slices;
+}
+
+Message::Message(Bytes bytes) {
+  while (bytes.size() > 0) {
+    Field& field = fields_.emplace_back();
+    field.tag = bytes.take_varint();
+    switch (field.tag % 8) {
+      case kVarint:
+        field.integer = bytes.take_varint();
+        break;
+      case kDelimited:
+        field.bytes = bytes.take(bytes.take_varint());
+        break;
+      case kFixed64:
+        field.bytes = bytes.take(8);
+        break;
+      case kFixed32:
+        field.bytes = bytes.take(4);
+        break;
+      default:
+        malformed();
+    }
+  }
+}
+
+const Message::Field* Message::last(std::uint64_t tag) const {
+  const auto found = std::ranges::find(fields_.rbegin(), fields_.rend(), tag, &Field::tag);
+  return found == fields_.rend() ? nullptr : &*found;
+}
+
+std::vector<Bytes> Message::all(int number) const {
+  std::vector<Bytes> found;
+  for (const Field& field : fields_) {
+    if (field.tag == tag_of(number, kDelimited)) found.push_back(field.bytes);
+  }
+  return found;
+}
+
+Bytes Message::bytes(int number) const {
+  const Field* field = last(tag_of(number, kDelimited));
+  return field != nullptr ? field->bytes : Bytes();
+}
+
+std::uint64_t Message::integer(int number) const {
+  const Field* field = last(tag_of(number, kVarint));
+  return field != nullptr ? field->integer : 0;
+}
+
+std::optional<double> Message::real(int number) const {
+  const Field* field = last(tag_of(number, kFixed64));
+  if (field == nullptr) return std::nullopt;
+  double value = 0;
+  field->bytes.copy_to(&value);
+  return value;
+}
+
+}  // namespace radclosure::wire

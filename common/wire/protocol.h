@@ -1,0 +1,33 @@
+// The numbers of closure_service.proto. The client library writes and reads messages with these and
+// links no Protobuf, so that a host code is free to link any version of its own. The tests hold
+// them against the generated code, which the server uses.
+#pragma once
+
+#include <cstddef>
+
+namespace radclosure::wire {
+
+/// The largest request or answer.
+inline constexpr std::size_t kMostMessageBytes = std::size_t{64} << 20U;
+
+// clang-format off
+namespace map_entry { enum { kKey = 1, kValue }; }
+namespace method { enum { kClosure = 1, kOptions }; }
+namespace column { enum { kName = 1, kValues }; }
+namespace request { enum { kMethod = 1, kCells, kInputs, kOutputs }; }
+namespace response { enum { kCells = 1, kOutputs, kStatus }; }
+namespace plan_request { enum { kMethod = 1, kOutputs, kOperation }; }
+namespace plan { enum { kInputs = 1, kOutputs }; }
+namespace description {
+enum { kVersion = 1, kSimdTarget, kClosures, kStatuses, kProcesses, kOpacityTables };
+}
+namespace closure_info {
+enum { kName = 1, kSummary, kReference, kOptions, kColumns, kRelaxColumns };
+}
+namespace option_info { enum { kName = 1, kMeaning, kDefaultValue, kChoices, kIsText }; }
+namespace process_info { enum { kName = 1, kSummary, kParameters, kInputs }; }
+namespace column_info { enum { kName = 1, kMeaning, kUnits, kGroup, kDefaultValue, kOptionalSet }; }
+namespace status_info { enum { kName = 1, kMask, kMeaning }; }
+// clang-format on
+
+}  // namespace radclosure::wire

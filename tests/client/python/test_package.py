@@ -1,0 +1,141 @@
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+import radclosure
+from programs import SOURCE, run
+
+M1 = {"closure": "m1", "units": "natural"}
+AT_REST = {"Fx": 0, "Fy": 0, "Fz": 0}
+
+
+@pytest.fixture(params=["embedded", "remote"])
+def evaluator(request, server):
+    address = server.address if request.param == "remote" else None
+    with radclosure.connect(address, chunk_bytes=2000) as opened:
+        yield opened
+
+
+def pressure(evaluator, cells):
+    return evaluator.evaluate(cells, "Pxx", **M1)["Pxx"]
+
+
+GRID = np.arange(1.0, 121).reshape(4, 5, 6)
+
+
+@pytest.mark.parametrize("energy", [
+    GRID, GRID.T, GRID[::2, ::-1, 1], GRID.ravel()[::-3], GRID.astype("f4"), GRID.astype(">f8"),
+    GRID.astype(int), [[3, 6]], 3, np.empty((0, 2)),
+], ids=range(10))
+def test_any_array_keeps_its_shape(evaluator, energy):
+    result = evaluator.evaluate({"E": energy, **AT_REST}, **M1)
+    assert result["Pxx"].shape == result.status.shape == np.shape(energy)
+    np.testing.assert_allclose(result["Pxx"], np.asarray(energy, "f8") / 3, rtol=1e-15)
+    assert list(result) == ["Pxx", "Pxy", "Pxz", "Pyy", "Pyz", "Pzz", "status"]
+
+
+def test_columns_broadcast(evaluator):
+    got = pressure(evaluator, {**AT_REST, "E": [[3], [6]], "Fx": [0, 0, 3]})
+    assert got.shape == (2, 3)
+    np.testing.assert_allclose([got[0, 0], got[1, 1], got[0, 2]], [1, 2, 3])
+
+
+def test_structured_arrays_and_data_frames(evaluator):
+    packed = np.zeros(3, [("tag", "S3"), ("E", "f8"), ("Fx", ">f4"), ("Fy", "i1"), ("Fz", "f8")])
+    packed["E"] = [3, 6, 9]
+    frame = pd.DataFrame({"name": list("abc"), "E": [3, 6, 9], **AT_REST}, index=[7, 5, 6])
+    for cells in (packed, packed.view(np.recarray), frame):
+        np.testing.assert_allclose(pressure(evaluator, cells), [1, 2, 3])
+    assert len(pd.DataFrame(evaluator.evaluate(frame, **M1))) == 3
+
+
+def test_statuses(evaluator):
+    energy = np.ma.array([3, -1, 3], mask=[0, 0, 1])
+    status = evaluator.evaluate({"E": energy, **AT_REST}, **M1).status
+    assert [radclosure.status_text(s) for s in status] == ["ok", "repaired", "invalid"]
+    assert radclosure.status_text(3 + 4096) == "repaired+limited+4096"
+    for bit in evaluator.describe().statuses:
+        assert radclosure.Status[bit.name.upper()] == bit.mask
+
+
+def test_a_result_feeds_the_next_step(evaluator):
+    gas = {"rho": 1, "cv": 1, "chi_a": 1}
+    light = evaluator.initialize({"T": [1, 2]}, units="natural")
+    before = {**light, **gas, "T": 0.5}
+    after = evaluator.relax(before, dt=0.1, units="natural", gamma=1.4, cv_power=0)
+    np.testing.assert_allclose(after["E"] + after["T"], light["E"] + 0.5)
+    later = evaluator.relax({**after, **gas, "dt": 1e12}, units="natural")
+    np.testing.assert_allclose(later["E"], 8 * np.pi**5 / 15 * later["T"]**4, rtol=1e-9)
+
+
+@pytest.mark.parametrize("cells, phrase", [
+    ({"E": 1}, "missing columns: 'Fx', 'Fy', 'Fz'"),
+    ({**AT_REST, "E": [1, 2], "Fx": [0, 0, 0]}, r"E \(2,\), Fx \(3,\)"),
+    ({**AT_REST, "E": ["hot"]}, "'E' does not hold real numbers"),
+    ({**AT_REST, "E": 1j}, "complex"),
+    (np.ones((3, 4)), "no column names"),
+])
+def test_wrong_input_names_its_cause(evaluator, cells, phrase):
+    with pytest.raises(ValueError, match=phrase):
+        pressure(evaluator, cells)
+
+
+def test_a_near_name_gets_a_warning(evaluator):
+    with pytest.warns(UserWarning, match="'Vx' is ignored; did you mean 'vx'"):
+        evaluator.evaluate({"E": 1, **AT_REST, "T": 1, "chi_a": 1, "Vx": 0.5}, "G_E", **M1)
+
+
+def test_a_closed_evaluator_says_so(evaluator):
+    evaluator.close()
+    with pytest.raises(radclosure.InvalidArgument, match="closed"):
+        evaluator.describe()
+
+
+def test_threads_share_an_evaluator(evaluator):
+    with ThreadPoolExecutor(8) as pool:
+        got = pool.map(lambda k: pressure(evaluator, {"E": k * GRID, **AT_REST}), range(24))
+        np.testing.assert_allclose(list(got), [k * GRID / 3 for k in range(24)])
+
+
+def test_both_ways_describe_the_same(server):
+    here, there = radclosure.connect(), radclosure.connect(server.address)
+    assert here.describe() == there.describe()
+    assert here.describe().version == radclosure.__version__
+    assert here.plan("dE", operation="relax") == there.plan("dE", operation="relax")
+
+
+FORK = """
+import os, signal, sys, radclosure
+evaluator = radclosure.connect()
+def in_child():
+    if os.fork() == 0:
+        signal.alarm(60)
+        try:
+            evaluator.describe()
+        except radclosure.Error as error:
+            evaluator.close()
+            os._exit(error.code)
+        os._exit(0)
+    return os.waitstatus_to_exitcode(os.wait()[1])
+print(in_child(), bool(evaluator.describe()), in_child(), bool(evaluator.describe()))
+"""
+
+
+def test_a_child_of_fork_works_or_gets_a_clear_error(server):
+    assert run(sys.executable, "-c", FORK).stdout == "0 True 0 True\n"
+    remote = run(sys.executable, "-c", FORK, env={"RADCLOSURE_SERVER": server.address})
+    assert remote.stdout == "0 True 9 True\n"
+
+
+def test_a_missing_library_is_explained(tmp_path):
+    done = run(sys.executable, "-c", "import radclosure; radclosure.connect()", check=False,
+               env={"RADCLOSURE_LIBRARY": tmp_path / "none"})
+    assert "Install the C library" in done.stderr
+
+
+def test_the_generated_messages_are_current(tmp_path):
+    run(SOURCE / "proto/generate_python.sh", tmp_path)
+    path = "radclosure/v1/closure_service_pb2.py"
+    assert (tmp_path / path).read_text() == (SOURCE / "client/python" / path).read_text()

@@ -1,0 +1,25 @@
+import sys
+
+import numpy as np
+import radclosure
+
+
+def main(operation, *words):
+    evaluator = radclosure.connect()
+    if operation == "describe":
+        print(evaluator.describe())
+        return
+    closure, options, inputs, outputs, _, source, target = words
+    cells = np.fromfile(source, [(name, "f8") for name in inputs.split(",")])
+    result = getattr(evaluator, operation)(
+        cells, outputs, closure=closure, **dict(pair.split("=") for pair in options.split(",")))
+    with open(target, "wb") as file:
+        np.stack([result[name] for name in outputs.split(",")], axis=1).tofile(file)
+        result.status.tofile(file)
+
+
+try:
+    main(*sys.argv[1:])
+except radclosure.Error as error:
+    print(error, file=sys.stderr)
+    sys.exit(error.code)

@@ -1,0 +1,25 @@
+# A user's project. It gets radclosure from the git URL in FETCH, or else from an installed package.
+cmake_minimum_required(VERSION 3.22)
+project(consumer LANGUAGES C CXX Fortran)
+
+if(FETCH)
+  include(FetchContent)
+  set(RADCLOSURE_SERVICE OFF)
+  FetchContent_Declare(radclosure GIT_REPOSITORY ${FETCH} GIT_TAG main)
+  FetchContent_MakeAvailable(radclosure)
+else()
+  find_package(radclosure 0.1 REQUIRED ${COMPONENTS})
+endif()
+
+add_executable(embedded embedded.cc)
+target_link_libraries(embedded PRIVATE radclosure::embedded)
+if(COMPONENTS STREQUAL embedded)
+  return()
+endif()
+
+add_executable(cpp close_cells.cc)
+target_link_libraries(cpp PRIVATE radclosure::radclosure)
+add_executable(c close_cells.c)
+target_link_libraries(c PRIVATE radclosure::c)
+add_executable(fortran close_cells.f90)
+target_link_libraries(fortran PRIVATE radclosure::fortran)

@@ -1,0 +1,110 @@
+"""Installs each kind of package outside the checkout, and runs the examples with it."""
+
+import shutil
+import sys
+
+import pytest
+from programs import BUILD, EXAMPLE_OUTPUT, SOURCE, Server, run
+
+CLEAN = {"PYTHONPATH": None, "RADCLOSURE_LIBRARY": None}
+NO_GRPC = ["-DCMAKE_DISABLE_FIND_PACKAGE_gRPC=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_Protobuf=ON"]
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    run("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("git") / "radclosure"
+    shutil.copytree(SOURCE, folder, ignore=lambda place, names: [
+        name for name in names
+        if name in (".git", "node_modules") or (place == str(SOURCE) and name.startswith("build"))])
+    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    run(*git, "init", "-b", "main")
+    run(*git, "add", ".")
+    run(*git, "commit", "-m", "The tree under test")
+    return folder
+
+
+@pytest.fixture
+def project(tmp_path):
+    shutil.copytree(SOURCE / "tests/deploy/consumer", tmp_path / "project")
+    for example in SOURCE.glob("client/examples/close_cells.*"):
+        shutil.copy(example, tmp_path / "project")
+    return tmp_path / "project"
+
+
+def build(project, *flags):
+    run("cmake", "-S", project, "-B", project / "build", "-G", "Ninja", *flags)
+    run("cmake", "--build", project / "build", "--parallel", "2", timeout=1500)
+    assert run(project / "build/embedded").stdout == "1.000000\n"
+
+
+def check_examples(folder, addresses, env=None):
+    for program in ("cpp", "c", "fortran"):
+        for address in addresses:
+            done = run(folder / program, env={"RADCLOSURE_SERVER": address, **(env or {})})
+            assert done.stdout == EXAMPLE_OUTPUT, (program, address)
+
+
+def test_find_package(prefix, project):
+    build(project, f"-DCMAKE_PREFIX_PATH={prefix}")
+    with Server(program=prefix / "bin/radclosure") as server:
+        check_examples(project / "build", [None, server.address])
+
+
+def test_find_package_needs_no_grpc_for_the_embedded_library(prefix, project):
+    build(project, f"-DCMAKE_PREFIX_PATH={prefix}", "-DCOMPONENTS=embedded", *NO_GRPC)
+    assert "grpc" not in run("ldd", project / "build/embedded").stdout
+
+
+def test_fetch_content_without_grpc(repository, project):
+    build(project, f"-DFETCH=file://{repository}", *NO_GRPC)
+    check_examples(project / "build", [None])
+    done = run(project / "build/c", env={"RADCLOSURE_SERVER": "unix:none"}, check=False)
+    assert "RADCLOSURE_SERVICE=OFF" in done.stderr
+
+
+def test_the_deb_with_pkg_config(project, tmp_path):
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
+    package, = tmp_path.glob("radclosure_*.deb")
+    depends = run("dpkg-deb", "--field", package, "Depends").stdout
+    for library in ("libgrpc++", "libprotobuf", "libhdf5", "libtbb", "libfmt", "libhwy"):
+        assert library in depends
+    run("dpkg-checkbuilddeps", "-I", "-d", depends.strip(), "/dev/null")
+    run("dpkg-deb", "--extract", package, tmp_path / "root")
+
+    found, = (tmp_path / "root").rglob("pkgconfig")
+    env = {"PKG_CONFIG_PATH": found, "LD_LIBRARY_PATH": found.parent}
+    run("sh", "-ec", """
+        c++ -std=c++20 -o cpp close_cells.cc $(pkg-config --cflags --libs radclosure-cpp)
+        c++ -std=c++20 -o embedded embedded.cc $(pkg-config --cflags --libs radclosure-embedded)
+        cc -std=c99 -o c close_cells.c $(pkg-config --cflags --libs radclosure)
+        gfortran -o fortran $(pkg-config --variable=fortran_sources radclosure) close_cells.f90 \\
+            $(pkg-config --libs radclosure)""", cwd=project, env=env)
+    with Server(program=tmp_path / "root/usr/bin/radclosure") as server:
+        check_examples(project, [None, server.address], env)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip(repository, prefix, project, server, tmp_path, source):
+    """The dependencies are the system's, so that this needs no package index."""
+    run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    offline = ["--no-index", "--no-build-isolation"]
+    what = f"git+file://{repository}"
+    if source == "wheel":
+        run(python, "-m", "pip", "wheel", *offline, "--no-deps", "-w", tmp_path, repository,
+            env=CLEAN)
+        what, = tmp_path.glob("radclosure-*-py3-none-any.whl")
+    run(python, "-m", "pip", "install", *offline, what, env=CLEAN)
+    assert list((tmp_path / "venv").rglob("radclosure/py.typed"))
+
+    library, = prefix.rglob("libradclosure.so.1")
+    for way in ({"RADCLOSURE_SERVER": server.address}, {"LD_LIBRARY_PATH": library.parent}):
+        done = run(python, "close_cells.py", cwd=project, env={**CLEAN, **way})
+        assert done.stdout == EXAMPLE_OUTPUT

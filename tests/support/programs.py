@@ -1,0 +1,96 @@
+"""The built programs, for the tests that are written in Python."""
+
+import csv
+import io
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("RADCLOSURE_BUILD", SOURCE / "build"))
+RADCLOSURE = BUILD / "radclosure"
+os.environ["RADCLOSURE_LIBRARY"] = str(BUILD / "libradclosure.so.1")
+os.environ["PYTHONPATH"] = str(SOURCE / "client/python")
+os.environ.pop("RADCLOSURE_SERVER", None)
+
+# What each close_cells example prints. Levermore's (3 + 4f²)/(5 + 2√(4 − 3f²)) is 0.464816 at 1/2.
+EXAMPLE_OUTPUT = "1.000000\n0.464816\n1.000000\n"
+
+
+def run(*words, env=None, check=True, timeout=240, **more):
+    """Runs a command. `env` adds to the environment, and None in it removes a variable."""
+    merged = {name: str(value) for name, value in {**os.environ, **(env or {})}.items()
+              if value is not None}
+    done = subprocess.run([str(word) for word in words], env=merged, capture_output=True,
+                          text=True, errors="replace", timeout=timeout, **more)
+    assert not check or done.returncode == 0, f"{words}:\n{done.stdout}\n{done.stderr}"
+    return done
+
+
+def radclosure(*words, **more):
+    return run(RADCLOSURE, *words, **more)
+
+
+def refusal(*words, **more):
+    done = radclosure(*words, check=False, **more)
+    assert done.returncode == 1, done.stderr
+    return done.stderr
+
+
+def wait_until(condition, seconds=30):
+    end = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < end, "the condition never came true"
+        time.sleep(0.01)
+
+
+def numbers(text):
+    """The columns of plain CSV, without the statuses."""
+    rows = list(csv.DictReader(line for line in io.StringIO(text) if not line.startswith("#")))
+    return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]
+            if name not in ("status", "ref_status", "case")}
+
+
+def case(name):
+    return numbers((SOURCE / "tests/cases" / f"{name}.csv").read_text())
+
+
+class Server:
+    """`radclosure serve`, by default on a free port of loopback."""
+
+    def __init__(self, *flags, listen="127.0.0.1:0", address_file=None, program=RADCLOSURE):
+        self._folder = tempfile.TemporaryDirectory()
+        self.address_file = Path(address_file or Path(self._folder.name) / "address")
+        self.address_file.unlink(missing_ok=True)
+        self._log = Path(self._folder.name) / "log"
+        words = [program, "serve", "--listen", listen, "--address-file", self.address_file, *flags]
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen([str(word) for word in words], stderr=log)
+        wait_until(lambda: self.address_file.exists() or self.process.poll() is not None)
+        assert self.process.poll() is None, self.log()
+        self.address = self.address_file.read_text().strip()
+
+    def log(self):
+        return self._log.read_text(errors="replace")
+
+    def stop(self):
+        self.process.send_signal(signal.SIGSTOP)
+
+    def resume(self):
+        self.process.send_signal(signal.SIGCONT)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.kill()
+        self._folder.cleanup()
