@@ -148,15 +148,15 @@ class TableRun {
   void open_input(std::vector<ColumnInfo> optional) {
     std::erase_if(optional,
                   [&](const ColumnInfo& column) { return has(plan_.inputs, column.name); });
-    if (!from_hdf5_ && !to_hdf5_ &&
-        (command_.source.group != "/" || command_.destination.group != "/")) {
-      refuse("a group is given, but neither the input nor the output is HDF5");
-    }
     if (!to_hdf5_ && command_.destination.float32) refuse("--float32 needs an output named *.h5");
     std::vector<std::string> known = names_in_file(plan_.inputs, command_);
     for (const std::string& name : names_in_file(optional, command_)) known.push_back(name);
     reader_ =
         from_hdf5_ ? files::read_hdf5(command_.source) : files::read_text(command_.source, known);
+    if (!from_hdf5_ && !to_hdf5_ &&
+        (command_.source.group != "/" || command_.destination.group != "/")) {
+      refuse("a group is given, but neither the input nor the output is HDF5");
+    }
     inputs_.emplace(plan_.inputs, optional, command_, *reader_);
   }
 

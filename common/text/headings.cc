@@ -64,8 +64,11 @@ std::vector<std::string> near_headings(const std::vector<Heading>& headings, std
                                        const std::vector<std::string>& known) {
   std::vector<std::string> near;
   for (const Heading& heading : headings) {
-    if (std::ranges::count(known, heading.name) == 0 &&
-        is_near(essence(heading.name), essence(name))) {
+    const std::string own = essence(heading.name);
+    // "F_x" is a slip for Fx, and so none for Fy.
+    const bool is_taken = own == essence(name) ? std::ranges::count(known, heading.name) > 0
+                                               : std::ranges::count(known, own, essence) > 0;
+    if (!is_taken && is_near(own, essence(name))) {
       near.push_back(heading.name);
     }
   }

@@ -72,12 +72,17 @@ class Search {
   }
 
  private:
+  Candidate split(const NumberedLine& line, char separator) const {
+    Candidate one = {
+        line.number, is_comment(line.text), separator, headings_in(line.text, separator), {}};
+    one.known = known_.places_in(one.headings);
+    return one;
+  }
+
   void add_candidates(const NumberedLine& line) {
     std::optional<Candidate> best;
     for (const char separator : kSeparators) {
-      Candidate one = {
-          line.number, is_comment(line.text), separator, headings_in(line.text, separator), {}};
-      one.known = known_.places_in(one.headings);
+      Candidate one = split(line, separator);
       if (one.known.empty()) continue;
       if (!best || std::pair(one.known.size(), one.headings.size() > 1) >
                        std::pair(best->known.size(), best->headings.size() > 1)) {
@@ -86,9 +91,13 @@ class Search {
     }
     if (!best) return;
     most_known_ = std::max(most_known_, best->known.size());
-    candidates_.push_back(std::move(*best));
-    std::ranges::sort(candidates_, std::greater(), &Candidate::rank);
-    if (candidates_.size() > kMostCandidates) candidates_.pop_back();
+    candidates_.push_back(*best);
+    // Several tabs in a row may be empty fields, or may only line the columns up.
+    if (best->separator == '\t' && line.text.find("\t\t") != std::string::npos) {
+      candidates_.push_back(split(line, kAligned));
+    }
+    std::ranges::stable_sort(candidates_, std::greater(), &Candidate::rank);
+    while (candidates_.size() > kMostCandidates) candidates_.pop_back();
   }
 
   const Candidate* header_for(std::string_view row) const {
@@ -99,7 +108,8 @@ class Search {
       if (!is_serious || !row_separator(one, row)) continue;
       if (found == nullptr) {
         found = &one;
-      } else if (found->commented && one.known.size() == found->known.size() &&
+      } else if (found->commented && one.line != found->line &&
+                 one.known.size() == found->known.size() &&
                  std::ranges::any_of(one.known, [&](std::size_t i) {
                    return i >= found->headings.size() ||
                           one.headings[i].name != found->headings[i].name;
