@@ -10,6 +10,7 @@ option(RADCLOSURE_C "Build the shared library for C, Fortran and Python" ON)
 option(RADCLOSURE_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(RADCLOSURE_TESTS "Build the tests" OFF)
 option(RADCLOSURE_WERROR "Treat warnings as errors" OFF)
+set(RADCLOSURE_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -22,6 +23,11 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 if(RADCLOSURE_TESTS AND RADCLOSURE_PROGRAMS)
   enable_language(Fortran)
+endif()
+
+if(RADCLOSURE_SANITIZE)
+  add_compile_options(-fsanitize=${RADCLOSURE_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${RADCLOSURE_SANITIZE})
 endif()
 
 include(GNUInstallDirs)

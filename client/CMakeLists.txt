@@ -24,7 +24,8 @@ radclosure_library(files files/draft.cc files/hdf5.cc files/hdf5_reader.cc files
 target_link_libraries(radclosure_files PUBLIC radclosure::interface PRIVATE HDF5::HDF5)
 
 add_executable(radclosure cli/describe.cc cli/eval.cc cli/flags.cc cli/flux_check.cc cli/inputs.cc
-  cli/main.cc cli/messages.cc cli/serve.cc cli/spectrum_file.cc cli/symmetry.cc cli/table_flags.cc)
+  cli/main.cc cli/messages.cc cli/ping.cc cli/serve.cc cli/serve_flags.cc cli/spectrum_file.cc
+  cli/symmetry.cc cli/table_flags.cc)
 radclosure_own_code(radclosure)
 target_link_libraries(radclosure
   PRIVATE radclosure::radclosure radclosure::bench radclosure::files radclosure::server CLI11::CLI11)

@@ -20,9 +20,12 @@ set_source_files_properties(core/evaluator.cc PROPERTIES
 # and RVV have no fixed size, so they cannot be members of a struct.
 add_library(radclosure_highway INTERFACE)
 target_link_libraries(radclosure_highway INTERFACE hwy::hwy)
+set(disabled_targets HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)
+if(RADCLOSURE_SANITIZE)  # each target takes minutes to compile then
+  string(APPEND disabled_targets |HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)
+endif()
 target_compile_definitions(radclosure_highway INTERFACE
-  HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=(${disabled_targets})")
 target_compile_options(radclosure_highway INTERFACE -fno-math-errno)
 
 # These closures are compiled once more on dual numbers (simd/dual.h), for their exact derivatives.
@@ -63,7 +66,8 @@ target_link_libraries(radclosure_exact PUBLIC radclosure::embedded Eigen3::Eigen
 set_target_properties(radclosure_exact PROPERTIES EXCLUDE_FROM_ALL ON)
 
 if(RADCLOSURE_SERVICE)
-  radclosure_library(wire wire/description_reader.cc wire/fields.cc wire/message_writer.cc
-    wire/requests.cc wire/response_reader.cc wire/unix_socket.cc)
+  radclosure_library(wire wire/description_reader.cc wire/fields.cc wire/mapping.cc
+    wire/message_writer.cc wire/requests.cc wire/response_reader.cc wire/secrets.cc
+    wire/unix_socket.cc)
   target_link_libraries(radclosure_wire PUBLIC radclosure::interface gRPC::grpc++)
 endif()

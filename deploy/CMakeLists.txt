@@ -45,6 +45,7 @@ if(RADCLOSURE_C)
 endif()
 if(RADCLOSURE_PROGRAMS)
   install(TARGETS radclosure)
+  install(DIRECTORY cluster DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS)
 endif()
 
 configure_package_config_file(package/radclosure-config.cmake.in radclosure-config.cmake

@@ -1,23 +1,26 @@
 #!/usr/bin/env bash
 # Installs what is missing from Debian's packages. With nothing missing it needs no privileges.
-#   install_dependencies.sh [tests] [lint]
+#   install_dependencies.sh [tests] [lint] [sanitizers] [slurm]
 set -euo pipefail
 
 packages=(
   g++ cmake ninja-build pkg-config
   libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
   libboost-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev libhwy-dev libspdlog-dev
-  libtbb-dev libhdf5-dev nlohmann-json3-dev
+  libtbb-dev libhdf5-dev nlohmann-json3-dev libssl-dev prometheus-cpp-dev
 )
 for group in "$@"; do
   case $group in
     tests)
       packages+=(libgtest-dev libgmock-dev grpc-proto gfortran git dpkg-dev file time)
       packages+=(python3-{grpcio,h5py,numpy,pandas,pip,protobuf,pytest,setuptools,venv,wheel})
+      packages+=(libopenmpi-dev openmpi-bin openssl)
       command -v npm >/dev/null || packages+=(nodejs npm)
       ;;
     lint) packages+=(clang-format clang-tidy flake8 git mypy python3-typeshed shellcheck) ;;
-    *) echo "unknown group '$group': use tests or lint" >&2; exit 2 ;;
+    sanitizers) packages+=(clang libclang-rt-dev llvm) ;;
+    slurm) packages+=(slurmctld slurmd slurm-client munge libpmix-dev iproute2) ;;
+    *) echo "unknown group '$group': use tests, lint, sanitizers or slurm" >&2; exit 2 ;;
   esac
 done
 

@@ -1,6 +1,9 @@
+find_package(OpenSSL REQUIRED)
+find_package(prometheus-cpp REQUIRED)
 find_package(spdlog REQUIRED)
 
-radclosure_library(server batch_messages.cc calls.cc description_messages.cc listener.cc server.cc
-  service.cc)
-target_link_libraries(radclosure_server PUBLIC radclosure::embedded spdlog::spdlog
-  PRIVATE radclosure::wire radclosure_proto gRPC::grpc++_reflection)
+radclosure_library(server access.cc budget.cc call.cc calls.cc census.cc description_messages.cc
+  listener.cc logging.cc metrics.cc request_reader.cc server.cc service.cc turns.cc work.cc)
+target_link_libraries(radclosure_server
+  PUBLIC radclosure::embedded radclosure::wire spdlog::spdlog prometheus-cpp::core
+  PRIVATE radclosure_proto gRPC::grpc++_reflection OpenSSL::Crypto prometheus-cpp::pull)

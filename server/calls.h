@@ -1,53 +1,47 @@
 #pragma once
 
 #include <grpcpp/completion_queue.h>
+#include <grpcpp/impl/service_type.h>
+#include <grpcpp/support/async_stream.h>
 
+#include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <cstddef>
+#include <map>
+#include <memory>
 #include <mutex>
 #include <thread>
 #include <vector>
 
+#include "server/access.h"
+#include "server/census.h"
 #include "server/service.h"
+#include "server/turns.h"
 
 namespace radclosure::server {
 
-/// Counts things that are alive, so that another thread can wait until there are none.
-class Census {
+/// kRpcs, for gRPC. On the wire a unary call is a stream of one message, so each is served as a
+/// stream of raw bytes. All then take one path, and a malformed request gets a proper error.
+class Methods final : public grpc::Service {
  public:
-  class Entry {
-   public:
-    explicit Entry(Census& census) : census_(census) { census_.add(1); }
-    Entry(const Entry&) = delete;
-    Entry& operator=(const Entry&) = delete;
-    ~Entry() { census_.add(-1); }
-
-   private:
-    Census& census_;
-  };
-
-  void wait_for_none();
-  /// False if some are left at the deadline.
-  bool wait_for_none(std::chrono::system_clock::time_point deadline);
+  Methods();
+  using grpc::Service::RequestAsyncBidiStreaming;
 
  private:
-  void add(int change);
-
-  std::mutex mutex_;
-  std::condition_variable none_;
-  int count_ = 0;
+  std::array<std::string, kRpcs.size()> paths_;
 };
 
-/// Runs the evaluating calls on a fixed number of threads, whatever the number of clients.
-/// A thread takes an event from the queue and does all that follows from it, so the chunks of one
-/// stream and the calls of many clients spread over the threads alike.
+/// Runs all calls on a fixed number of threads, whatever the number of clients. A thread takes an
+/// event from the queue and does what follows from it, so the chunks of one stream and the calls of
+/// many clients spread over the threads alike. Work that takes long moves on to `Turns`.
 class CallPool {
  public:
-  CallPool(Service& service, grpc::ServerCompletionQueue& queue, unsigned threads);
+  CallPool(Service& service, const Access& access, Methods& methods,
+           grpc::ServerCompletionQueue& queue);
   /// The server must have shut down.
   ~CallPool();
 
+  void refuse_new_calls() { is_draining_ = true; }
   /// Waits until no call is under way. False if some are at the deadline.
   bool wait_until_idle(std::chrono::system_clock::time_point deadline) {
     return under_way_.wait_for_none(deadline);
@@ -55,16 +49,24 @@ class CallPool {
 
  private:
   class Call;
-  class UnaryCall;
-  class StreamCall;
+
+  /// Throws Error if the call may not begin.
+  void enrol(const std::shared_ptr<Call>& call, const grpc::ServerContext& context);
+  void strike_off(const Call* call);
+  void watch_writes(const std::stop_token& stop);
 
   Service& service_;
+  const Access& access_;
+  Methods& methods_;
   grpc::ServerCompletionQueue& queue_;
-  /// How many chunks of one stream the server holds: one for each thread, and one on the wire.
-  std::size_t window_;
+  std::atomic<bool> is_draining_ = false;
   Census alive_;
   Census under_way_;
+  std::mutex mutex_;
+  std::map<const Call*, std::weak_ptr<Call>> open_;
+  Turns turns_;
   std::vector<std::thread> threads_;
+  std::jthread watch_;
 };
 
 }  // namespace radclosure::server

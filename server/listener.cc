@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <system_error>
 
 #include "common/core/refuse.h"
@@ -38,25 +39,37 @@ std::string host_name() {
 
 }  // namespace
 
-Listener::Listener(const std::string& address, grpc::ServerBuilder& builder) {
+std::optional<std::string> host_in(const std::string& address) {
+  const std::size_t colon = address.rfind(':');
+  if (colon == 0 || colon == std::string::npos || !is_port(address.substr(colon + 1))) {
+    return std::nullopt;
+  }
+  return address.substr(0, colon);
+}
+
+Listener::Listener(const std::string& address, const Access& access, grpc::ServerBuilder& builder) {
   if (const auto path = wire::unix_socket_path(address); path && !path->empty()) {
     try {
       path_ = std::filesystem::absolute(*path);
       remove_if_stale(path_);
-      socket_.emplace(wire::UnixSocket::listen(path_));
+      socket_.emplace(wire::UnixSocket::listen(path_, access.socket_mode()));
     } catch (const std::system_error& error) {
       throw Error(ErrorCode::kUnavailable,
                   fmt::format("cannot listen on {}: {}", quote(address), error.what()));
     }
+    // The kernel reports a local client that dies, and one that is busy answers no ping.
+    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, std::numeric_limits<int>::max());
     return;
   }
-  const std::size_t colon = address.rfind(':');
-  if (colon == 0 || colon == std::string::npos || !is_port(address.substr(colon + 1))) {
+  host_ = host_in(address).value_or("");
+  if (host_.empty()) {
     refuse("cannot listen on {}; give HOST:PORT (port 0 picks a free one) or unix:PATH",
            quote(address));
   }
-  host_ = address.substr(0, colon);
-  builder.AddListeningPort(address, grpc::InsecureServerCredentials(), &port_);
+  builder.AddListeningPort(address, access.credentials_for(host_), &port_);
+  // Frees what a client held whose node has gone down.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 600'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
   // By default a second server would share the port in silence.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
 }

@@ -9,14 +9,18 @@
 #include <thread>
 
 #include "common/wire/unix_socket.h"
+#include "server/access.h"
 
 namespace radclosure::server {
+
+/// The HOST of HOST:PORT, if the address has that form.
+std::optional<std::string> host_in(const std::string& address);
 
 /// Where the server listens: HOST:PORT, through gRPC, or unix:PATH, through its own socket.
 class Listener {
  public:
   /// Throws Error for another form, or for a socket that cannot be made or is in use.
-  Listener(const std::string& address, grpc::ServerBuilder& builder);
+  Listener(const std::string& address, const Access& access, grpc::ServerBuilder& builder);
   Listener(const Listener&) = delete;
   Listener& operator=(const Listener&) = delete;
   /// Hands the server no more connections, and removes the socket's file.

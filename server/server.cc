@@ -1,22 +1,23 @@
 #include "server/server.h"
 
 #include <grpc/grpc.h>
-#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <prometheus/exposer.h>
 
 #include <future>
 #include <optional>
 #include <utility>
 
 #include "common/core/refuse.h"
+#include "common/wire/flow.h"
 #include "common/wire/heap.h"
 #include "common/wire/protocol.h"
 #include "server/calls.h"
 #include "server/listener.h"
-#include "server/service.h"
 
 namespace radclosure::server {
 namespace {
@@ -24,27 +25,35 @@ namespace {
 using Clock = std::chrono::system_clock;
 
 // How long the last answers have to reach their clients before the connections close.
-constexpr std::chrono::milliseconds kLinger(500);
+constexpr std::chrono::milliseconds kLinger(300);
+// Health and reflection take a thread for each open call.
+constexpr int kMostOtherThreads = 64;
 
-// Never destroyed, since gRPC's threads may log while the process exits.
-std::shared_ptr<spdlog::logger>& grpc_log() {
-  static auto* const log = new std::shared_ptr<spdlog::logger>();
-  return *log;
+void set_limits(const Limits& limits, grpc::ServerBuilder& builder) {
+  builder.SetMaxReceiveMessageSize(static_cast<int>(limits.message_bytes));
+  for (const auto& [name, value] : wire::kFlowControl) builder.AddChannelArgument(name, value);
+  // For the requests that are still arriving.
+  builder.SetResourceQuota(grpc::ResourceQuota()
+                               .Resize(std::max(limits.memory_bytes, Limits().memory_bytes))
+                               .SetMaxThreads(kMostOtherThreads));
 }
 
 }  // namespace
 
 struct Server::Parts {
-  Parts(const ServerOptions& options, std::shared_ptr<spdlog::logger> logger)
-      : log(std::move(logger)),
-        grace(std::chrono::duration_cast<Clock::duration>(options.grace)),
-        engine(options.engine),
-        service(engine, log) {}
+  Parts(const ServerOptions& given, std::shared_ptr<spdlog::logger> log)
+      : options(given),
+        access(options.access),
+        service(options.engine, options.limits, wire::unix_socket_path(options.listen).has_value(),
+                std::move(log)) {}
 
-  std::shared_ptr<spdlog::logger> log;
-  Clock::duration grace;
-  Engine engine;
+  void expose_metrics();
+
+  ServerOptions options;
+  Access access;
   Service service;
+  Methods methods;
+  std::optional<prometheus::Exposer> exposer;
   std::string address;
   std::unique_ptr<grpc::ServerCompletionQueue> queue;
   std::unique_ptr<grpc::Server> server;
@@ -52,64 +61,72 @@ struct Server::Parts {
   std::optional<Listener> listener;
 };
 
+void Server::Parts::expose_metrics() {
+  const std::optional<std::string> host = host_in(options.metrics);
+  if (!host) refuse("--metrics is {}; give HOST:PORT", quote(options.metrics));
+  access.check_unprotected(*host);
+  try {
+    exposer.emplace(options.metrics).RegisterCollectable(service.metrics.registry);
+  } catch (const std::exception&) {
+    refuse("cannot serve metrics on {}: the address is in use, or is not this machine's",
+           quote(options.metrics));
+  }
+  service.log->info("metrics are at http://{}:{}/metrics", *host,
+                    exposer->GetListeningPorts().at(0));
+}
+
 Server::Server(const ServerOptions& options, std::shared_ptr<spdlog::logger> log)
     : parts_(std::make_unique<Parts>(options, std::move(log))) {
+  Parts& p = *parts_;
   wire::settle_heap();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  if (!options.metrics.empty()) p.expose_metrics();
 
   grpc::ServerBuilder builder;
-  parts_->listener.emplace(options.listen, builder);
-  builder.SetMaxReceiveMessageSize(wire::kMostMessageBytes);
-  builder.RegisterService(&parts_->service);
-  parts_->queue = builder.AddCompletionQueue();
-  parts_->server = builder.BuildAndStart();
-  if (!parts_->server) {
-    throw Error(ErrorCode::kUnavailable,
-                fmt::format("cannot listen on {}: the address is in use, or is not this machine's",
-                            quote(options.listen)));
+  p.listener.emplace(options.listen, p.access, builder);
+  set_limits(options.limits, builder);
+  builder.RegisterService(&p.methods);
+  p.queue = builder.AddCompletionQueue();
+  p.server = builder.BuildAndStart();
+  if (!p.server) {
+    throw Error(
+        ErrorCode::kUnavailable,
+        fmt::format("cannot listen on {}: the address is in use, or is not this machine's{}",
+                    quote(options.listen),
+                    options.access.tls_key.empty() ? "" : ", or the TLS files are wrong"));
   }
-  parts_->address = parts_->listener->client_address();
-  parts_->calls.emplace(parts_->service, *parts_->queue, parts_->engine.threads());
-  parts_->server->GetHealthCheckService()->SetServingStatus(v1::ClosureService::service_full_name(),
-                                                            true);
-  parts_->listener->start(*parts_->server, *parts_->log);
-  parts_->log->info("radclosure {} is listening on {} with {} threads and {} kernels", version(),
-                    parts_->address, parts_->engine.threads(), parts_->engine.simd_target());
+  p.address = p.listener->client_address();
+  p.calls.emplace(p.service, p.access, p.methods, *p.queue);
+  p.server->GetHealthCheckService()->SetServingStatus(wire::kService, true);
+  p.listener->start(*p.server, *p.service.log);
+  p.service.log->info("radclosure {} is listening on {} with {} threads and {} kernels", version(),
+                      p.address, p.service.engine.threads(), p.service.engine.simd_target());
 }
 
 Server::~Server() {
-  parts_->log->info("stopping: finishing the calls under way");
-  parts_->listener.reset();
-  grpc::Server& server = *parts_->server;
+  Parts& p = *parts_;
+  spdlog::logger& log = *p.service.log;
+  grpc::Server& server = *p.server;
   server.GetHealthCheckService()->Shutdown();
-  const Clock::time_point deadline = Clock::now() + parts_->grace;
-  const std::future<void> closed =
-      std::async(std::launch::async, [&] { server.Shutdown(deadline); });
+  log.info("stopping: finishing the calls under way");
+  std::this_thread::sleep_for(p.options.drain);
+  p.calls->refuse_new_calls();
+  const auto deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(p.options.grace);
+  if (!p.calls->wait_until_idle(deadline))
+    log.warn("cancelling calls that outlast the grace period");
 
-  // Shutdown also waits up to 20 s for each idle client to answer a ping, which a hydro code
-  // between two steps will not do. Hang up on those once no call is under way.
-  bool idle = false;
-  do {
-    idle = parts_->calls->wait_until_idle(deadline);
-    if (closed.wait_for(kLinger) == std::future_status::ready) break;
-    if (parts_->calls->wait_until_idle(Clock::now()))
-      grpc_server_cancel_all_calls(server.c_server());
-  } while (true);
-  if (!idle) parts_->log->warn("cancelled the calls that outlasted the grace period");
-  parts_->calls.reset();
-  parts_->log->info("stopped");
+  // Shutdown waits for standing streams, and up to 20 s for each idle client to answer a ping,
+  // which a hydro code between two steps will not do. Hang up on those.
+  p.listener.reset();
+  const std::future<void> closed = std::async(std::launch::async, [&] { server.Shutdown(); });
+  while (closed.wait_for(kLinger) != std::future_status::ready) {
+    grpc_server_cancel_all_calls(server.c_server());
+  }
+  p.calls.reset();
+  log.info("stopped");
 }
 
 const std::string& Server::address() const { return parts_->address; }
-
-void capture_grpc_logs(std::shared_ptr<spdlog::logger> log) {
-  grpc_log() = std::move(log);
-  gpr_set_log_function([](gpr_log_func_args* args) {
-    const auto level =
-        args->severity == GPR_LOG_SEVERITY_ERROR ? spdlog::level::err : spdlog::level::info;
-    grpc_log()->log(level, "gRPC: {}", args->message);
-  });
-}
 
 }  // namespace radclosure::server

@@ -7,8 +7,20 @@
 #include <string>
 
 #include "radclosure/embedded.h"
+#include "server/limits.h"
 
 namespace radclosure::server {
+
+/// The strings are the paths of files, or empty.
+struct AccessOptions {
+  std::string tls_cert;
+  std::string tls_key;
+  std::string tls_client_ca;
+  std::string token_file;
+  /// Allows listening beyond loopback without them.
+  bool insecure = false;
+  unsigned socket_mode = 0600;
+};
 
 struct ServerOptions {
   /// HOST:PORT or unix:PATH. Port 0 picks a free one.
@@ -17,6 +29,12 @@ struct ServerOptions {
   EmbeddedOptions engine = {.threads = 0};
   /// How long the calls under way may take to finish when the server stops.
   std::chrono::duration<double> grace = std::chrono::seconds(30);
+  /// How long before that it still takes calls, while balancers see that it is NOT_SERVING.
+  std::chrono::duration<double> drain = {};
+  /// HOST:PORT for Prometheus, or empty.
+  std::string metrics;
+  AccessOptions access;
+  Limits limits;
 };
 
 /// The closure service, with the standard health and reflection services.
@@ -34,8 +52,5 @@ class Server {
   struct Parts;
   std::unique_ptr<Parts> parts_;
 };
-
-/// Sends gRPC's own messages to `log`. This is a setting of the whole process.
-void capture_grpc_logs(std::shared_ptr<spdlog::logger> log);
 
 }  // namespace radclosure::server

@@ -2,63 +2,55 @@
 
 #include <utility>
 
-#include "common/core/refuse.h"
-#include "server/batch_messages.h"
 #include "server/description_messages.h"
 
 namespace radclosure::server {
+namespace {
 
-Service::Service(const Engine& engine, std::shared_ptr<spdlog::logger> log)
-    : engine_(engine), log_(std::move(log)) {}
+std::string description_of(const Engine& engine) {
+  v1::DescribeResponse response;
+  encode(engine.describe(), response);
+  return response.SerializeAsString();
+}
 
-// Whatever one call throws, the server goes on.
-template <class Work>
-grpc::Status Service::guarded(const grpc::ServerContext& context, const Work& work) const {
+const char* reason_for(ErrorCode code) {
+  if (code == ErrorCode::kUnauthenticated) return "unauthenticated";
+  return code == ErrorCode::kUnavailable ? "draining" : "invalid";
+}
+
+}  // namespace
+
+Service::Service(const EmbeddedOptions& options, const Limits& given, bool is_local,
+                 std::shared_ptr<spdlog::logger> logger)
+    : engine(options),
+      limits(given),
+      shares_memory(is_local),
+      log(std::move(logger)),
+      description(description_of(engine)),
+      memory("max-memory", limits.memory_bytes, limits.memory_bytes / 4 + 1, metrics.work_bytes),
+      regions("max-shared", limits.shared_bytes, limits.shared_bytes, metrics.shared_bytes) {}
+
+Outcome Service::refusal(const std::string& peer) {
+  const auto end = [&](const char* reason, ErrorCode code, const char* cause, bool is_busy) {
+    metrics.count_refusal(reason);
+    // Clients repeat these by design, which would flood the log.
+    const bool is_routine = is_busy || code == ErrorCode::kUnavailable;
+    log->log(is_routine ? spdlog::level::debug : spdlog::level::warn, "refused a call from {}: {}",
+             peer, cause);
+    return Outcome{{static_cast<grpc::StatusCode>(code), cause}, is_busy};
+  };
   try {
-    work();
-    return grpc::Status::OK;
+    throw;
+  } catch (const OverLimit& error) {
+    return end(error.flag(), error.code(), error.what(), error.is_busy());
   } catch (const Error& error) {
-    log_->warn("refused a call from {}: {}", context.peer(), error.what());
-    return {static_cast<grpc::StatusCode>(error.code()), error.what()};
+    return end(reason_for(error.code()), error.code(), error.what(), false);
   } catch (const std::bad_alloc&) {
-    log_->error("out of memory in a call from {}", context.peer());
-    return {grpc::StatusCode::RESOURCE_EXHAUSTED, "the server is out of memory"};
+    return end("out-of-memory", ErrorCode::kResourceExhausted, "the server is out of memory",
+               false);
   } catch (const std::exception& error) {
-    log_->error("a call from {} failed: {}", context.peer(), error.what());
-    return {grpc::StatusCode::INTERNAL, error.what()};
+    return end("internal", ErrorCode::kInternal, error.what(), false);
   }
-}
-
-grpc::Status Service::answer(Operation operation, const grpc::ServerContext& context,
-                             grpc::ByteBuffer& message) const {
-  return guarded(context, [&] {
-    v1::EvaluateRequest request;
-    if (!grpc::SerializationTraits<v1::EvaluateRequest>::Deserialize(&message, &request).ok()) {
-      refuse("the message is not a valid radclosure.v1.EvaluateRequest");
-    }
-    Batch batch = view_request(request);
-    const std::vector<std::string> wanted(request.outputs().begin(), request.outputs().end());
-    const std::shared_ptr<const Program> program =
-        engine_.compile(decode(request.method()), {wanted, optional_sets_in(batch), operation});
-    const wire::MessageWriter response = start_response(program->output_names(), batch);
-    const Summary summary = engine_.execute(*program, batch);
-    log_->debug("evaluated {} cells, of which {} not ok", batch.cells(), summary.not_ok);
-    message = response.finish();
-  });
-}
-
-grpc::Status Service::Plan(grpc::ServerContext* context, const v1::PlanRequest* request,
-                           v1::PlanResponse* response) {
-  return guarded(*context, [&] {
-    encode(engine_.plan(static_cast<Operation>(request->operation()), decode(request->method()),
-                        {request->outputs().begin(), request->outputs().end()}),
-           *response);
-  });
-}
-
-grpc::Status Service::Describe(grpc::ServerContext* context, const v1::DescribeRequest* /*request*/,
-                               v1::DescribeResponse* response) {
-  return guarded(*context, [&] { encode(engine_.describe(), *response); });
 }
 
 }  // namespace radclosure::server

@@ -1,42 +1,64 @@
 #pragma once
 
+#include <grpcpp/support/status.h>
 #include <spdlog/logger.h>
 
+#include <array>
 #include <memory>
+#include <string>
 
 #include "common/engine/engine.h"
-#include "radclosure/v1/closure_service.grpc.pb.h"
+#include "server/budget.h"
+#include "server/limits.h"
+#include "server/metrics.h"
 
 namespace radclosure::server {
 
-using Generated = v1::ClosureService;
-using RawEvaluate =
-    Generated::WithRawMethod_Evaluate<Generated::WithRawMethod_EvaluateStream<Generated::Service>>;
-using RawRelax = Generated::WithRawMethod_Relax<Generated::WithRawMethod_RelaxStream<RawEvaluate>>;
-using RawBatches =
-    Generated::WithRawMethod_Initialize<Generated::WithRawMethod_InitializeStream<RawRelax>>;
+struct Rpc {
+  enum Kind { kBatch, kShare, kPlan, kDescribe };
 
-/// What each call means. Batches arrive as raw bytes through the completion queue (calls.h),
-/// so that workers parse them in parallel and a malformed one gets a proper error.
-class Service final : public RawBatches {
- public:
-  Service(const Engine& engine, std::shared_ptr<spdlog::logger> log);
+  const char* name;
+  Kind kind;
+  bool is_stream;
+  Operation operation = Operation::kEvaluate;
+};
 
-  /// Turns the EvaluateRequest in `message` into its EvaluateResponse. Never throws.
-  grpc::Status answer(Operation operation, const grpc::ServerContext& context,
-                      grpc::ByteBuffer& message) const;
+inline constexpr std::array<Rpc, 9> kRpcs = {{
+    {"Evaluate", Rpc::kBatch, false},
+    {"EvaluateStream", Rpc::kBatch, true},
+    {"Relax", Rpc::kBatch, false, Operation::kRelax},
+    {"RelaxStream", Rpc::kBatch, true, Operation::kRelax},
+    {"Initialize", Rpc::kBatch, false, Operation::kInitialize},
+    {"InitializeStream", Rpc::kBatch, true, Operation::kInitialize},
+    {"Share", Rpc::kShare, true},
+    {"Plan", Rpc::kPlan, false},
+    {"Describe", Rpc::kDescribe, false},
+}};
 
-  grpc::Status Plan(grpc::ServerContext* context, const v1::PlanRequest* request,
-                    v1::PlanResponse* response) override;
-  grpc::Status Describe(grpc::ServerContext* context, const v1::DescribeRequest* request,
-                        v1::DescribeResponse* response) override;
+/// How a request or a call ends.
+struct Outcome {
+  grpc::Status status = grpc::Status::OK;
+  /// The client should wait, and send the same again.
+  bool is_busy = false;
+};
 
- private:
-  template <class Work>
-  grpc::Status guarded(const grpc::ServerContext& context, const Work& work) const;
+/// What all calls share.
+struct Service {
+  Service(const EmbeddedOptions& options, const Limits& given, bool is_local,
+          std::shared_ptr<spdlog::logger> logger);
 
-  const Engine& engine_;
-  std::shared_ptr<spdlog::logger> log_;
+  /// Logs and counts the exception that is being handled. Whatever it is, the server goes on.
+  Outcome refusal(const std::string& peer);
+
+  const Engine engine;
+  const Limits limits;
+  const bool shares_memory;
+  const std::shared_ptr<spdlog::logger> log;
+  /// The DescribeResponse.
+  const std::string description;
+  Metrics metrics;
+  Budget memory;
+  Budget regions;
 };
 
 }  // namespace radclosure::server

@@ -65,7 +65,7 @@ std::vector<Figure> measure(const Options& options, simd::Target target) {
       {"one thread", closing(open_embedded({1, target_name}))},
       {"one lane", closing(open_embedded({1, simd_targets().back()}))},
       {"two threads", closing(open_embedded({2, target_name}))},
-      {"stream", closing(open_remote(server.address()))},
+      {"stream", closing(open_remote(server.address(), {.shared_memory = false}))},
   };
   const Summary summary = open_embedded()->evaluate(method, batch);
   const Table expected = work.outputs;

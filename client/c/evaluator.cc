@@ -82,6 +82,24 @@ int radclosure_connect(const char* address, const radclosure_options* options,
 
 void radclosure_close(radclosure_evaluator* evaluator) { delete evaluator; }
 
+int radclosure_allocate(const radclosure_evaluator* evaluator, size_t bytes,
+                        radclosure_region** region) {
+  return guarded([&] {
+    *not_null(region, "the place for the region") = nullptr;
+    *region = new radclosure_region{inside(evaluator).allocate(bytes)};
+  });
+}
+
+void* radclosure_region_data(const radclosure_region* region) {
+  return region == nullptr ? nullptr : region->region->bytes().data();
+}
+
+int radclosure_region_is_shared(const radclosure_region* region) {
+  return static_cast<int>(region != nullptr && region->region->is_shared());
+}
+
+void radclosure_region_destroy(radclosure_region* region) { delete region; }
+
 int radclosure_run(const radclosure_evaluator* evaluator, int operation,
                    const radclosure_batch* batch, size_t* not_ok) {
   return guarded([&] {

@@ -72,6 +72,10 @@ struct radclosure_evaluator {
   std::shared_ptr<const radclosure::Evaluator> evaluator;
 };
 
+struct radclosure_region {
+  std::unique_ptr<radclosure::Region> region;
+};
+
 struct radclosure_batch : radclosure::c::Spoilable {
   radclosure::Batch views() const;
 

@@ -40,6 +40,7 @@ struct ServeCommand {
   server::ServerOptions options;
   std::string address_file;
   std::string log_level = "info";
+  std::string log_format = "text";
 };
 
 /// Serves until SIGTERM or SIGINT.

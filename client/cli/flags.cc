@@ -48,21 +48,48 @@ void add_engine_flags(CLI::App& app, EmbeddedOptions& options) {
             "Load mean opacities, for --opacity table:NAME; may be repeated");
 }
 
+void add_remote_flags(CLI::App& app, ConnectOptions& options) {
+  const auto add = [&](const std::string& name, const char* type, const char* help) {
+    const auto store = [&options, name](const std::string& value) {
+      try {
+        options.set(name, value);
+      } catch (const Error& error) {
+        throw CLI::ValidationError("--" + name, error.what());
+      }
+    };
+    app.add_option_function<std::string>("--" + name, store, help)->type_name(type);
+  };
+  add("deadline", "SECONDS", "The time for each call to the servers (default 60)");
+  add("stall", "SECONDS", "The silence after which a chunk is sent again (default 10)");
+  add("shared-memory", "on|off", "Use it with a server on a unix socket (default on)");
+  add("token-file", "FILE", "Send the token in it");
+  add("tls-ca", "FILE", "Use TLS, and trust this authority");
+  add("tls-cert", "FILE", "Show this certificate");
+  add("tls-key", "FILE", "with this private key");
+  add("tls-name", "NAME", "The name in the server's certificate, if that is not its host's");
+}
+
 void Backend::add_flags(CLI::App& app) {
-  CLI::Option* server =
-      app.add_option("--server", address_,
-                     "HOST:PORT, unix:PATH or embedded (default: $RADCLOSURE_SERVER, or embedded)")
-          ->type_name("ADDRESS");
-  add_seconds(app, "--deadline", options_.remote.deadline, "The time for each call to the server");
+  app.add_option("--server", address_,
+                 "HOST:PORT, unix:PATH, a folder of address files, a list of these, or embedded "
+                 "(default: $RADCLOSURE_SERVER, or embedded)")
+      ->type_name("ADDRESS");
+  app.add_flag("--fallback", options_.fallback, "Do in-process what no server takes");
+  add_remote_flags(app, options_);
   add_engine_flags(app, options_.embedded);
-  server->excludes("--simd", "--opacity-table");
 }
 
 std::unique_ptr<Evaluator> Backend::open() const {
   if (address_ && address_->empty()) note("--server is empty, so the work is done in-process");
-  const bool is_here = (address_ && address_->empty()) || !options_.embedded.simd_target.empty() ||
-                       !options_.embedded.opacity_tables.empty();
-  return connect(is_here ? kEmbedded : address_.value_or(""), options_);
+  const bool has_engine_flags =
+      !options_.embedded.simd_target.empty() || !options_.embedded.opacity_tables.empty();
+  if (!address_) return connect(has_engine_flags && !options_.fallback ? kEmbedded : "", options_);
+  if (address_->empty() || *address_ == kEmbedded) return connect(kEmbedded, options_);
+  if (has_engine_flags && !options_.fallback) {
+    throw CLI::ValidationError(
+        "--server excludes --simd and --opacity-table, unless with --fallback");
+  }
+  return connect(*address_, options_);
 }
 
 }  // namespace radclosure::cli

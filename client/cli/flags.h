@@ -19,6 +19,7 @@ CLI::Option* add_pairs(CLI::App& app, const std::string& flag, const std::string
                        std::map<std::string, std::string>& pairs, const std::string& help);
 void add_engine_flags(CLI::App& app, EmbeddedOptions& options);
 void add_simd_target(CLI::App& app, std::string& target);
+void add_remote_flags(CLI::App& app, ConnectOptions& options);
 
 /// Where the work is done.
 class Backend {
@@ -33,5 +34,7 @@ class Backend {
 
 /// The subcommands eval and relax.
 void add_table_commands(CLI::App& root);
+void add_serve(CLI::App& root);
+void add_ping(CLI::App& root);
 
 }  // namespace radclosure::cli

@@ -31,29 +31,6 @@ void add_describe(CLI::App& root) {
   });
 }
 
-void add_serve(CLI::App& root) {
-  const auto command = std::make_shared<ServeCommand>();
-  CLI::App& app = *root.add_subcommand("serve", "Serve closures over gRPC until SIGTERM or SIGINT");
-  app.add_option("--listen", command->options.listen,
-                 "HOST:PORT or unix:PATH; port 0 picks a free one")
-      ->type_name("ADDRESS")
-      ->capture_default_str();
-  app.add_option("--address-file", command->address_file,
-                 "Write the address here once it is served")
-      ->type_name("FILE");
-  app.add_option("--threads", command->options.engine.threads,
-                 "Worker threads (default and most: the cores that the process may use)")
-      ->check(CLI::Range(1, 65536).description(""))
-      ->type_name("N");
-  add_seconds(app, "--grace", command->options.grace,
-              "The time for calls to finish after a signal");
-  add_engine_flags(app, command->options.engine);
-  app.add_option("--log-level", command->log_level, "What is logged to standard error")
-      ->check(CLI::IsMember({"debug", "info", "warning", "error", "off"}))
-      ->capture_default_str();
-  app.callback([command] { run_serve(*command); });
-}
-
 void add_bench(CLI::App& root) {
   const auto options = std::make_shared<bench::Options>();
   CLI::App& app =
@@ -85,6 +62,7 @@ int run(int argc, char** argv) {
   add_table_commands(root);
   add_describe(root);
   add_serve(root);
+  add_ping(root);
   add_bench(root);
   add_compare(root);
   try {

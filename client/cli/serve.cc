@@ -1,5 +1,5 @@
 #include <pthread.h>
-#include <spdlog/sinks/stdout_color_sinks.h>
+#include <sys/resource.h>
 
 #include <csignal>
 #include <filesystem>
@@ -8,6 +8,7 @@
 
 #include "client/cli/commands.h"
 #include "client/files/output_file.h"
+#include "server/logging.h"
 
 namespace radclosure::cli {
 namespace {
@@ -38,6 +39,14 @@ class AddressFile {
   std::string address_;
 };
 
+// Each client takes a descriptor, and the usual soft limit is 1024.
+void allow_many_clients() {
+  rlimit files = {};
+  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+}
+
 }  // namespace
 
 void run_serve(const ServeCommand& command) {
@@ -50,12 +59,10 @@ void run_serve(const ServeCommand& command) {
   // The server outlives whatever reads its log.
   std::signal(SIGPIPE, SIG_IGN);
 
-  const auto log = std::make_shared<spdlog::logger>(
-      "radclosure", std::make_shared<spdlog::sinks::stderr_color_sink_mt>());
-  log->set_level(spdlog::level::from_str(command.log_level));
-  server::capture_grpc_logs(log);
+  allow_many_clients();
 
-  const server::Server server(command.options, log);
+  const server::Server server(command.options,
+                              server::open_log(command.log_level, command.log_format == "json"));
   std::optional<AddressFile> address_file;
   if (!command.address_file.empty()) address_file.emplace(command.address_file, server.address());
 

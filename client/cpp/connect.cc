@@ -1,34 +1,44 @@
 #include <cmath>
 #include <cstdlib>
-#include <functional>
 #include <vector>
 
 #include "common/core/refuse.h"
+#include "common/core/text.h"
 #include "common/text/number_text.h"
 #include "radclosure/radclosure.h"
 
 namespace radclosure {
 namespace {
 
+// An option's text, which is read by the type of its place.
 struct Setting {
   const std::string& name;
   const std::string& text;
 
-  double seconds() const {
+  void store(std::string& place) const { place = text; }
+
+  void store(std::chrono::duration<double>& place) const {
     const std::optional<double> value = parse_number(text);
     if (!value || !(*value > 0)) fail("a positive number of seconds");
-    return *value;
+    place = std::chrono::duration<double>(*value);
   }
 
-  unsigned count() const {
+  template <std::unsigned_integral Count>
+  void store(Count& place) const {
     const std::optional<double> value = parse_number(text);
     if (!value || !(*value >= 0 && *value <= 4e9) || *value != std::floor(*value)) {
       fail("a whole number from 0 to 4e9");
     }
-    return static_cast<unsigned>(*value);
+    place = static_cast<Count>(*value);
   }
 
-  void add_to(std::map<std::string, std::string>& files) const {
+  void store(bool& place) const {
+    const bool is_on = text == "on" || text == "true" || text == "1";
+    if (!is_on && text != "off" && text != "false" && text != "0") fail("on or off");
+    place = is_on;
+  }
+
+  void store(std::map<std::string, std::string>& files) const {
     const std::size_t equals = text.find('=');
     if (equals == std::string::npos) fail("NAME=FILE");
     files[text.substr(0, equals)] = text.substr(equals + 1);
@@ -39,41 +49,67 @@ struct Setting {
   }
 };
 
-struct Setter {
-  std::string_view name;
-  std::function<void()> apply;
-};
+// Calls visit(name, value, default value).
+template <class Visit>
+void for_each_remote_option(ConnectOptions& options, const Visit& visit) {
+  const RemoteOptions usual;
+  RemoteOptions& remote = options.remote;
+  visit("deadline", remote.deadline, usual.deadline);
+  visit("stall", remote.stall, usual.stall);
+  visit("chunk-bytes", remote.chunk_bytes, usual.chunk_bytes);
+  visit("shared-memory", remote.shared_memory, usual.shared_memory);
+  visit("fallback", options.fallback, false);
+  visit("token-file", remote.token_file, usual.token_file);
+  visit("tls-ca", remote.tls_ca, usual.tls_ca);
+  visit("tls-cert", remote.tls_cert, usual.tls_cert);
+  visit("tls-key", remote.tls_key, usual.tls_key);
+  visit("tls-name", remote.tls_name, usual.tls_name);
+}
+
+std::unique_ptr<Evaluator> open_servers(const std::string& address, ConnectOptions options) {
+  for_each_remote_option(options, [&](const std::string& name, auto& value, const auto& usual) {
+    const std::string variable = variable_name("RADCLOSURE_" + name);
+    const char* const text = std::getenv(variable.c_str());
+    if (text == nullptr || *text == 0 || value != usual || options.given.contains(name)) return;
+    Setting{variable, text}.store(value);
+  });
+#ifdef RADCLOSURE_SERVICE
+  if (options.fallback) options.remote.fallback = open_embedded(options.embedded);
+  return open_remote(address, options.remote);
+#else
+  if (options.fallback) return open_embedded(options.embedded);
+  refuse("cannot call the server at {}: this library was built with RADCLOSURE_SERVICE=OFF",
+         quote(address));
+#endif
+}
 
 }  // namespace
 
 ConnectOptions& ConnectOptions::set(const std::string& name, const std::string& value) {
-  using Seconds = std::chrono::duration<double>;
-  const Setting given = {name, value};
-  const std::vector<Setter> setters = {
-      {"threads", [&] { embedded.threads = given.count(); }},
-      {"simd", [&] { embedded.simd_target = value; }},
-      {"opacity-table", [&] { given.add_to(embedded.opacity_tables); }},
-      {"deadline", [&] { remote.deadline = Seconds(given.seconds()); }},
-      {"chunk-bytes", [&] { remote.chunk_bytes = given.count(); }},
+  std::vector<std::string_view> others;
+  bool is_known = false;
+  const auto offer = [&](std::string_view option, auto& place, const auto&... /*usual*/) {
+    if (option != name) return others.push_back(option);
+    Setting{name, value}.store(place);
+    is_known = true;
   };
-  for (const Setter& setter : setters) {
-    if (setter.name != name) continue;
-    setter.apply();
-    return *this;
+  offer("threads", embedded.threads);
+  offer("simd", embedded.simd_target);
+  offer("opacity-table", embedded.opacity_tables);
+  for_each_remote_option(*this, offer);
+  if (!is_known) {
+    refuse("there is no option {} for connecting; those are {}", quote(name),
+           fmt::join(others, ", "));
   }
-  refuse("there is no option {} for connecting; those are {}", quote(name), names_of(setters));
+  given.insert(name);
+  return *this;
 }
 
 std::unique_ptr<Evaluator> connect(const std::string& address, const ConnectOptions& options) {
   const char* const variable = std::getenv("RADCLOSURE_SERVER");
   const std::string chosen = address.empty() && variable != nullptr ? variable : address;
   if (chosen.empty() || chosen == kEmbedded) return open_embedded(options.embedded);
-#ifdef RADCLOSURE_SERVICE
-  return open_remote(chosen, options.remote);
-#else
-  refuse("cannot call the server at {}: this library was built with RADCLOSURE_SERVICE=OFF",
-         quote(chosen));
-#endif
+  return open_servers(chosen, options);
 }
 
 }  // namespace radclosure

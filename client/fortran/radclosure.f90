@@ -7,13 +7,15 @@ module radclosure
   use radclosure_batches
   implicit none
   private
-  public :: radclosure_evaluator, radclosure_batch
+  public :: radclosure_evaluator, radclosure_batch, radclosure_region
   public :: radclosure_last_error, radclosure_status_text, radclosure_version
   public :: radclosure_variables_first, radclosure_variables_last
   public :: radclosure_ok, radclosure_invalid_argument, radclosure_deadline_exceeded, &
-    radclosure_resource_exhausted, radclosure_forked, radclosure_internal, radclosure_unavailable
+    radclosure_resource_exhausted, radclosure_forked, radclosure_internal, &
+    radclosure_unavailable, radclosure_unauthenticated
   public :: radclosure_repaired, radclosure_limited, radclosure_unphysical, radclosure_fallback, &
-    radclosure_invalid, radclosure_complex_speeds, radclosure_outside_table, radclosure_failed
+    radclosure_invalid, radclosure_complex_speeds, radclosure_outside_table, radclosure_failed, &
+    radclosure_unanswered
 
   !> Threads may share a connected evaluator, each with its own batch. In evaluate, relax and
   !> initialize, `wanted` lists outputs or groups, as in 'flux,G_E', which the batch then holds.
@@ -28,6 +30,16 @@ module radclosure
     procedure :: initialize
     procedure :: describe
     procedure :: close => close_evaluator
+    procedure :: allocate => allocate_region
+  end type
+
+  !> Zeroed memory, which a server on a unix socket shares. Views of it are never copied.
+  type :: radclosure_region
+    real(c_double), pointer :: values(:) => null()
+    type(c_ptr), private :: handle = c_null_ptr
+  contains
+    procedure :: is_shared
+    procedure :: free => free_region
   end type
 
 contains
@@ -67,6 +79,29 @@ contains
     class(radclosure_evaluator), intent(inout) :: evaluator
     call c_close(evaluator%handle)
     evaluator%handle = c_null_ptr
+  end subroutine
+
+  subroutine allocate_region(evaluator, region, doubles, ierr)
+    class(radclosure_evaluator), intent(in) :: evaluator
+    type(radclosure_region), intent(inout) :: region
+    integer(c_size_t), intent(in) :: doubles
+    integer, intent(out) :: ierr
+    call region%free()
+    ierr = c_allocate(evaluator%handle, 8 * doubles, region%handle)
+    if (ierr /= radclosure_ok) return
+    call c_f_pointer(c_region_data(region%handle), region%values, [doubles])
+  end subroutine
+
+  logical function is_shared(region)
+    class(radclosure_region), intent(in) :: region
+    is_shared = c_region_is_shared(region%handle) /= 0
+  end function
+
+  subroutine free_region(region)
+    class(radclosure_region), intent(inout) :: region
+    call c_region_destroy(region%handle)
+    region%handle = c_null_ptr
+    nullify (region%values)
   end subroutine
 
   subroutine evaluate(evaluator, batch, wanted, ierr)

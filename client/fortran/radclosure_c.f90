@@ -5,11 +5,12 @@ module radclosure_c
 
   integer, parameter :: radclosure_ok = 0, radclosure_invalid_argument = 3, &
     radclosure_deadline_exceeded = 4, radclosure_resource_exhausted = 8, radclosure_forked = 9, &
-    radclosure_internal = 13, radclosure_unavailable = 14
+    radclosure_internal = 13, radclosure_unavailable = 14, radclosure_unauthenticated = 16
 
   integer, parameter :: radclosure_repaired = 1, radclosure_limited = 2, &
     radclosure_unphysical = 4, radclosure_fallback = 8, radclosure_invalid = 16, &
-    radclosure_complex_speeds = 32, radclosure_outside_table = 64, radclosure_failed = 128
+    radclosure_complex_speeds = 32, radclosure_outside_table = 64, radclosure_failed = 128, &
+    radclosure_unanswered = 256
 
   ! Fortran 2003 has no c_ptrdiff_t. c_intptr_t has its size.
   interface
@@ -64,6 +65,31 @@ module radclosure_c
     subroutine c_close(evaluator) bind(c, name='radclosure_close')
       import
       type(c_ptr), value :: evaluator
+    end subroutine
+
+    function c_allocate(evaluator, bytes, region) bind(c, name='radclosure_allocate')
+      import
+      type(c_ptr), value :: evaluator
+      integer(c_size_t), value :: bytes
+      type(c_ptr), intent(out) :: region
+      integer(c_int) :: c_allocate
+    end function
+
+    function c_region_data(region) bind(c, name='radclosure_region_data')
+      import
+      type(c_ptr), value :: region
+      type(c_ptr) :: c_region_data
+    end function
+
+    function c_region_is_shared(region) bind(c, name='radclosure_region_is_shared')
+      import
+      type(c_ptr), value :: region
+      integer(c_int) :: c_region_is_shared
+    end function
+
+    subroutine c_region_destroy(region) bind(c, name='radclosure_region_destroy')
+      import
+      type(c_ptr), value :: region
     end subroutine
 
     function c_batch_create(cells) bind(c, name='radclosure_batch_create')

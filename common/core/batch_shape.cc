@@ -53,6 +53,20 @@ void check_shape(const Batch& batch) {
   check_distinct(batch.outputs(), "output");
 }
 
+Batch part_of(const Batch& batch, std::size_t first, std::size_t count) {
+  const auto cut = [&]<class T>(Strided<T> values) {
+    return count == 0 ? Strided<T>() : Strided<T>(&values[first], count, values.stride);
+  };
+  Batch part(count);
+  for (const Batch::Input& input : batch.inputs()) {
+    const Strided<const double> values = input.values();
+    part.input(input.name, values.count == 1 ? values : cut(values));
+  }
+  for (const Batch::Output& output : batch.outputs()) part.output(output.name, cut(output.values));
+  if (batch.statuses()) part.status(cut(*batch.statuses()));
+  return part;
+}
+
 std::vector<std::string> output_names(const Batch& batch) {
   std::vector<std::string> names;
   names.reserve(batch.outputs().size());

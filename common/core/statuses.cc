@@ -12,6 +12,7 @@ const std::vector<StatusInfo>& status_bits() {
       {"complex_speeds", kComplexSpeeds, "some wave speeds are complex; safe bounds are returned"},
       {"outside_table", kOutsideTable, "outside an opacity table; the value at its edge is used"},
       {"failed", kFailed, "the implicit step found no solution; the cell is unchanged"},
+      {"unanswered", kUnanswered, "the call failed first; the outputs are not valid"},
   };
   return bits;
 }

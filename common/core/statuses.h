@@ -16,4 +16,8 @@ inline void tally(Summary& summary, Status status) {
   summary.seen |= status;
 }
 
+inline Summary merge(const Summary& a, const Summary& b) {
+  return {a.not_ok + b.not_ok, a.seen | b.seen};
+}
+
 }  // namespace radclosure

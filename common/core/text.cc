@@ -39,4 +39,13 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+std::string variable_name(std::string_view name) {
+  std::string spelled(name);
+  for (char& c : spelled) {
+    if (c == '-') c = '_';
+    if (c >= 'a' && c <= 'z') c = static_cast<char>(c - 'a' + 'A');
+  }
+  return spelled;
+}
+
 }  // namespace radclosure

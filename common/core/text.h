@@ -18,4 +18,7 @@ std::vector<std::string_view> words(std::string_view text);
 /// Changes only ASCII letters, whatever the locale.
 std::string lower_case(std::string_view text);
 
+/// As an environment variable is spelled: "tls-ca" becomes "TLS_CA".
+std::string variable_name(std::string_view name);
+
 }  // namespace radclosure

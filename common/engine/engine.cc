@@ -30,8 +30,6 @@ unsigned usable_threads(unsigned wanted) {
   return wanted == 0 ? cores : std::min(wanted, cores);
 }
 
-Summary merge(const Summary& a, const Summary& b) { return {a.not_ok + b.not_ok, a.seen | b.seen}; }
-
 Resources load_resources(const EmbeddedOptions& options) {
   const DefaultFloatingPoint floating_point;
   return {simd::find_target(options.simd_target), load_mean_tables(options.opacity_tables)};
@@ -61,14 +59,21 @@ Engine::~Engine() {
   if (workers_ && Workers::were_left_behind()) std::ignore = workers_.release();
 }
 
-std::shared_ptr<const Program> Engine::compile(const Method& method,
-                                               const Selection& selection) const {
+std::shared_ptr<const Program> Engine::recall(const Method& method,
+                                              const Selection& selection) const {
   const std::scoped_lock lock(mutex_);
   for (const Compiled& known : recent_) {
     if (known.method == method && known.selection == selection) return known.program;
   }
+  return nullptr;
+}
+
+std::shared_ptr<const Program> Engine::compile(const Method& method,
+                                               const Selection& selection) const {
+  if (auto known = recall(method, selection)) return known;
   const DefaultFloatingPoint floating_point;
   auto program = std::make_shared<const Program>(method, selection, resources_);
+  const std::scoped_lock lock(mutex_);
   if (recent_.size() == kRecentPrograms) recent_.erase(recent_.begin());
   recent_.push_back({method, selection, program});
   return program;

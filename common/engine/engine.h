@@ -22,9 +22,9 @@ class Engine final : public Evaluator {
             const std::vector<std::string>& wanted) const override;
   Description describe() const override;
 
-  /// The two halves of run(), for a caller that must know the outputs to make room for them.
   std::shared_ptr<const Program> compile(const Method& method, const Selection& selection) const;
-  Summary execute(const Program& program, const Batch& batch) const;
+  /// Null unless it was compiled lately. Compiling an opacity can take a second.
+  std::shared_ptr<const Program> recall(const Method& method, const Selection& selection) const;
 
   unsigned threads() const { return threads_; }
   std::string_view simd_target() const { return resources_.target.name; }
@@ -36,6 +36,8 @@ class Engine final : public Evaluator {
     Selection selection;
     std::shared_ptr<const Program> program;
   };
+
+  Summary execute(const Program& program, const Batch& batch) const;
 
   Resources resources_;
   unsigned threads_;

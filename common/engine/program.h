@@ -17,6 +17,7 @@ class Program {
  public:
   Program(const Method& method, Selection selection, const Resources& resources);
 
+  const std::string& closure() const { return closure_; }
   Plan plan() const;
   /// The wanted outputs, with groups expanded.
   const std::vector<std::string>& output_names() const { return output_names_; }

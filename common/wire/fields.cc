@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstring>
 
-#include "radclosure/error.h"
-
 namespace radclosure::wire {
 namespace {
 
@@ -19,10 +17,6 @@ std::string varint(std::uint64_t value) {
   std::string bytes;
   for (; value >= 0x80; value >>= 7U) bytes += static_cast<char>(value | 0x80U);
   return bytes + static_cast<char>(value);
-}
-
-[[noreturn]] void malformed() {
-  throw Error(ErrorCode::kInternal, "the server's answer is not a valid message");
 }
 
 }  // namespace
@@ -41,6 +35,7 @@ std::string bytes_field(int number, std::string_view bytes) {
 
 Bytes::Bytes(const std::vector<grpc::Slice>& slices) : slice_(slices.data()) {
   for (const grpc::Slice& slice : slices) size_ += slice.size();
+  take(0);  // which moves past empty slices
 }
 
 void Bytes::copy_to(void* to) const {
@@ -59,7 +54,7 @@ std::string Bytes::text() const {
 }
 
 Bytes Bytes::take(std::size_t count) {
-  if (count > size_) malformed();
+  if (count > size_) throw Malformed();
   Bytes front = *this;
   front.size_ = count;
   size_ -= count;
@@ -71,22 +66,24 @@ Bytes Bytes::take(std::size_t count) {
 std::uint64_t Bytes::take_varint() {
   std::uint64_t value = 0;
   for (unsigned shift = 0; shift < 64; shift += 7) {
-    std::uint8_t byte = 0;
-    take(1).copy_to(&byte);
+    const Bytes front = take(1);
+    const std::uint8_t byte = front.slice_->begin()[front.offset_];
     value |= std::uint64_t{byte & 0x7fU} << shift;
     if (byte < 0x80) return value;
   }
-  malformed();
+  throw Malformed();
 }
 
 std::vector<grpc::Slice> slices_of(const grpc::ByteBuffer& message) {
   std::vector<grpc::Slice> slices;
-  if (message.Valid() && !message.Dump(&slices).ok()) malformed();
+  if (message.Valid() && !message.Dump(&slices).ok()) throw Malformed();
   return slices;
 }
 
-Message::Message(Bytes bytes) {
+Message::Message(Bytes bytes, std::size_t most_fields) {
+  fields_.reserve(4);
   while (bytes.size() > 0) {
+    if (fields_.size() == most_fields) throw TooManyFields();
     Field& field = fields_.emplace_back();
     field.tag = bytes.take_varint();
     switch (field.tag % 8) {
@@ -103,7 +100,7 @@ Message::Message(Bytes bytes) {
         field.bytes = bytes.take(4);
         break;
       default:
-        malformed();
+        throw Malformed();
     }
   }
 }

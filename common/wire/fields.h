@@ -10,7 +10,15 @@
 #include <string_view>
 #include <vector>
 
+#include "radclosure/error.h"
+
 namespace radclosure::wire {
+
+/// Bytes that are no message.
+struct Malformed : Error {
+  Malformed() : Error(ErrorCode::kInternal, "the server's answer is not a valid message") {}
+};
+struct TooManyFields : Malformed {};
 
 std::string integer_field(int number, std::uint64_t value);
 /// A string, bytes or message field.
@@ -29,7 +37,7 @@ class Bytes {
   void copy_to(void* to) const;
   std::string text() const;
 
-  /// Each removes something from the front, and throws Error if it is not there.
+  /// Each removes something from the front, and throws Malformed if it is not there.
   Bytes take(std::size_t count);
   std::uint64_t take_varint();
 
@@ -44,8 +52,8 @@ std::vector<grpc::Slice> slices_of(const grpc::ByteBuffer& message);
 /// A message's fields. They may come in any order, and a later server may add some.
 class Message {
  public:
-  /// Throws Error if the bytes are no message.
-  explicit Message(Bytes bytes);
+  /// Throws Malformed. A field takes far more memory here than on the wire, hence the limit.
+  explicit Message(Bytes bytes, std::size_t most_fields = std::size_t{1} << 20U);
 
   /// A repeated field.
   std::vector<Bytes> all(int number) const;

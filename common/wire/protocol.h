@@ -1,14 +1,16 @@
 // The numbers of closure_service.proto. The client library writes and reads messages with these and
 // links no Protobuf, so that a host code is free to link any version of its own. The tests hold
-// them against the generated code, which the server uses.
+// them against the generated code, which the tests' own client uses.
 #pragma once
-
-#include <cstddef>
 
 namespace radclosure::wire {
 
-/// The largest request or answer.
-inline constexpr std::size_t kMostMessageBytes = std::size_t{64} << 20U;
+inline constexpr const char* kService = "radclosure.v1.ClosureService";
+
+// Metadata.
+inline constexpr const char* kAuthorization = "authorization";
+inline constexpr const char* kStanding = "radclosure-standing";
+inline constexpr const char* kPushback = "grpc-retry-pushback-ms";
 
 // clang-format off
 namespace map_entry { enum { kKey = 1, kValue }; }
@@ -16,6 +18,11 @@ namespace method { enum { kClosure = 1, kOptions }; }
 namespace column { enum { kName = 1, kValues }; }
 namespace request { enum { kMethod = 1, kCells, kInputs, kOutputs }; }
 namespace response { enum { kCells = 1, kOutputs, kStatus }; }
+namespace place { enum { kName = 1, kOffset, kStride }; }
+namespace share_request {
+enum { kMethod = 1, kCells, kInputs, kOutputs, kOperation, kStatusOffset, kRegionBytes };
+}
+namespace share_response { enum { kCells = 1, kPath, kName }; }
 namespace plan_request { enum { kMethod = 1, kOutputs, kOperation }; }
 namespace plan { enum { kInputs = 1, kOutputs }; }
 namespace description {

@@ -1,7 +1,6 @@
 #include "common/wire/requests.h"
 
-#include <algorithm>
-
+#include "common/wire/columns.h"
 #include "common/wire/fields.h"
 #include "common/wire/message_writer.h"
 #include "common/wire/protocol.h"
@@ -30,18 +29,27 @@ grpc::ByteBuffer write_request(const Method& method, const Batch& batch, std::si
   MessageWriter writer(std::move(head), batch.inputs().size() * count);
   for (const Batch::Input& input : batch.inputs()) {
     const Strided<const double> from = input.values();
-    const bool constant = count > 0 && (from.count == 1 || from.stride == 0);
-    const Strided<double> to =
-        writer.add_column(request::kInputs, input.name, constant ? 1 : count);
-    if (constant) {
-      to[0] = from[0];
-    } else if (from.stride == 1) {
-      std::copy_n(from.data + first, count, to.data);
-    } else {
-      for (std::size_t i = 0; i < count; ++i) to[i] = from[first + i];
-    }
+    const bool is_one = is_constant(from);
+    const Strided<double> to = writer.add_column(request::kInputs, input.name, is_one ? 1 : count);
+    copy_out(from, is_one ? 0 : first, {to.data, to.count});
   }
   return writer.finish();
+}
+
+grpc::ByteBuffer write_share_request(Operation operation, const Method& method,
+                                     const Places& places) {
+  std::string fields = bytes_field(share_request::kMethod, method_fields(method)) +
+                       integer_field(share_request::kCells, places.cells) +
+                       integer_field(share_request::kOperation, static_cast<unsigned>(operation)) +
+                       integer_field(share_request::kStatusOffset, places.status_offset);
+  const auto add = [&](int field, const Place& one) {
+    fields += bytes_field(field, bytes_field(place::kName, one.name) +
+                                     integer_field(place::kOffset, one.offset) +
+                                     integer_field(place::kStride, one.stride));
+  };
+  for (const Place& one : places.inputs) add(share_request::kInputs, one);
+  for (const Place& one : places.outputs) add(share_request::kOutputs, one);
+  return to_buffer(fields);
 }
 
 grpc::ByteBuffer write_plan_request(Operation operation, const Method& method,

@@ -5,7 +5,7 @@
 
 #include "common/core/batch_shape.h"
 #include "common/core/refuse.h"
-#include "common/core/statuses.h"
+#include "common/wire/columns.h"
 #include "common/wire/fields.h"
 #include "common/wire/protocol.h"
 
@@ -50,17 +50,12 @@ void read_response(const grpc::ByteBuffer& response, const Batch& batch, std::si
     }
     packed.resize(count);
     from.copy_to(packed.data());
-    for (std::size_t i = 0; i < count; ++i) values[first + i] = packed[i];
+    copy_in<double>(packed, values, first);
   }
 
   std::vector<Status> statuses(count);
   answer.bytes(response::kStatus).copy_to(statuses.data());
-  Summary total = summary;
-  for (const Status status : statuses) tally(total, status);
-  summary = total;
-  if (!batch.statuses()) return;
-  const Strided<Status> wanted = *batch.statuses();
-  for (std::size_t i = 0; i < count; ++i) wanted[first + i] = statuses[i];
+  record_statuses(statuses, batch, first, summary);
 }
 
 }  // namespace radclosure::wire

@@ -54,11 +54,12 @@ UnixSocket UnixSocket::connect(const std::string& path) {
   return socket;
 }
 
-UnixSocket UnixSocket::listen(const std::string& path) {
+UnixSocket UnixSocket::listen(const std::string& path, unsigned mode) {
   UnixSocket socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
   // On Linux the file takes this mode when it is made.
   checked(fchmod(socket.descriptor_, S_IRUSR | S_IWUSR));
   call_with_address(::bind, socket.descriptor_, path);
+  checked(chmod(path.c_str(), mode));
   checked(::listen(socket.descriptor_, SOMAXCONN));
   return socket;
 }

@@ -14,8 +14,8 @@ std::optional<std::string> unix_socket_path(const std::string& address);
 class UnixSocket {
  public:
   static UnixSocket connect(const std::string& path);
-  /// Only the owner may connect.
-  static UnixSocket listen(const std::string& path);
+  /// `mode` is that of the socket's file, whose writers may connect.
+  static UnixSocket listen(const std::string& path, unsigned mode);
 
   UnixSocket(UnixSocket&& other) noexcept : descriptor_(other.release()) {}
   ~UnixSocket();

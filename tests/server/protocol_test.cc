@@ -77,7 +77,7 @@ TEST_F(Protocol, RefusesAWrongRequestAndGoesOn) {
 
   request = request_at_rest({1});
   request.mutable_method()->set_closure(std::string(1'000'000, 'x'));
-  expect_refusal(request, kWrong, {"is unknown"});
+  expect_refusal(request, kWrong, {"a name has over 256 bytes"});
 
   grpc::Slice noise("\xff\xff\xff");
   expect_refusal(grpc::ByteBuffer(&noise, 1), kWrong, {"not a valid radclosure.v1"});
@@ -87,7 +87,7 @@ TEST_F(Protocol, RefusesAHugeAnswerToATinyRequest) {
   v1::EvaluateRequest request = request_at_rest({1});
   for (const std::uint64_t cells : {2'000'000UL, std::numeric_limits<std::uint64_t>::max()}) {
     request.set_cells(cells);
-    expect_refusal(request, grpc::StatusCode::RESOURCE_EXHAUSTED, {"64 MiB", "at most"});
+    expect_refusal(request, grpc::StatusCode::RESOURCE_EXHAUSTED, {"--max-c", "at most"});
   }
 }
 

@@ -21,7 +21,8 @@ enum {
   RADCLOSURE_RESOURCE_EXHAUSTED = 8, /* Past a server's limit, or out of memory. */
   RADCLOSURE_FORKED = 9,             /* A child of fork cannot call a server if its parent has. */
   RADCLOSURE_INTERNAL = 13,          /* A fault in radclosure. */
-  RADCLOSURE_UNAVAILABLE = 14        /* No server answers. */
+  RADCLOSURE_UNAVAILABLE = 14,       /* No server answers. */
+  RADCLOSURE_UNAUTHENTICATED = 16    /* The server wants a token, or another one. */
 };
 
 /* The bits of a cell's status, which is 0 if all is well. Later releases may add bits. */
@@ -33,7 +34,8 @@ enum {
   RADCLOSURE_INVALID = 16,
   RADCLOSURE_COMPLEX_SPEEDS = 32,
   RADCLOSURE_OUTSIDE_TABLE = 64,
-  RADCLOSURE_FAILED = 128
+  RADCLOSURE_FAILED = 128,
+  RADCLOSURE_UNANSWERED = 256
 };
 
 /* The operations, for the functions that take one. */
@@ -68,6 +70,17 @@ int radclosure_connect(const char* address, const radclosure_options* options,
                        radclosure_evaluator** evaluator);
 void radclosure_close(radclosure_evaluator* evaluator);
 
+/* Zeroed memory for your arrays. A server on a unix socket shares it, so that they are never
+ * copied; otherwise it is ordinary memory. It lasts until it is destroyed, whatever happens to the
+ * server. */
+typedef struct radclosure_region radclosure_region;
+int radclosure_allocate(const radclosure_evaluator* evaluator, size_t bytes,
+                        radclosure_region** region);
+void* radclosure_region_data(const radclosure_region* region);
+/* 1 if a server computes in it, and else 0. */
+int radclosure_region_is_shared(const radclosure_region* region);
+void radclosure_region_destroy(radclosure_region* region);
+
 /* A closure with its options, and views of your arrays. It can be used any number of times. */
 typedef struct radclosure_batch radclosure_batch;
 radclosure_batch* radclosure_batch_create(size_t cells);
@@ -91,7 +104,7 @@ int radclosure_batch_set_constant(radclosure_batch* batch, const char* name, dou
 int radclosure_batch_set_status(radclosure_batch* batch, uint32_t* values, ptrdiff_t stride);
 
 /* Each fills the batch's outputs, and counts the cells whose status is not 0 in `not_ok`, which may
- * be NULL. After a failure the outputs are not to be used. */
+ * be NULL. After a server's failure, the cells that are not valid are RADCLOSURE_UNANSWERED. */
 int radclosure_evaluate(const radclosure_evaluator* evaluator, const radclosure_batch* batch,
                         size_t* not_ok);
 int radclosure_relax(const radclosure_evaluator* evaluator, const radclosure_batch* batch,

@@ -1,6 +1,13 @@
 add_executable(radclosure_hydro beams.cc farris.cc gas.cc main.cc picture.cc pulses.cc radiation.cc
-  simulation.cc su_olson.cc)
+  ranks.cc simulation.cc su_olson.cc)
 radclosure_own_code(radclosure_hydro)
 target_link_libraries(radclosure_hydro PRIVATE radclosure::radclosure CLI11::CLI11)
 set_target_properties(radclosure_hydro PROPERTIES
   OUTPUT_NAME hydro RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+find_package(MPI QUIET COMPONENTS C)
+if(MPI_C_FOUND)
+  target_link_libraries(radclosure_hydro PRIVATE MPI::MPI_C)
+  set_source_files_properties(ranks.cc PROPERTIES
+    COMPILE_DEFINITIONS "HYDRO_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+endif()

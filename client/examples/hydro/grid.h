@@ -17,13 +17,15 @@ struct Grid {
   int nx, ny;
   double dx;
   double left, bottom = 0;
+  /// For a slab, the number of its first cell along x in the whole grid.
+  int first = 0;
 
   int axes() const { return ny > 1 ? 2 : 1; }
   int ghosts_y() const { return ny > 1 ? kGhosts : 0; }
   std::size_t stride(int axis) const { return axis == 0 ? ny + 2 * ghosts_y() : 1; }
   std::size_t size() const { return stride(0) * (nx + 2 * kGhosts); }
   std::size_t index(int i, int j) const { return stride(0) * (i + kGhosts) + j + ghosts_y(); }
-  double x(int i) const { return left + (i + 0.5) * dx; }
+  double x(int i) const { return left + (first + i + 0.5) * dx; }
   double y(int j) const { return bottom + (j + 0.5) * dx; }
 
   /// The cells that are not ghosts.

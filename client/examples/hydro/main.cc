@@ -72,41 +72,47 @@ std::string table(const Run& run) {
 }
 
 // Nothing if the closure blows up, which some do.
-std::optional<Run> simulate(const radclosure::Evaluator& evaluator, const Problem& problem,
-                            const std::string& closure, int cells) {
+std::optional<Run> simulate(const radclosure::Evaluator& evaluator, const Ranks& ranks,
+                            const Problem& problem, const std::string& closure, int cells) {
   const Setup setup = problem.setup(evaluator, parse_closure(closure), cells);
-  Simulation simulation(evaluator, setup);
+  Simulation simulation(evaluator, ranks, setup);
   Progress progress(problem.name + " " + closure, setup.times.back());
   Run run = {closure, {}};
   try {
     for (const double time : setup.times) {
-      simulation.advance_to(time, [&](double now) { progress.show(now); });
+      simulation.advance_to(time, [&](double now) {
+        if (ranks.is_first()) progress.show(now);
+      });
       run.shots.push_back(simulation.snapshot());
     }
   } catch (const BlowUp& fault) {
+    if (!ranks.is_alone()) throw;
     fmt::print("{} {}: blew up at t = {:.4g}: {}\n", problem.name, closure, progress.time(),
                fault.what());
     return std::nullopt;
   }
+  const radclosure::Status seen = simulation.seen();
+  if (!ranks.is_first()) return run;
   fmt::print("{} {}:", problem.name, closure);
   for (const auto& [name, value] : problem.measure(run)) fmt::print(" {}={:.4g}", name, value);
-  fmt::print(" statuses={}\n", radclosure::status_text(simulation.seen()));
+  fmt::print(" statuses={}\n", radclosure::status_text(seen));
   return run;
 }
 
-int solve(const Problem& problem, const Arguments& arguments) {
+int solve(const Ranks& ranks, const Problem& problem, const Arguments& arguments) {
   const auto evaluator = radclosure::connect(arguments.server);
-  std::filesystem::create_directories(arguments.folder);
-  if (problem.reference)
+  if (ranks.is_first()) std::filesystem::create_directories(arguments.folder);
+  if (ranks.is_first() && problem.reference)
     save(arguments.folder / (problem.name + "-reference.csv"), problem.reference());
   std::vector<Run> runs;
   for (const std::string& closure : arguments.closures) {
-    std::optional<Run> run = simulate(*evaluator, problem, closure,
+    std::optional<Run> run = simulate(*evaluator, ranks, problem, closure,
                                       arguments.cells > 0 ? arguments.cells : problem.cells);
-    if (!run) continue;
+    if (!run || !ranks.is_first()) continue;
     save(arguments.folder / fmt::format("{}-{}.csv", problem.name, closure), table(*run));
     runs.push_back(std::move(*run));
   }
+  if (!ranks.is_first()) return 0;
   const std::filesystem::path path = arguments.folder / (problem.name + ".svg");
   if (!runs.empty()) {
     save(path, picture(problem.draw(runs)));
@@ -114,6 +120,8 @@ int solve(const Problem& problem, const Arguments& arguments) {
   }
   return runs.size() == arguments.closures.size() ? 0 : 1;
 }
+
+void report(const std::exception& error) { std::fprintf(stderr, "hydro: %s\n", error.what()); }
 
 int run(int argc, char** argv) {
   std::map<std::string, Problem> problems;
@@ -130,13 +138,20 @@ int run(int argc, char** argv) {
       ->allow_extra_args(false)
       ->capture_default_str();
   app.add_option("--server", arguments.server,
-                 "HOST:PORT or unix:PATH (default: $RADCLOSURE_SERVER, or in this process)");
+                 "Servers, or their folder (default: $RADCLOSURE_SERVER, or in this process)");
   app.add_option("--cells", arguments.cells, "Cells along x (default: the problem's own)")
       ->check(CLI::Range(16, 100'000));
   app.add_option("-o,--output", arguments.folder, "The folder for the picture and the tables")
       ->capture_default_str();
   CLI11_PARSE(app, argc, argv);
-  return solve(problems.at(arguments.problem), arguments);
+  const Ranks ranks;
+  try {
+    return solve(ranks, problems.at(arguments.problem), arguments);
+  } catch (const std::exception& error) {
+    report(error);
+    ranks.abandon();
+    return 1;
+  }
 }
 
 }  // namespace
@@ -145,6 +160,6 @@ int run(int argc, char** argv) {
 int main(int argc, char** argv) try {
   return hydro::run(argc, argv);
 } catch (const std::exception& error) {
-  std::fprintf(stderr, "hydro: %s\n", error.what());
+  hydro::report(error);
   return 1;
 }

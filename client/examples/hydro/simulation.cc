@@ -15,11 +15,13 @@ radclosure::Method method_of(const Setup& setup) {
   return method;
 }
 
-Simulation::Simulation(const radclosure::Evaluator& evaluator, Setup setup)
-    : setup_(std::move(setup)),
+Simulation::Simulation(const radclosure::Evaluator& evaluator, const Ranks& ranks, Setup setup)
+    : ranks_(ranks),
+      setup_(std::move(setup)),
+      slab_(ranks.slab_of(setup_.grid)),
       radiation_(evaluator, method_of(setup_)),
-      interior_(setup_.grid.interior()) {
-  const Grid& grid = setup_.grid;
+      interior_(slab_.interior()) {
+  const Grid& grid = slab_;
   for (int i = -Grid::kGhosts; i < grid.nx + Grid::kGhosts; ++i) {
     for (int j = -grid.ghosts_y(); j < grid.ny + grid.ghosts_y(); ++j) {
       positions_.push_back({grid.x(i), grid.y(j)});
@@ -100,7 +102,7 @@ Field Simulation::explicit_shares(double dt) const {
 }
 
 void Simulation::add_transport(State& state, double dt) {
-  const Grid& grid = setup_.grid;
+  const Grid& grid = slab_;
   const double ratio = dt / grid.dx;
   for (int axis = 0; axis < grid.axes(); ++axis) {
     const std::size_t stride = grid.stride(axis);
@@ -143,6 +145,9 @@ void Simulation::relax(State state, const Field& shares, double dt) {
     medium_.chi_s[k] = opacity.scattering;
   }
   terms_ = radiation_.relax(light_, medium_, steps);
+  for (Field& field : light_) ranks_.exchange(field, slab_);
+  for (Field* field : {&medium_.chi_a, &medium_.chi_s}) ranks_.exchange(*field, slab_);
+  ranks_.exchange(medium_.gas, slab_);
 }
 
 Snapshot Simulation::snapshot() const {
@@ -157,6 +162,7 @@ Snapshot Simulation::snapshot() const {
     for (std::size_t f = 0; f < light_.size(); ++f)
       shot.columns[radiation_.names()[f]].push_back(light_[f][k]);
   }
+  for (auto& [name, values] : shot.columns) values = ranks_.gather(values);
   return shot;
 }
 

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "radiation.h"
+#include "ranks.h"
 
 namespace hydro {
 
@@ -41,15 +42,15 @@ struct Snapshot {
   const Field& operator[](const std::string& name) const { return columns.at(name); }
 };
 
-/// Finite volumes, with a second-order IMEX step.
+/// Finite volumes, with a second-order IMEX step. All ranks must call each function.
 class Simulation {
  public:
-  Simulation(const radclosure::Evaluator& evaluator, Setup setup);
+  Simulation(const radclosure::Evaluator& evaluator, const Ranks& ranks, Setup setup);
 
   /// Calls `progress` with the time after each step.
   void advance_to(double end, const std::function<void(double)>& progress);
   Snapshot snapshot() const;
-  radclosure::Status seen() const { return radiation_.seen(); }
+  radclosure::Status seen() const { return ranks_.unite(radiation_.seen()); }
 
  private:
   struct State {
@@ -65,7 +66,9 @@ class Simulation {
   void add_sources(State& state, const Light& terms, const Field& shares, double dt) const;
   void relax(State state, const Field& shares, double dt);
 
+  const Ranks& ranks_;
   Setup setup_;
+  Grid slab_;
   Radiation radiation_;
   std::vector<std::size_t> interior_;
   std::vector<std::array<double, 2>> positions_;

@@ -32,7 +32,7 @@ def as_doubles(name: str, values: Any) -> Doubles:
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
         if isinstance(values, np.ma.MaskedArray):
-            values = np.where(np.ma.getmaskarray(values), np.nan, values.data.astype(np.float64))
+            values = np.where(values.mask, np.nan, values.data.astype(np.float64))
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InvalidArgument(f"column '{name}' does not hold real numbers: {error}") from None

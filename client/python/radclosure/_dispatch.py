@@ -15,6 +15,8 @@ from ._servers import Server, Servers, refuse_if_forked
 _CHUNKS_AHEAD = 8
 _LOOK_AGAIN = 0.02
 _STALLS_AVOIDED = 6
+# A longer wait means that this process was suspended.
+_LONGEST_GAP = 2.0
 
 _Code = grpc.StatusCode
 
@@ -61,11 +63,16 @@ class Dispatch:
         return DeadlineExceeded(f"the server at '{self._servers.address}' did not answer within "
                                 f"the deadline of {self._deadline:g} s")
 
+    def _is_sound(self, server: Server, now: float) -> bool:
+        return server.avoid_until <= now and server not in self._failed
+
     def _send(self, rpc: str, write: Callable[[range], bytes]) -> bool:
         """False if there is no point in going on."""
         now = time.monotonic()
         servers = self._servers.current()
-        usable = [s for s in servers if s.avoid_until <= now and s not in self._failed]
+        if not any(self._is_sound(s, now) for s in servers):
+            servers = self._servers.current(in_need=True)
+        usable = [s for s in servers if self._is_sound(s, now)]
         if not usable and not self._flying:
             all_failed = self._failed.issuperset(servers) and isinstance(self._fault, Unavailable)
             if self._has_fallback or (all_failed and not self._servers.are_worth_waiting_for):
@@ -85,10 +92,14 @@ class Dispatch:
         return True
 
     def _receive(self, read: Callable[[range, bytes], None]) -> None:
+        start = time.monotonic()
         try:
             future = self._finished.get(timeout=_LOOK_AGAIN)
         except queue.Empty:
             return
+        finally:
+            gap = time.monotonic() - start
+            self._end += gap if gap > _LONGEST_GAP else 0
         server, chunk, allowed = self._flying.pop(future)
         code = future.code()
         if code == _Code.OK:

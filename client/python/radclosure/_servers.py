@@ -16,7 +16,9 @@ from ._errors import Forked, InvalidArgument
 
 _FIRST_PAUSE = 0.02
 _LONGEST_PAUSE = 2.0
-_FOLDER_LIFE = 1.0
+# Thousands of ranks may be reading the folder from one file server.
+_FOLDER_LIFE = 10.0
+_FOLDER_LIFE_IN_NEED = 0.25
 
 # The process in which gRPC started. It would hang in a child.
 _grpc_process: int | None = None
@@ -144,9 +146,10 @@ class Servers:
         self._has_answered = True
         server.note_answer()
 
-    def current(self) -> list[Server]:
+    def current(self, in_need: bool = False) -> list[Server]:
+        life = _FOLDER_LIFE_IN_NEED if in_need else _FOLDER_LIFE
         with self._lock:
-            if time.monotonic() > self._listed_at + _FOLDER_LIFE:
+            if time.monotonic() > self._listed_at + life:
                 self._listed_at = time.monotonic()
                 addresses = self._fixed + [a for f in self._folders for a in _addresses_in(f)]
                 random.SystemRandom().shuffle(addresses)  # so that clients start on different ones

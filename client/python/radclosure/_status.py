@@ -15,6 +15,7 @@ class Status(enum.IntFlag):
     COMPLEX_SPEEDS = 32
     OUTSIDE_TABLE = 64
     FAILED = 128
+    UNANSWERED = 256
 
 
 def status_text(status: int) -> str:

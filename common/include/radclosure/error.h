@@ -13,6 +13,7 @@ enum class ErrorCode {
   kForked = 9,             ///< A child of fork cannot call a server if its parent has.
   kInternal = 13,          ///< A fault in radclosure, or an answer that breaks the protocol.
   kUnavailable = 14,       ///< No server answers at the address.
+  kUnauthenticated = 16,   ///< The server wants a token, or another one.
 };
 
 /// Thrown when a call fails as a whole. A bad cell is no error: it gets a Status.

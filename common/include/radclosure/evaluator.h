@@ -3,12 +3,14 @@
 #include <cstddef>
 #include <future>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "radclosure/batch.h"
 #include "radclosure/description.h"
 #include "radclosure/error.h"
+#include "radclosure/region.h"
 #include "radclosure/status.h"
 
 namespace radclosure {
@@ -44,8 +46,8 @@ class Evaluator {
   Evaluator& operator=(const Evaluator&) = delete;
   virtual ~Evaluator() = default;
 
-  /// Fills the batch's outputs. After ErrorCode::kInvalidArgument they are untouched; after
-  /// another Error some cells may have been written.
+  /// Fills the batch's outputs. After ErrorCode::kInvalidArgument they are untouched. After
+  /// another Error from a server, the cells that are not valid have the status kUnanswered.
   virtual Summary run(Operation operation, const Method& method, const Batch& batch) const = 0;
 
   Summary evaluate(const Method& method, const Batch& batch) const {
@@ -72,6 +74,10 @@ class Evaluator {
 
   /// The closures, with their columns, units and options.
   virtual Description describe() const = 0;
+
+  /// Memory that a server on a unix socket shares, so that arrays in it are never copied. With any
+  /// other evaluator it is ordinary memory. Throws std::bad_alloc if there is none.
+  virtual std::unique_ptr<Region> allocate(std::size_t bytes) const;
 };
 
 /// This library's version, as "major.minor.patch".

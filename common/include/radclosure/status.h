@@ -20,6 +20,8 @@ inline constexpr Status kComplexSpeeds = 1U << 5U;
 inline constexpr Status kOutsideTable = 1U << 6U;
 /// The implicit step found no solution. The cell comes back as it was, after any repair.
 inline constexpr Status kFailed = 1U << 7U;
+/// The call failed before a server had answered for this cell. Its outputs are not valid.
+inline constexpr Status kUnanswered = 1U << 8U;
 
 /// "ok", or the names of the bits joined as in "repaired+limited".
 std::string status_text(Status status);

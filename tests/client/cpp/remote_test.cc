@@ -111,14 +111,19 @@ class FaultyService final : public v1::ClosureService::Service {
   using Spoil = std::function<void(v1::EvaluateResponse&)>;
   explicit FaultyService(Spoil spoil) : spoil_(std::move(spoil)) {}
 
-  grpc::Status Evaluate(grpc::ServerContext* /*context*/, const v1::EvaluateRequest* /*request*/,
-                        v1::EvaluateResponse* response) override {
-    response->set_cells(1);
-    response->set_status(std::string(4, 0));
-    v1::Column& column = *response->add_outputs();
+  grpc::Status EvaluateStream(
+      grpc::ServerContext* /*context*/,
+      grpc::ServerReaderWriter<v1::EvaluateResponse, v1::EvaluateRequest>* stream) override {
+    v1::EvaluateRequest request;
+    stream->Read(&request);
+    v1::EvaluateResponse response;
+    response.set_cells(1);
+    response.set_status(std::string(4, 0));
+    v1::Column& column = *response.add_outputs();
     column.set_name("Pxx");
     column.set_values(std::string("\0\0\0\0\0\0\0\x40", 8));  // 2.0
-    spoil_(*response);
+    spoil_(response);
+    stream->Write(response);
     return grpc::Status::OK;
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 
 #include "radclosure/embedded.h"
@@ -9,10 +10,15 @@
 
 namespace radclosure {
 
-/// Only the options that suit the address are used.
+/// Only the options that suit the address are used. Those for servers that are left alone are read
+/// from the environment, as "token-file" is from RADCLOSURE_TOKEN_FILE.
 struct ConnectOptions {
   EmbeddedOptions embedded = {};
   RemoteOptions remote = {};
+  /// Whether the embedded library does the work that no server takes.
+  bool fallback = false;
+  /// The names that set() has been given.
+  std::set<std::string> given = {};
 
   /// Sets an option from text, spelled as on the command line: set("deadline", "30").
   /// Throws Error for an unknown name or a wrong value.

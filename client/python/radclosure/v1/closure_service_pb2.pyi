@@ -127,6 +127,16 @@ class OptionInfo(_message.Message):
     name: str
     def __init__(self, name: _Optional[str] = ..., meaning: _Optional[str] = ..., default_value: _Optional[str] = ..., choices: _Optional[_Iterable[str]] = ..., is_text: bool = ...) -> None: ...
 
+class Place(_message.Message):
+    __slots__ = ["name", "offset", "stride"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    STRIDE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    offset: int
+    stride: int
+    def __init__(self, name: _Optional[str] = ..., offset: _Optional[int] = ..., stride: _Optional[int] = ...) -> None: ...
+
 class PlanRequest(_message.Message):
     __slots__ = ["method", "operation", "outputs"]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -156,6 +166,34 @@ class ProcessInfo(_message.Message):
     parameters: _containers.RepeatedCompositeFieldContainer[OptionInfo]
     summary: str
     def __init__(self, name: _Optional[str] = ..., summary: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[OptionInfo, _Mapping]]] = ..., inputs: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ...) -> None: ...
+
+class ShareRequest(_message.Message):
+    __slots__ = ["cells", "inputs", "method", "operation", "outputs", "region_bytes", "status_offset"]
+    CELLS_FIELD_NUMBER: _ClassVar[int]
+    INPUTS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    OPERATION_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    REGION_BYTES_FIELD_NUMBER: _ClassVar[int]
+    STATUS_OFFSET_FIELD_NUMBER: _ClassVar[int]
+    cells: int
+    inputs: _containers.RepeatedCompositeFieldContainer[Place]
+    method: Method
+    operation: Operation
+    outputs: _containers.RepeatedCompositeFieldContainer[Place]
+    region_bytes: int
+    status_offset: int
+    def __init__(self, method: _Optional[_Union[Method, _Mapping]] = ..., cells: _Optional[int] = ..., inputs: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., outputs: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., operation: _Optional[_Union[Operation, str]] = ..., status_offset: _Optional[int] = ..., region_bytes: _Optional[int] = ...) -> None: ...
+
+class ShareResponse(_message.Message):
+    __slots__ = ["cells", "name", "path"]
+    CELLS_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    cells: int
+    name: str
+    path: str
+    def __init__(self, cells: _Optional[int] = ..., path: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
 
 class StatusInfo(_message.Message):
     __slots__ = ["mask", "meaning", "name"]

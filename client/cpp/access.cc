@@ -1,0 +1,77 @@
+#include "client/cpp/access.h"
+
+#include <grpc/support/log.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/create_channel_posix.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstdlib>
+
+#include "common/core/refuse.h"
+#include "common/wire/flow.h"
+#include "common/wire/heap.h"
+#include "common/wire/secrets.h"
+#include "common/wire/unix_socket.h"
+
+namespace radclosure::remote {
+namespace {
+
+std::atomic<pid_t> grpc_process = 0;
+
+// gRPC prints each failed handshake. Its cause is in the call's status too.
+void silence_grpc() {
+#if !__has_include(<grpcpp/version_info.h>)
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+#endif
+}
+
+}  // namespace
+
+Access::Access(const RemoteOptions& options)
+    : authorization_(wire::read_authorization(options.token_file)),
+      tls_{wire::read_pem(options.tls_ca), wire::read_pem(options.tls_key),
+           wire::read_pem(options.tls_cert)},
+      tls_name_(options.tls_name) {
+  if (options.tls_cert.empty() != options.tls_key.empty() ||
+      (options.tls_ca.empty() && !(options.tls_cert.empty() && tls_name_.empty()))) {
+    refuse("tls-cert and tls-key go together, and they and tls-name need tls-ca");
+  }
+}
+
+Channel Access::open_channel(const std::string& address) const {
+  wire::settle_heap();
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  for (const auto& [name, value] : wire::kFlowControl) arguments.SetInt(name, value);
+  if (const auto path = wire::unix_socket_path(address)) {
+    return grpc::CreateCustomInsecureChannelFromFd(
+        address, wire::UnixSocket::connect(*path).release(), arguments);
+  }
+  // A cluster's http_proxy would capture even calls to loopback.
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  // A new channel must try at once, and not inherit the back-off of one that failed.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  arguments.SetLoadBalancingPolicyName("round_robin");  // over a DNS name's addresses
+  arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);  // they would keep every request of a stream
+  if (tls_.pem_root_certs.empty()) {
+    return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+  }
+  silence_grpc();
+  if (!tls_name_.empty()) arguments.SetSslTargetNameOverride(tls_name_);
+  return grpc::CreateCustomChannel(address, grpc::SslCredentials(tls_), arguments);
+}
+
+void claim_grpc() {
+  const pid_t self = getpid();
+  pid_t owner = 0;
+  if (grpc_process.compare_exchange_strong(owner, self) || owner == self) return;
+  throw Error(ErrorCode::kForked,
+              "this process was forked after its parent had called a server, and gRPC cannot "
+              "work in it; fork before the first call, exec, or compute in-process");
+}
+
+bool grpc_was_left_behind() { return grpc_process != 0 && grpc_process != getpid(); }
+
+}  // namespace radclosure::remote

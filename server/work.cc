@@ -1,0 +1,160 @@
+#include "server/work.h"
+
+#include <algorithm>
+#include <system_error>
+
+#include "common/core/batch_shape.h"
+#include "common/core/refuse.h"
+#include "common/core/statuses.h"
+#include "common/wire/protocol.h"
+#include "common/wire/requests.h"
+#include "server/description_messages.h"
+
+namespace radclosure::server {
+namespace {
+
+// The cells between two looks at the clock.
+constexpr std::size_t kStepCells = 8192;
+constexpr std::size_t kScalarStepCells = 64;
+
+void check_answer(const char* flag, std::size_t most_bytes, std::size_t cells,
+                  std::size_t cell_bytes) {
+  if (cells <= most_bytes / cell_bytes) return;
+  throw OverLimit(flag, fmt::format("the answer for {} cells would be over {}; with these columns "
+                                    "send at most {} cells in a request",
+                                    cells, size_text(most_bytes), most_bytes / cell_bytes));
+}
+
+}  // namespace
+
+Work::Work(Service& service, Caller& caller, const Rpc& rpc, grpc::ByteBuffer& message)
+    : service_(service),
+      caller_(caller),
+      rpc_(rpc),
+      loan_(service.memory, caller.peer),
+      slices_(wire::slices_of(message)) {
+  message.Clear();
+  const wire::Bytes bytes(slices_);
+  loan_.grow(bytes.size());
+  if (rpc.kind == Rpc::kBatch) {
+    request_ = read_batch_request(bytes, rpc.operation, service.limits);
+    view_columns();
+  } else if (rpc.kind == Rpc::kPlan) {
+    request_ = read_plan_request(bytes, service.limits);
+  } else if (rpc.kind == Rpc::kShare) {
+    request_ = read_share_request(bytes, service.limits);
+    if (caller.region && request_.region_bytes > 0) refuse("this stream has its region already");
+    if (caller.region)
+      batch_ = view_region(request_, {caller.region->data(), caller.region->size()});
+  }
+  service.metrics.requests.Increment();
+}
+
+Work::~Work() { service_.metrics.requests.Decrement(); }
+
+// The values are copied in at the first turn, while another thread reads the next request.
+void Work::view_columns() {
+  std::size_t count = 0;
+  for (const SentColumn& column : request_.columns) count += column.values.size() / sizeof(double);
+  values_ = std::make_unique_for_overwrite<double[]>(count);  // NOLINT(modernize-avoid-c-arrays)
+  batch_.emplace(request_.cells);
+  const double* next = values_.get();
+  for (const SentColumn& column : request_.columns) {
+    const std::size_t length = column.values.size() / sizeof(double);
+    batch_->input(column.name, {next, length});
+    next += length;
+  }
+  check_shape(*batch_);
+}
+
+bool Work::admit(bool may_be_slow) {
+  if (rpc_.kind == Rpc::kDescribe) {
+    loan_.grow(service_.description.size());
+    fields_ = service_.description;
+    return true;
+  }
+  if (rpc_.kind == Rpc::kShare && !batch_) {
+    open_region();
+    return true;
+  }
+  Selection selection = {request_.wanted, std::nullopt, request_.operation};
+  if (batch_) selection.optional_sets = optional_sets_in(*batch_);
+  program_ = may_be_slow ? service_.engine.compile(request_.method, selection)
+                         : service_.engine.recall(request_.method, selection);
+  if (!program_) return false;
+  start_answer();
+  if (batch_) job_ = program_->bind(*batch_);
+  return true;
+}
+
+void Work::open_region() {
+  if (!service_.shares_memory) refuse("shared memory is for a server on a unix socket");
+  if (request_.region_bytes == 0) refuse("the first request of Share must give region_bytes");
+  caller_.region_loan.emplace(service_.regions, caller_.peer).grow(request_.region_bytes);
+  try {
+    caller_.region.emplace(request_.region_bytes);
+  } catch (const std::system_error& error) {
+    throw Error(ErrorCode::kResourceExhausted,
+                fmt::format("the server cannot make a region: {}", error.what()));
+  }
+  fields_ = wire::bytes_field(wire::share_response::kPath, caller_.region->path()) +
+            wire::bytes_field(wire::share_response::kName, caller_.region->name());
+}
+
+void Work::start_answer() {
+  if (rpc_.kind == Rpc::kPlan) {
+    v1::PlanResponse response;
+    encode(program_->plan(), response);
+    fields_ = response.SerializeAsString();
+    return loan_.grow(fields_.size());
+  }
+  const std::size_t cells = request_.cells;
+  fields_ = wire::integer_field(wire::response::kCells, cells);
+  if (rpc_.kind == Rpc::kShare) return;
+
+  const std::vector<std::string>& outputs = program_->output_names();
+  const std::size_t cell_bytes = outputs.size() * sizeof(double) + sizeof(Status);
+  const auto is_constant = [](const Batch::Input& input) { return input.values().count <= 1; };
+  if (std::ranges::all_of(batch_->inputs(), is_constant)) {
+    check_answer("max-constant-answer", service_.limits.constant_answer_bytes, cells, cell_bytes);
+  }
+  check_answer("max-message", service_.limits.message_bytes, cells, cell_bytes);
+  loan_.grow(cells * cell_bytes);
+  writer_.emplace(fields_, (outputs.size() + 1) * cells);
+  for (const std::string& name : outputs) {
+    batch_->output(name, writer_->add_column(wire::response::kOutputs, name, cells));
+  }
+  batch_->status(writer_->add_statuses(wire::response::kStatus, cells));
+}
+
+std::optional<grpc::ByteBuffer> Work::take_turn(Clock::duration time) {
+  if (!job_) return wire::to_buffer(fields_);
+  const Clock::time_point start = Clock::now();
+  double* next = values_.get();
+  for (const SentColumn& column : std::exchange(request_.columns, {})) {
+    column.values.copy_to(next);
+    next += column.values.size() / sizeof(double);
+  }
+  slices_.clear();
+
+  const std::size_t step = job_->recipe->has_scalar_stage() ? kScalarStepCells : kStepCells;
+  Clock::duration spent = {};
+  while (done_ < request_.cells && spent < time) {
+    const std::size_t end = std::min(done_ + step, request_.cells);
+    summary_ = merge(summary_, run_job(*job_, std::exchange(done_, end), end));
+    spent = Clock::now() - start;
+  }
+  computing_ += spent;
+  if (done_ < request_.cells) return std::nullopt;
+  return finish();
+}
+
+grpc::ByteBuffer Work::finish() {
+  values_.reset();
+  service_.metrics.count_cells(program_->closure(), {job_->statuses->data, done_}, summary_);
+  service_.metrics.count_times(Clock::now() - read_at_ - computing_, computing_);
+  service_.log->debug("computed {} cells, of which {} not ok", done_, summary_.not_ok);
+  return writer_ ? writer_->finish() : wire::to_buffer(fields_);
+}
+
+}  // namespace radclosure::server
