@@ -60,6 +60,18 @@ target_link_libraries(service_tests PRIVATE radclosure::test_programs radclosure
   radclosure_proto health_proto reflection_proto)
 add_dependencies(service_tests kernel_tests radclosure radclosure_hydro remote_only)
 
+# These are few enough to build again with each sanitizer.
+radclosure_tests(cluster_tests
+  client/cpp/sharing_test.cc common/engine/any_bits_test.cc server/concurrency_test.cc)
+target_link_libraries(cluster_tests
+  PRIVATE radclosure::test_programs radclosure::remote radclosure::server)
+add_subdirectory(fuzz)
+
+add_executable(soak soak.cc)
+radclosure_own_code(soak)
+target_link_libraries(soak PRIVATE radclosure::test_programs radclosure::remote)
+add_test(NAME soak COMMAND soak 64 5)
+
 radclosure_tests(c_tests client/c/api_test.cc)
 target_link_libraries(c_tests PRIVATE radclosure::test_programs radclosure::c)
 

@@ -1,4 +1,3 @@
-import socket
 import sys
 
 import numpy as np
@@ -82,13 +81,6 @@ def test_a_wrong_request_names_its_cause(server, language):
         with pytest.raises(Failure, match="missing columns: 'Fx', 'Fy', 'Fz'") as failure:
             send(language, place, "evaluate", "m1", "units=si", {"E": [1]}, ["Pxx"])
         assert failure.value.code == 3
-
-
-@pytest.fixture
-def closed_port():
-    with socket.socket() as held:
-        held.bind(("127.0.0.1", 0))
-        yield f"127.0.0.1:{held.getsockname()[1]}"
 
 
 @every_language

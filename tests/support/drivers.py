@@ -14,6 +14,8 @@ DRIVERS = {
     "python": [sys.executable, SOURCE / "tests/conformance/driver.py"],
     "node": ["node", SOURCE / "tests/conformance/driver.mjs"],
 }
+# Those that spread work, and try again. Fortran's calls C's, and that calls C++'s.
+LIBRARIES = ["cpp", "python"]
 
 
 class Failure(Exception):

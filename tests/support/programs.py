@@ -1,9 +1,12 @@
 """The built programs, for the tests that are written in Python."""
 
 import csv
+import http.client
 import io
 import os
+import re
 import signal
+import socket
 import subprocess
 import tempfile
 import time
@@ -17,6 +20,10 @@ RADCLOSURE = BUILD / "radclosure"
 os.environ["RADCLOSURE_LIBRARY"] = str(BUILD / "libradclosure.so.1")
 os.environ["PYTHONPATH"] = str(SOURCE / "client/python")
 os.environ.pop("RADCLOSURE_SERVER", None)
+
+METRICS = ("--metrics", "127.0.0.1:0")
+# Sanitizers hold on to freed memory.
+IS_SANITIZED = "ASAN_OPTIONS" in os.environ
 
 # What each close_cells example prints. Levermore's (3 + 4f²)/(5 + 2√(4 − 3f²)) is 0.464816 at 1/2.
 EXAMPLE_OUTPUT = "1.000000\n0.464816\n1.000000\n"
@@ -42,6 +49,16 @@ def refusal(*words, **more):
     return done.stderr
 
 
+def debian_program(package, path):
+    return run(SOURCE / "tests/support/debian_program.sh", package, path).stdout.strip()
+
+
+def free_port():
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        return held.getsockname()[1]
+
+
 def wait_until(condition, seconds=30):
     end = time.monotonic() + seconds
     while not condition():
@@ -63,20 +80,38 @@ def case(name):
 class Server:
     """`radclosure serve`, by default on a free port of loopback."""
 
-    def __init__(self, *flags, listen="127.0.0.1:0", address_file=None, program=RADCLOSURE):
+    def __init__(self, *flags, listen="127.0.0.1:0", address_file=None, program=RADCLOSURE,
+                 env=None):
         self._folder = tempfile.TemporaryDirectory()
         self.address_file = Path(address_file or Path(self._folder.name) / "address")
         self.address_file.unlink(missing_ok=True)
         self._log = Path(self._folder.name) / "log"
         words = [program, "serve", "--listen", listen, "--address-file", self.address_file, *flags]
         with self._log.open("w") as log:
-            self.process = subprocess.Popen([str(word) for word in words], stderr=log)
+            self.process = subprocess.Popen([str(word) for word in words], stderr=log,
+                                            env={**os.environ, **(env or {})})
         wait_until(lambda: self.address_file.exists() or self.process.poll() is not None)
         assert self.process.poll() is None, self.log()
         self.address = self.address_file.read_text().strip()
 
     def log(self):
         return self._log.read_text(errors="replace")
+
+    def metrics_text(self):
+        """For a server that was started with METRICS."""
+        port = re.search(r"metrics are at http://127.0.0.1:(\d+)", self.log())[1]
+        connection = http.client.HTTPConnection("127.0.0.1", int(port), timeout=30)
+        connection.request("GET", "/metrics")
+        return connection.getresponse().read().decode()
+
+    def metric(self, start):
+        """The sum of the series whose text starts so, after "radclosure_"."""
+        return sum(float(line.rpartition(" ")[2]) for line in self.metrics_text().splitlines()
+                   if line.startswith("radclosure_" + start))
+
+    def megabytes(self, key="VmHWM"):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.search(key + r":\s+(\d+)", status)[1]) * 1024e-6
 
     def stop(self):
         self.process.send_signal(signal.SIGSTOP)

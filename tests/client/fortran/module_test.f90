@@ -26,6 +26,7 @@ program module_test
   call evaluator%option('chunk-bytes', '400')
   call evaluator%connect(ierr)
   call check_all()
+  call check_region()
   call check_fork()
   call evaluator%close()
   print '(a)', 'passed'
@@ -128,6 +129,21 @@ contains
     call expect_refusal("no output 'Pzx'")
     call batch%get('Pxx', one, ierr)
     call expect_refusal('no result')
+  end subroutine
+
+  subroutine check_region()
+    type(radclosure_region) :: region
+    type(radclosure_batch) :: batch
+    call evaluator%allocate(region, 200_c_size_t, ierr)
+    call expect(ierr == 0 .and. size(region%values) == 200, 'allocate')
+    region%values(:100) = 3
+    call start(batch)
+    call batch%view_input('E', c_loc(region%values(1)), [100])
+    call batch%view_output('Pxx', c_loc(region%values(101)), [100])
+    call evaluator%evaluate(batch, '', ierr)
+    call expect(ierr == 0 .and. all(abs(region%values(101:) - 1) < 1d-14), 'a region')
+    call expect(region%is_shared(), 'sharing')
+    call region%free()
   end subroutine
 
   subroutine check_fork()

@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Builds with Clang's sanitizers, and runs tests under them. tests/run.sh must have run.
+#   sanitize.sh address    AddressSanitizer, UndefinedBehaviorSanitizer and the fuzzers
+#   sanitize.sh thread     ThreadSanitizer
+set -euo pipefail
+cd "$(dirname "$0")/.."
+deploy/install_dependencies.sh sanitizers
+
+kind=${1:-}
+case $kind in
+  address)
+    sanitizers=address,undefined
+    targets=(radclosure cluster_tests driver_cpp fuzz_requests fuzz_tables)
+    scripts=(fuzz server/test_{limits,operation,share}.py conformance/test_many_servers.py
+      client/cli/test_{text,hdf5}_files.py)
+    ;;
+  thread) sanitizers=thread targets=(cluster_tests) ;;
+  *) echo "usage: sanitize.sh address|thread" >&2; exit 2 ;;
+esac
+
+build=$PWD/build-$kind
+cmake -S . -B "$build" -G Ninja --log-level=WARNING -DCMAKE_C_COMPILER=clang \
+  -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS_RELEASE="-O1 -gline-tables-only" \
+  -DRADCLOSURE_TESTS=ON -DRADCLOSURE_SANITIZE=$sanitizers
+cmake --build "$build" --parallel "$(nproc)" --target "${targets[@]}"
+
+# Reports go to files, since tests expect some of the programs that they start to fail.
+rm -f "$build"/report.*
+export ASAN_OPTIONS=log_path=$build/report UBSAN_OPTIONS=log_path=$build/report:print_stacktrace=1
+export TSAN_OPTIONS=log_path=$build/report:ignore_noninstrumented_modules=1
+trap 'if compgen -G "$build/report.*" >/dev/null; then head -n 60 "$build"/report.*; exit 1; fi' EXIT
+
+if [[ $kind == thread ]]; then
+  "$build/tests/cluster_tests" --gtest_brief=1 --gtest_filter='Concurrency.*'
+else
+  "$build/tests/cluster_tests" --gtest_brief=1
+  cd tests
+  RADCLOSURE_BUILD=$build /usr/bin/python3 -B -m pytest -q --tb=short "${scripts[@]}"
+fi
