@@ -24,6 +24,13 @@ def _seconds(name: str, given: float | None, default: str) -> float:
     raise InvalidArgument(f"option '{name}' is '{text}'; give a positive number of seconds")
 
 
+def _count(name: str, given: int | None, default: str) -> int:
+    text = _setting(name.upper(), given, default)
+    if not text.isdecimal():
+        raise InvalidArgument(f"option '{name}' is '{text}'; give a whole number")
+    return int(text)
+
+
 def _switch(name: str, given: bool | None) -> bool:
     text = _setting(name.upper(), given, "off").lower()
     if text not in ("on", "true", "1", "off", "false", "0"):
@@ -33,7 +40,8 @@ def _switch(name: str, given: bool | None) -> bool:
 
 def connect(address: Path | None = None, *, threads: int = 1, simd: str = "",
             opacity_tables: Mapping[str, Path] | None = None, deadline: float | None = None,
-            stall: float | None = None, chunk_bytes: int = 1 << 20, fallback: bool | None = None,
+            stall: float | None = None, chunk_bytes: int | None = None,
+            fallback: bool | None = None,
             token_file: Path | None = None, tls_ca: Path | None = None,
             tls_cert: Path | None = None, tls_key: Path | None = None,
             tls_name: str | None = None) -> Evaluator:
@@ -59,5 +67,5 @@ def connect(address: Path | None = None, *, threads: int = 1, simd: str = "",
                     _setting("TLS_NAME", tls_name))
     return Evaluator(Remote(
         Servers(where, access), _seconds("deadline", deadline, "60"),
-        _seconds("stall", stall, "10"), chunk_bytes,
+        _seconds("stall", stall, "10"), _count("chunk_bytes", chunk_bytes, str(1 << 20)),
         embedded() if _switch("fallback", fallback) else None))
