@@ -13,7 +13,7 @@ find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(spdlog REQUIRED)
 
 radclosure_library(bench bench/bench.cc bench/compare.cc bench/copy_loop.cc bench/problems.cc
-  bench/socket_exchange.cc bench/workload.cc)
+  bench/socket_exchange.cc bench/timing.cc bench/workload.cc)
 target_link_libraries(radclosure_bench
   PRIVATE radclosure::radclosure radclosure::exact radclosure::process radclosure_highway)
 

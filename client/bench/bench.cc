@@ -3,130 +3,230 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
-#include <functional>
-#include <map>
 
 #include "client/bench/copy_loop.h"
 #include "client/bench/server_process.h"
 #include "client/bench/socket_exchange.h"
+#include "client/bench/timing.h"
 #include "client/bench/workload.h"
 #include "radclosure/radclosure.h"
 
 namespace radclosure::bench {
 namespace {
 
-constexpr int kRounds = 11;
-constexpr std::size_t kBatchesStreamed = 10;
-
-using Paths = std::map<std::string, std::function<void()>>;
+constexpr std::size_t kCachedCells = 1024;
+constexpr std::size_t kSmallCells = 64;
+constexpr std::size_t kSmallCalls = 1000;
 
 struct Figure {
   std::string key;
-  double value;
+  Samples samples;
   std::string meaning;
 };
 
-// The median time of each path, in ns per cell. The paths take turns, so that a busy spell on the
-// machine falls on all of them.
-std::map<std::string, double> time_paths(const Paths& paths, std::size_t cells) {
-  std::map<std::string, std::vector<double>> samples;
-  for (int round = 0; round < kRounds; ++round) {
-    for (const auto& [name, path] : paths) {
-      const auto start = std::chrono::steady_clock::now();
-      path();
-      const std::chrono::duration<double, std::nano> time =
-          std::chrono::steady_clock::now() - start;
-      samples[name].push_back(time.count() / static_cast<double>(cells));
-    }
+using Figures = std::vector<Figure>;
+using Path = std::function<void()>;
+
+// What the parts share.
+struct Bench {
+  std::shared_ptr<Evaluator> embedded(unsigned threads = 1) const {
+    return open_embedded({threads, std::string(target.name)});
   }
-  std::map<std::string, double> medians;
-  for (auto& [name, times] : samples) {
-    std::sort(times.begin(), times.end());
-    medians[name] = times[times.size() / 2];
+
+  ServerProcess server(const std::string& listen) const {
+    return {std::filesystem::read_symlink("/proc/self/exe"),
+            {"--listen", listen, "--log-level", "warning", "--simd", std::string(target.name)}};
   }
-  return medians;
+
+  simd::Target target;
+  Workload fluxes;
+  ScratchFolder folder = {};
+};
+
+Workload closing(Table fields, const std::vector<std::string>& wanted = {"flux"}) {
+  return {Operation::kEvaluate, "grad14", std::move(fields), wanted};
 }
 
-std::vector<Figure> measure(const Options& options, simd::Target target) {
-  const std::string target_name(target.name);
-  const ScratchFolder folder;
-  const ServerProcess server(
-      std::filesystem::read_symlink("/proc/self/exe"),
-      {"--listen", "unix:" + folder / "socket", "--log-level", "warning", "--simd", target_name});
-  Workload work(options.cells);
-  const Batch batch = work.batch();
-  const Method method = {"grad14", {{"units", "natural"}}};
+// Every path is checked before it is timed.
+Path path(const std::shared_ptr<Evaluator>& evaluator, Workload& work, const Batch& batch) {
+  work.check(*evaluator, batch);
+  return [evaluator, &work, batch] { evaluator->run(work.operation, work.method, batch); };
+}
 
-  const auto closing = [&](const std::shared_ptr<Evaluator>& evaluator) {
-    return [&, evaluator] { evaluator->evaluate(method, batch); };
-  };
-  Paths paths = {
-      {"one thread", closing(open_embedded({1, target_name}))},
-      {"one lane", closing(open_embedded({1, simd_targets().back()}))},
-      {"two threads", closing(open_embedded({2, target_name}))},
-      {"stream", closing(open_remote(server.address(), {.shared_memory = false}))},
-  };
-  const Summary summary = open_embedded()->evaluate(method, batch);
-  const Table expected = work.outputs;
-  for (const auto& [name, path] : paths) {
-    work.spoil_outputs();
-    path();
-    check_outputs(work, expected, name);
+Path path(const std::shared_ptr<Evaluator>& evaluator, Workload& work) {
+  return path(evaluator, work, work.batch());
+}
+
+// Which order of copying is fastest depends on the processor, and the baseline is the fastest.
+Figures against_copy(const Bench& bench, Workload& work) {
+  Paths paths = {{"kernel", path(bench.embedded(), work)}};
+  for (const std::size_t block : {1, 64, 1024}) {
+    paths[std::to_string(block)] = [&, block] { copy_columns(work, bench.target, block); };
   }
-  for (std::size_t i = 1; i < kBatchesStreamed; ++i) paths["stream"]();
+  auto ns = time_paths(paths, work.cells);
+  const Samples kernel = ns.extract("kernel").mapped();
+  const Samples copy =
+      std::ranges::min_element(ns, {}, [](auto& one) { return one.second.median(); })->second;
+  const std::string& name = work.method.closure;
+  return {{name + "_vs_copy", kernel / copy, "fluxes on one core, over moving the same columns"},
+          {name + "_ns", kernel, "ns per cell, fluxes on one core"},
+          {name + "_copy_ns", copy, "ns per cell, moving the columns"}};
+}
 
-  // Which order of copying is fastest depends on the processor, and the baseline is the fastest.
-  paths["copy by vector"] = [&] { copy_columns(work, target, 1); };
-  paths["copy by block"] = [&] { copy_columns(work, target, 1024); };
-  paths["socket"] = [&] { exchange_over_socket(work); };
-  RelaxWorkload coupled(work);
-  paths["relax"] = [&, evaluator = std::shared_ptr(open_embedded({1, target_name}))] {
-    evaluator->relax(method, coupled.batch());
-  };
-  std::map<std::string, double> ns = time_paths(paths, options.cells);
-  coupled.check();
-  const double copy = std::min(ns["copy by vector"], ns["copy by block"]);
+Figures grad14(Bench& bench) { return against_copy(bench, bench.fluxes); }
 
+Figures m1(Bench& bench) {
+  Workload work(Operation::kEvaluate, "m1", energy_fields(bench.fluxes.inputs), {"flux"});
+  return against_copy(bench, work);
+}
+
+Figure against_fluxes(Bench& bench, const std::string& name, const Path& other,
+                      const char* meaning) {
+  auto ns = time_paths({{"fluxes", path(bench.embedded(), bench.fluxes)}, {name, other}},
+                       bench.fluxes.cells);
+  return {name + "_vs_flux", ns[name] / ns["fluxes"], meaning};
+}
+
+Figures extinction(Bench& bench) {
+  Workload work = closing(with_gas(bench.fluxes.inputs), {"flux", "extinction"});
+  return {against_fluxes(bench, "extinction", path(bench.embedded(), work),
+                         "fluxes with grey extinction, over fluxes alone")};
+}
+
+Figures relax(Bench& bench) {
+  Workload work(Operation::kRelax, "grad14", with_gas(bench.fluxes.inputs),
+                {"state", "gas", "exchange"});
+  return {against_fluxes(bench, "relax", path(bench.embedded(), work), "the grey implicit step")};
+}
+
+Figures structs(Bench& bench) {
+  std::vector<double> memory(bench.fluxes.doubles());
+  const Batch batch = bench.fluxes.batch_in(memory, true);
+  return {against_fluxes(bench, "structs", path(bench.embedded(), bench.fluxes, batch),
+                         "arrays of structs, over columns")};
+}
+
+Figures repair(Bench& bench) {
+  Workload work = closing(with_damage(bench.fluxes.inputs));
+  return {against_fluxes(bench, "repair", path(bench.embedded(), work),
+                         "a tenth of the cells need repair")};
+}
+
+Figures one_axis(Bench& bench) {
+  Workload work = closing(bench.fluxes.inputs,
+                          {"Nx", "Pxx", "Pxy", "Pxz", "Qxxx", "Qxxy", "Qxxz", "Qxyy", "Qxyz"});
   return {
-      {"grad14_vs_copy", ns["one thread"] / copy,
-       "fluxes on one core, over moving the same columns"},
-      {"relax_vs_flux", ns["relax"] / ns["one thread"], "the grey implicit step, over the fluxes"},
-      {"simd_speedup", ns["one lane"] / ns["one thread"], target_name + " against one lane"},
-      {"thread_speedup", ns["one thread"] / ns["two threads"], "two threads against one"},
-      {"stream_vs_socket", ns["stream"] / ns["socket"],
-       "a remote batch, over a raw socket exchange"},
-      {"server_peak_mb", server.peak_megabytes(), "the server's peak memory over all its streams"},
-      {"grad14_ns", ns["one thread"], "ns per cell, fluxes on one core"},
-      {"relax_ns", ns["relax"], "ns per cell, the grey implicit step on one core"},
-      {"copy_ns", copy, "ns per cell, moving the columns"},
-      {"stream_ns", ns["stream"], "ns per cell, remote"},
-      {"socket_ns", ns["socket"], "ns per cell, raw socket"},
-      {"not_ok_percent",
-       100.0 * static_cast<double>(summary.not_ok) / static_cast<double>(options.cells),
-       "cells that were limited or otherwise flagged"},
-  };
+      against_fluxes(bench, "one_axis", path(bench.embedded(), work), "only the fluxes along x")};
 }
+
+Figures cached(Bench& bench) {
+  Workload work = closing(mixed_fields(kCachedCells));
+  auto ns = time_paths({{"", path(bench.embedded(), work)}}, work.cells,
+                       bench.fluxes.cells / kCachedCells + 1);
+  return {{"cached_ns", ns[""], "ns per cell, for a batch that fits in the cache"}};
+}
+
+Figures parallel(Bench& bench) {
+  Workload& work = bench.fluxes;
+  auto ns = time_paths({{"lane", path(open_embedded({1, simd_targets().back()}), work)},
+                        {"one", path(bench.embedded(), work)},
+                        {"two", path(bench.embedded(2), work)}},
+                       work.cells);
+  return {{"simd_speedup", ns["lane"] / ns["one"], "against the kernels for one lane"},
+          {"thread_speedup", ns["one"] / ns["two"], "two threads against one"}};
+}
+
+Figures stream(Bench& bench) {
+  Workload& work = bench.fluxes;
+  const ServerProcess server = bench.server("unix:" + bench.folder / "stream");
+  const ServerProcess on_tcp = bench.server("127.0.0.1:0");
+  auto ns =
+      time_paths({{"stream", path(open_remote(server.address(), {.shared_memory = false}), work)},
+                  {"tcp", path(open_remote(on_tcp.address()), work)},
+                  {"socket", [&] { exchange_over_socket(work); }}},
+                 work.cells);
+  return {{"stream_vs_socket", ns["stream"] / ns["socket"], "a remote batch, over a raw exchange"},
+          {"stream_ns", ns["stream"], "ns per cell, messages on a unix socket"},
+          {"tcp_ns", ns["tcp"], "ns per cell, messages on TCP"},
+          {"socket_ns", ns["socket"], "ns per cell, raw socket"},
+          {"server_peak_mb", {{server.peak_megabytes()}}, "the server's peak memory"}};
+}
+
+Figures shared(Bench& bench) {
+  Workload& work = bench.fluxes;
+  const ServerProcess server = bench.server("unix:" + bench.folder / "shared");
+  const std::shared_ptr<Evaluator> remote = open_remote(server.address());
+  const std::unique_ptr<Region> region = remote->allocate(work.doubles() * sizeof(double));
+  const Batch held = work.batch_in(region->doubles(), false);
+  auto ns = time_paths({{"held", path(remote, work, held)},
+                        {"embedded", path(bench.embedded(0), work, held)},
+                        {"copied", path(remote, work)}},
+                       work.cells);
+  if (!region->is_shared()) throw std::runtime_error("the server has shared no memory");
+  return {{"shm_vs_embedded", ns["held"] / ns["embedded"],
+           "held in shared memory, over in-process with as many threads"},
+          {"shm_ns", ns["held"], "ns per cell, held in shared memory"},
+          {"shm_copied_ns", ns["copied"], "ns per cell, copied through shared memory"}};
+}
+
+Figures small(Bench& bench) {
+  Workload work = closing(mixed_fields(kSmallCells));
+  const ServerProcess server = bench.server("unix:" + bench.folder / "small");
+  RoundTrips raw(work);
+  auto us =
+      time_paths({{"call", path(open_remote(server.address(), {.shared_memory = false}), work)},
+                  {"shared", path(open_remote(server.address()), work)},
+                  {"socket", [&] { raw.make_one(); }}},
+                 1000, kSmallCalls);
+  return {{"small_call_vs_socket", us["call"] / us["socket"], "64 cells, over a raw round trip"},
+          {"small_call_us", us["call"], "microseconds for that call"},
+          {"small_shm_call_us", us["shared"], "and through shared memory"}};
+}
+
+struct Part {
+  const char* name;
+  Figures (*measure)(Bench&);
+};
+
+constexpr std::array<Part, 12> kParts = {{{"grad14", grad14},
+                                          {"m1", m1},
+                                          {"extinction", extinction},
+                                          {"relax", relax},
+                                          {"structs", structs},
+                                          {"repair", repair},
+                                          {"one-axis", one_axis},
+                                          {"cached", cached},
+                                          {"parallel", parallel},
+                                          {"stream", stream},
+                                          {"shared", shared},
+                                          {"small", small}}};
 
 }  // namespace
 
+std::vector<std::string> part_names() {
+  std::vector<std::string> names(kParts.size());
+  std::ranges::transform(kParts, names.begin(), &Part::name);
+  return names;
+}
+
 void run(const Options& options) {
-  const simd::Target target = simd::find_target(options.simd_target);
+  Bench bench = {simd::find_target(options.simd_target), closing(mixed_fields(options.cells))};
   if (!options.json) {
-    fmt::print("grad14 on {} mixed cells with {} kernels, medians of {} rounds\n", options.cells,
-               target.name, kRounds);
+    fmt::print("{} mixed cells with {} kernels: the median of {} rounds, and the quartiles\n",
+               options.cells, bench.target.name, kRounds);
+  }
+  std::vector<std::string> members;
+  for (const auto& [name, measure] : kParts) {
+    if (!options.parts.empty() && std::ranges::count(options.parts, name) == 0) continue;
+    for (const auto& [key, samples, meaning] : measure(bench)) {
+      const std::array values = {samples.median(), samples.quantile(0.25), samples.quantile(0.75)};
+      members.push_back(fmt::format(R"("{0}": {1:.3f}, "{0}_low": {2:.3f}, "{0}_high": {3:.3f})",
+                                    key, values[0], values[1], values[2]));
+      if (!options.json) fmt::print("{:<20} {:>7.2f}  {}\n", key, fmt::join(values, ""), meaning);
+    }
     std::fflush(stdout);
   }
-  std::vector<std::string> lines;
-  for (const auto& [key, value, meaning] : measure(options, target)) {
-    lines.push_back(options.json ? fmt::format("\"{}\": {:.3f}", key, value)
-                                 : fmt::format("{:<17} {:>7.2f}  {}", key, value, meaning));
-  }
-  if (options.json) {
-    fmt::print("{{{}}}\n", fmt::join(lines, ", "));
-  } else {
-    fmt::print("{}\n", fmt::join(lines, "\n"));
-  }
+  if (options.json) fmt::print("{{{}}}\n", fmt::join(members, ", "));
 }
 
 }  // namespace radclosure::bench

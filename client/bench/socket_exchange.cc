@@ -11,9 +11,6 @@
 #include <system_error>
 
 namespace radclosure::bench {
-namespace {
-
-constexpr std::size_t kChunkCells = 4096;
 
 class SocketPair {
  public:
@@ -27,6 +24,8 @@ class SocketPair {
   ~SocketPair() {
     for (const int end : ends_) close(end);
   }
+
+  void hang_up() const { shutdown(ends_[0], SHUT_RDWR); }
 
   enum class Way { kSend, kReceive };
 
@@ -54,6 +53,10 @@ class SocketPair {
  private:
   std::array<int, 2> ends_ = {};
 };
+
+namespace {
+
+constexpr std::size_t kChunkCells = 4096;
 
 std::vector<iovec> pieces_of(Table& table, std::size_t first, std::size_t count) {
   std::vector<iovec> pieces;
@@ -95,6 +98,24 @@ void exchange_over_socket(Workload& workload) {
   });
   sender.get();
   peer.get();
+}
+
+RoundTrips::RoundTrips(const Workload& workload)
+    : pair_(std::make_unique<SocketPair>()),
+      request_(workload.cells * workload.inputs.size() * sizeof(double)),
+      answer_(workload.cells * (workload.outputs.size() * sizeof(double) + sizeof(Status))),
+      peer_(std::async(std::launch::async, [this, request = request_, answer = answer_]() mutable {
+        while (true) {  // until the other end hangs up
+          pair_->transfer(1, SocketPair::Way::kReceive, {{request.data(), request.size()}});
+          pair_->transfer(1, SocketPair::Way::kSend, {{answer.data(), answer.size()}});
+        }
+      })) {}
+
+RoundTrips::~RoundTrips() { pair_->hang_up(); }
+
+void RoundTrips::make_one() {
+  pair_->transfer(0, SocketPair::Way::kSend, {{request_.data(), request_.size()}});
+  pair_->transfer(0, SocketPair::Way::kReceive, {{answer_.data(), answer_.size()}});
 }
 
 }  // namespace radclosure::bench

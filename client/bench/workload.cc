@@ -7,33 +7,29 @@
 #include <limits>
 #include <stdexcept>
 
+#include "common/core/batch_shape.h"
 #include "common/core/columns.h"
 #include "common/exact/random_fields.h"
+#include "radclosure/embedded.h"
 
 namespace radclosure::bench {
 namespace {
 
-const std::vector<double>& values_of(const Table& table, const std::string& name) {
+std::vector<double>& values_of(Table& table, const std::string& name) {
   return std::ranges::find(table, name, &NamedColumn::name)->values;
 }
 
 }  // namespace
 
-Workload::Workload(std::size_t count) : cells(count), statuses(count) {
-  std::vector<int> indices;
-  for (int l = 0; l <= 2; ++l) {
-    for (const Column& column : field_columns(l)) {
-      inputs.push_back({column.name, std::vector<double>(cells)});
-      indices.push_back(exact::Moments::index_of(column.name));
-    }
-    for (const Column& column : flux_columns(l)) {
-      outputs.push_back({column.name, std::vector<double>(cells)});
-    }
-  }
-  exact::RandomFields fields(2009);
-  for (std::size_t cell = 0; cell < cells; ++cell) {
-    const exact::Moments moments = fields.mixed();
-    for (std::size_t i = 0; i < inputs.size(); ++i) inputs[i].values[cell] = moments.at(indices[i]);
+Workload::Workload(Operation what, const std::string& closure, Table given,
+                   const std::vector<std::string>& wanted)
+    : operation(what),
+      method{closure, {{"units", "natural"}}},
+      cells(given.front().values.size()),
+      inputs(std::move(given)),
+      statuses(cells) {
+  for (const ColumnInfo& column : open_embedded()->plan(operation, method, wanted).outputs) {
+    outputs.push_back({column.name, std::vector<double>(cells)});
   }
 }
 
@@ -44,30 +40,94 @@ Batch Workload::batch() {
   return all.status(statuses);
 }
 
-void Workload::spoil_outputs() {
-  for (NamedColumn& column : outputs) {
-    std::ranges::fill(column.values, std::numeric_limits<double>::quiet_NaN());
+Batch Workload::batch_in(std::span<double> memory, bool as_structs) {
+  std::size_t place = 0;
+  const auto next_view = [&](std::size_t first, std::size_t columns) {
+    return as_structs ? Strided<double>(&memory[first * cells + place++ - first], cells,
+                                        static_cast<std::ptrdiff_t>(columns))
+                      : Strided<double>(&memory[place++ * cells], cells);
+  };
+  Batch all(cells);
+  for (const NamedColumn& column : inputs) {
+    const Strided<double> view = next_view(0, inputs.size());
+    for (std::size_t cell = 0; cell < cells; ++cell) view[cell] = column.values[cell];
+    all.input(column.name, view);
   }
+  for (const NamedColumn& column : outputs) {
+    all.output(column.name, next_view(inputs.size(), outputs.size()));
+  }
+  return all.status(statuses);
+}
+
+void Workload::check(const Evaluator& evaluator, const Batch& batch) const {
+  constexpr std::size_t kBlock = 4096;
+  constexpr double kTolerance = 1e-8;  // of the cell's largest output
+  for (const Batch::Output& output : batch.outputs()) {
+    for (std::size_t i = 0; i < cells; ++i) output.values[i] = std::numeric_limits<double>::max();
+  }
+  if ((evaluator.run(operation, method, batch).seen & (kInvalid | kFailed)) != 0) {
+    throw std::runtime_error("a cell of the benchmark has failed");
+  }
+  const auto reference = open_embedded({1, simd_targets().back()});
+  std::vector<double> expected(kBlock * outputs.size());
+  for (std::size_t first = 0; first < cells; first += kBlock) {
+    const Batch got = part_of(batch, first, std::min(kBlock, cells - first));
+    Batch again(got.cells());
+    for (const Batch::Input& input : got.inputs()) again.input(input.name, input.values());
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
+      again.output(outputs[k].name, {&expected[k], got.cells(), std::ssize(outputs)});
+    }
+    reference->run(operation, method, again);
+    for (std::size_t i = 0; i < got.cells(); ++i) {
+      const std::span<const double> cell(&expected[i * outputs.size()], outputs.size());
+      const double size = std::max(std::ranges::max(cell), -std::ranges::min(cell));
+      for (std::size_t k = 0; k < cell.size(); ++k) {
+        const double value = got.outputs()[k].values[i];
+        if (std::abs(value - cell[k]) <= kTolerance * size) continue;
+        throw std::runtime_error(fmt::format("the benchmark got {} = {} in cell {}, instead of {}",
+                                             outputs[k].name, value, first + i, cell[k]));
+      }
+    }
+  }
+}
+
+Table mixed_fields(std::size_t cells) {
+  Table table;
+  std::vector<int> indices;
+  for (int l = 0; l <= 2; ++l) {
+    for (const Column& column : field_columns(l)) {
+      table.push_back({column.name, std::vector<double>(cells)});
+      indices.push_back(exact::Moments::index_of(column.name));
+    }
+  }
+  exact::RandomFields fields(2009);
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    const exact::Moments moments = fields.mixed();
+    for (std::size_t i = 0; i < table.size(); ++i) table[i].values[cell] = moments.at(indices[i]);
+  }
+  return table;
+}
+
+Table energy_fields(Table fields) {
+  std::erase_if(fields, [](const NamedColumn& one) { return one.name[0] > 'F'; });
+  return fields;
 }
 
 // The gas moves at up to 0.3c, and has half to twice the light's temperature and 0.01 to 100 times
 // its energy. Its heat is 10⁻⁶ to 10⁻² of its rest mass. χ c dt is 10⁻² to 10⁴, and absorption is a
 // thousandth to all of it.
-RelaxWorkload::RelaxWorkload(const Workload& fields) : light(fields), statuses(fields.cells) {
+Table with_gas(Table fields) {
+  const std::vector<double> energy = values_of(fields, "E");
+  const std::size_t first = fields.size();
   for (const char* name : {"rho", "vx", "vy", "vz", "T", "cv", "chi_a", "chi_s"}) {
-    gas.push_back({name, std::vector<double>(light.cells)});
+    fields.push_back({name, std::vector<double>(energy.size())});
   }
-  for (const NamedColumn& column : light.inputs)
-    outputs.push_back({column.name, std::vector<double>(light.cells)});
-  for (const char* name : {"rho", "vx", "vy", "vz", "T", "dE", "dMx", "dMy", "dMz"}) {
-    outputs.push_back({name, std::vector<double>(light.cells)});
-  }
+  fields.push_back({"dt", {1}});
   exact::RandomFields random(1997);
   const auto power_of_ten = [&](double low, double high) {
     return std::pow(10, random.uniform(low, high));
   };
-  const std::vector<double>& energy = values_of(light.inputs, "E");
-  for (std::size_t cell = 0; cell < light.cells; ++cell) {
+  for (std::size_t cell = 0; cell < energy.size(); ++cell) {
     const exact::Vector3d v = random.velocity(0.3);
     const double kt = power_of_ten(-0.3, 0.3);
     const double heat = energy[cell] * power_of_ten(-2, 2);
@@ -75,43 +135,24 @@ RelaxWorkload::RelaxWorkload(const Workload& fields) : light(fields), statuses(f
     const double chi = power_of_ten(-2, 4);
     const double chi_a = chi * power_of_ten(-3, 0);
     const std::array values = {rho, v.x(), v.y(), v.z(), kt, heat / (rho * kt), chi_a, chi - chi_a};
-    for (std::size_t i = 0; i < values.size(); ++i) gas[i].values[cell] = values[i];
+    for (std::size_t i = 0; i < values.size(); ++i) fields[first + i].values[cell] = values[i];
   }
+  return fields;
 }
 
-Batch RelaxWorkload::batch() {
-  Batch all(light.cells);
-  for (const NamedColumn& column : light.inputs) all.input(column.name, column.values);
-  for (const NamedColumn& column : gas) all.input(column.name, column.values);
-  for (NamedColumn& column : outputs) all.output(column.name, column.values);
-  return all.constant("dt", 1).status(statuses);
-}
-
-void RelaxWorkload::check() const {
-  const std::vector<double>& before = values_of(light.inputs, "E");
-  const std::vector<double>& after = values_of(outputs, "E");
-  const std::vector<double>& gained = values_of(outputs, "dE");
-  for (std::size_t cell = 0; cell < light.cells; ++cell) {
-    const double error = std::abs(after[cell] + gained[cell] - before[cell]);
-    if ((statuses[cell] & kFailed) == 0 && error <= 1e-14 * (before[cell] + after[cell])) continue;
-    throw std::runtime_error(fmt::format("the implicit step is wrong in cell {}", cell));
-  }
-}
-
-void check_outputs(const Workload& workload, const Table& expected, const std::string& path) {
-  constexpr double kTolerance = 1e-9;
-  for (std::size_t i = 0; i < expected.size(); ++i) {
-    const NamedColumn& got = workload.outputs[i];
-    const std::string density = got.name[0] == 'P' ? "E" : got.name.substr(0, 1);
-    const auto& size = values_of(workload.inputs, density);
-    for (std::size_t cell = 0; cell < workload.cells; ++cell) {
-      if (std::abs(got.values[cell] - expected[i].values[cell]) <= kTolerance * size[cell])
-        continue;
-      throw std::runtime_error(fmt::format("{} gave {} = {} in cell {}, instead of {}", path,
-                                           got.name, got.values[cell], cell,
-                                           expected[i].values[cell]));
+Table with_damage(Table fields) {
+  exact::RandomFields random(1984);
+  for (std::size_t cell = 0; cell < fields.front().values.size(); ++cell) {
+    const double lot = random.uniform(0, 20);
+    if (lot >= 2) continue;
+    const auto at = [&](const char* name) -> double& { return values_of(fields, name)[cell]; };
+    if (lot < 1) {
+      at("Fx") = 1.01 * at("E");
+    } else {
+      at("Qxx") = at("Qx") * at("Qx") / at("Q") - 0.01 * at("Q");
     }
   }
+  return fields;
 }
 
 }  // namespace radclosure::bench

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -15,36 +16,35 @@ struct NamedColumn {
 
 using Table = std::vector<NamedColumn>;
 
-/// The 14 fields of seeded mixed states in natural units, and room for their 19 fluxes.
+/// A call, with its inputs and room for its outputs, in natural units.
 struct Workload {
-  explicit Workload(std::size_t count);
+  Workload(Operation what, const std::string& closure, Table given,
+           const std::vector<std::string>& wanted);
 
   /// Over all the columns and the statuses.
   Batch batch();
-  /// Overwrites the outputs, so that a path that skips some is caught.
-  void spoil_outputs();
+  /// The same call with copies of the columns in `memory`, as columns or as an array of structs.
+  Batch batch_in(std::span<double> memory, bool as_structs);
+  std::size_t doubles() const { return cells * (inputs.size() + outputs.size()); }
 
+  /// Runs a batch of this call, and throws unless it writes what the kernels for one lane give.
+  void check(const Evaluator& evaluator, const Batch& batch) const;
+
+  Operation operation;
+  Method method;
   std::size_t cells;
   Table inputs;
   Table outputs;
   std::vector<Status> statuses;
 };
 
-/// A gas for each cell of a workload, and room for the result of the implicit step.
-struct RelaxWorkload {
-  explicit RelaxWorkload(const Workload& fields);
-
-  Batch batch();
-  /// Throws unless every cell was solved, and the gas gained the energy that the light lost.
-  void check() const;
-
-  const Workload& light;
-  Table gas;
-  Table outputs;
-  std::vector<Status> statuses;
-};
-
-/// Throws unless the outputs agree with `expected`, to round-off of the density that they go with.
-void check_outputs(const Workload& workload, const Table& expected, const std::string& path);
+/// The 14 fields of seeded mixed states.
+Table mixed_fields(std::size_t cells);
+/// Only E and F.
+Table energy_fields(Table fields);
+/// With a gas and a step for each cell.
+Table with_gas(Table fields);
+/// A tenth of the cells get too large a flux, or a negative variance.
+Table with_damage(Table fields);
 
 }  // namespace radclosure::bench

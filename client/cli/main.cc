@@ -40,6 +40,9 @@ void add_bench(CLI::App& root) {
       ->check(CLI::Range(1000, 100'000'000).description(""))
       ->type_name("N")
       ->capture_default_str();
+  app.add_option("--only", options->parts, "Run only these parts")
+      ->delimiter(',')
+      ->check(CLI::IsMember(bench::part_names()));
   add_simd_target(app, options->simd_target);
   app.callback([options] { bench::run(*options); });
 }
