@@ -62,7 +62,8 @@ add_dependencies(service_tests kernel_tests radclosure radclosure_hydro remote_o
 
 # These are few enough to build again with each sanitizer.
 radclosure_tests(cluster_tests
-  client/cpp/sharing_test.cc common/engine/any_bits_test.cc server/concurrency_test.cc)
+  client/cpp/sharing_test.cc common/engine/any_bits_test.cc server/concurrency_test.cc
+  support/grpc_ordering.cc)
 target_link_libraries(cluster_tests
   PRIVATE radclosure::test_programs radclosure::remote radclosure::server)
 add_subdirectory(fuzz)

@@ -26,7 +26,8 @@ cmake --build "$build" --parallel "$(nproc)" --target "${targets[@]}"
 
 # Reports go to files, since tests expect some of the programs that they start to fail.
 rm -f "$build"/report.*
-export ASAN_OPTIONS=log_path=$build/report UBSAN_OPTIONS=log_path=$build/report:print_stacktrace=1
+export ASAN_OPTIONS=log_path=$build/report:allocator_may_return_null=1
+export UBSAN_OPTIONS=log_path=$build/report:print_stacktrace=1
 export TSAN_OPTIONS=log_path=$build/report:ignore_noninstrumented_modules=1
 trap 'if compgen -G "$build/report.*" >/dev/null; then head -n 60 "$build"/report.*; exit 1; fi' EXIT
 
@@ -35,5 +36,7 @@ if [[ $kind == thread ]]; then
 else
   "$build/tests/cluster_tests" --gtest_brief=1
   cd tests
-  RADCLOSURE_BUILD=$build /usr/bin/python3 -B -m pytest -q --tb=short "${scripts[@]}"
+  # Python cannot load a sanitized library, and the sanitizer holds on to freed memory.
+  RADCLOSURE_BUILD=$build /usr/bin/python3 -B -m pytest -q --tb=short "${scripts[@]}" \
+    -k 'not (fallback and python) and not memory_is_flat'
 fi
