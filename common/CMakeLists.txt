@@ -40,7 +40,7 @@ target_compile_definitions(radclosure_tangents PRIVATE
 
 radclosure_library(embedded
   ${differentiable_sources} $<TARGET_OBJECTS:radclosure_tangents>
-  closures/diffusion.cc closures/grad.cc closures/repair.cc
+  closures/diffusion.cc closures/grad.cc closures/principal_axes.cc closures/repair.cc
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
   coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
   coupling/general_step.cc coupling/grey_step.cc coupling/relax.cc coupling/settle.cc coupling/stepper.cc

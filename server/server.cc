@@ -1,5 +1,6 @@
 #include "server/server.h"
 
+#include <absl/synchronization/mutex.h>
 #include <grpc/grpc.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
@@ -79,6 +80,7 @@ Server::Server(const ServerOptions& options, std::shared_ptr<spdlog::logger> log
     : parts_(std::make_unique<Parts>(options, std::move(log))) {
   Parts& p = *parts_;
   wire::settle_heap();
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);  // Debian leaves it on
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   if (!options.metrics.empty()) p.expose_metrics();

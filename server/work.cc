@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <system_error>
 
-#include "common/core/batch_shape.h"
 #include "common/core/refuse.h"
 #include "common/core/statuses.h"
 #include "common/wire/protocol.h"
@@ -64,7 +63,6 @@ void Work::view_columns() {
     batch_->input(column.name, {next, length});
     next += length;
   }
-  check_shape(*batch_);
 }
 
 bool Work::admit(bool may_be_slow) {

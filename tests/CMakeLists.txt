@@ -18,7 +18,7 @@ endfunction()
 add_compile_options(-O1)
 
 radclosure_tests(kernel_tests
-  common/closures/accuracy_test.cc
+  common/closures/accuracy_test.cc common/closures/principal_axes_test.cc
   common/closures/grad14_test.cc common/closures/m1_test.cc common/closures/repair_test.cc
   common/closures/two_moment_test.cc common/coupling/hard_cases_test.cc
   common/coupling/relax_test.cc common/coupling/sweep_test.cc common/engine/code_units_test.cc

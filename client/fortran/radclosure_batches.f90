@@ -20,6 +20,8 @@ module radclosure_batches
     type(setting), allocatable, private :: options(:)
     type(column_list), private :: inputs, viewed_outputs, results
     character(:), allocatable, private :: fault
+    ! The last request, and its outputs' names, which would take another call to a server.
+    character(:), allocatable, private :: planned, planned_names
   contains
     procedure :: closure
     procedure :: view_input
@@ -242,6 +244,31 @@ contains
     if (.not. allocated(batch%status)) allocate (batch%status(cells))
   end subroutine
 
+  subroutine plan(evaluator, operation, batch, handle, wanted, ierr)
+    type(c_ptr), intent(in) :: evaluator, handle
+    integer(c_int), intent(in) :: operation
+    type(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: wanted
+    integer, intent(out) :: ierr
+    character(:), allocatable :: request
+    type(c_ptr) :: text
+    integer :: i
+
+    request = achar(operation) // batch%closure_name // to_c(wanted)
+    do i = 1, size(batch%options)
+      request = request // to_c(batch%options(i)%name) // to_c(batch%options(i)%text)
+    end do
+    ierr = radclosure_ok
+    if (allocated(batch%planned)) then
+      if (batch%planned == request) return
+    end if
+    ierr = c_outputs(evaluator, operation, handle, to_c(wanted), text)
+    if (ierr /= radclosure_ok) return
+    call copy_from_c(text, batch%planned_names)
+    call c_free(text)
+    batch%planned = request
+  end subroutine
+
   ! The C batch remembers a setter's failure, so only the calls that use it are checked.
   subroutine run_batch(evaluator, operation, batch, wanted, ierr)
     type(c_ptr), intent(in) :: evaluator
@@ -249,8 +276,7 @@ contains
     type(radclosure_batch), intent(inout), target :: batch
     character(*), intent(in) :: wanted
     integer, intent(out) :: ierr
-    character(:), allocatable :: names
-    type(c_ptr) :: handle, text
+    type(c_ptr) :: handle
     integer(c_size_t) :: cells, not_ok
     integer :: i
 
@@ -272,11 +298,9 @@ contains
     do i = 1, size(batch%options)
       ierr = c_batch_set_option(handle, to_c(batch%options(i)%name), to_c(batch%options(i)%text))
     end do
-    ierr = c_outputs(evaluator, operation, handle, to_c(wanted), text)
+    call plan(evaluator, operation, batch, handle, wanted, ierr)
     if (ierr == radclosure_ok) then
-      call copy_from_c(text, names)
-      call c_free(text)
-      call prepare_results(batch, names, cells)
+      call prepare_results(batch, batch%planned_names, cells)
       call name_columns(batch%inputs, c_batch_set_input)
       call name_columns(batch%viewed_outputs, c_batch_set_output)
       call name_columns(batch%results, c_batch_set_output)

@@ -16,6 +16,7 @@ namespace radclosure::HWY_NAMESPACE {
 
 void close_m1(Tile& tile, const M1Rows& rows) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    tile.ahead.fetch();
     const Cells cells(tile, i);
     const M1 closed = m1(cells.vector(rows.energy.flux_factor));
     cells.set(rows.pressure, cells.scalar(rows.energy.fields) * closed.pressure);

@@ -1,9 +1,10 @@
 #include "common/closures/repair.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <array>
 #include <utility>
+
+#include "common/closures/principal_axes.h"
 
 namespace radclosure {
 namespace {
@@ -91,18 +92,17 @@ void repair_quadratic(Tile& tile, const QuadraticRows& rows, std::size_t cell_in
   scaled(2, 2) = q / unit - scaled(0, 0) - scaled(1, 1);
   scaled -= q / unit * f * f.transpose();
 
-  // The iterative solver, since the closed form loses half the digits of a double eigenvalue.
-  const Eigen::SelfAdjointEigenSolver<Matrix3d> solver(scaled);
-  const bool physical = solver.eigenvalues()[0] >= -kRoundOff * (q / unit);
+  const auto [variances, axes] = principal_axes(scaled);
+  const bool physical = variances.minCoeff() >= -kRoundOff * (q / unit);
   if (physical && q > 0) {
     cell.set(rows.covariance, scaled * (unit / q), kComponents.size());
     return;
   }
   const double t = std::max(1 - f.squaredNorm(), 0.0);
-  Vector3d weights = solver.eigenvalues().cwiseMax(0.0);
+  Vector3d weights = variances.cwiseMax(0.0);
   if (weights.sum() == 0) weights.setOnes();
-  const Matrix3d covariance = solver.eigenvectors() * (t * (weights / weights.sum())).asDiagonal() *
-                              solver.eigenvectors().transpose();
+  const Matrix3d covariance =
+      axes * (t * (weights / weights.sum())).asDiagonal() * axes.transpose();
   cell.set(rows.covariance, covariance, kComponents.size());
   if (physical) return;
   // An |f| that rounding left above 1 would leave a negative variance again.

@@ -9,13 +9,16 @@ namespace {
 
 template <class Columns>
 void check_distinct(const Columns& columns, std::string_view role) {
-  std::vector<std::string_view> names;
+  // Hashes sort faster than text, which counts in a small call.
+  std::vector<std::pair<std::size_t, std::string_view>> names;
   names.reserve(columns.size());
-  for (const auto& column : columns) names.emplace_back(column.name);
+  for (const auto& column : columns) {
+    names.emplace_back(std::hash<std::string>()(column.name), column.name);
+  }
   std::sort(names.begin(), names.end());
   const auto repeated = std::adjacent_find(names.begin(), names.end());
   if (repeated != names.end()) {
-    refuse("{} column {} is given twice; give it once", role, quote(*repeated));
+    refuse("{} column {} is given twice; give it once", role, quote(repeated->second));
   }
 }
 

@@ -29,20 +29,25 @@ struct alignas(kCacheLineBytes) Row {
 /// A row's place in its tile. The components of a vector or tensor take consecutive rows.
 using RowIndex = std::size_t;
 
-/// Brings the next tile's part of the caller's columns into the cache, one column a call.
-/// A long stage calls it now and then, so that memory works while the stage computes.
+/// The memory that the next tile will use, as stretches of one row's length.
+struct Stretch {
+  const double* start;  ///< for the batch's first tile
+  std::size_t stride;
+};
+
+/// Brings the next tile's part of the caller's arrays into the cache, a stretch at each call.
+/// A stage calls it now and then, so that memory works while the stage computes.
 struct Prefetcher {
-  std::span<const double* const> columns = {};
+  std::span<const Stretch> stretches = {};
   std::size_t first = 0;
 
   void fetch() {
-    if (columns.empty()) return;
-    // By the end of each line's worth: an unaligned column's first line came with this tile.
+    if (stretches.empty()) return;
+    const double* const start = stretches.front().start + first * stretches.front().stride;
+    // By the end of each line's worth: an unaligned stretch's first line came with the one before.
     constexpr std::size_t kStep = kCacheLineBytes / sizeof(double);
-    for (std::size_t i = kStep - 1; i < kTileCells; i += kStep) {
-      __builtin_prefetch(columns.front() + first + i);
-    }
-    columns = columns.subspan(1);
+    for (std::size_t i = kStep - 1; i < kTileCells; i += kStep) __builtin_prefetch(start + i);
+    stretches = stretches.subspan(1);
   }
 };
 

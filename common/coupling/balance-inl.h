@@ -133,7 +133,8 @@ struct Tendency {
 
 HWY_INLINE Tendency balance_heat(const Before& before, const GasSettings& settings,
                                  const Rates& rates, const Motion& motion, const Mixture& w,
-                                 Real seen, const Response& light, const Balance& now, Mask going) {
+                                 Real seen, const Response& light, const Balance& now,
+                                 Real last_step, Mask going) {
   // The floor keeps the slope of a beam's T(u, n) from vanishing. It does not move the root.
   const Real seen_slope = light.seen.slope.x;
   const Real kept_slope = max(light.kept.slope.x, 1e-3 * seen_slope / motion.gas.gamma);
@@ -156,7 +157,7 @@ HWY_INLINE Tendency balance_heat(const Before& before, const GasSettings& settin
           kt,
           mul_add(from_black * gas.black_slope, kt, from_neutral * neutral),
           {gas.gas_share * given.x, gas.gas_share * given.y, gas.gas_share - 1.0},
-          gas.sound & (abs(source - now.source) <= mul_add(kLastStep, w.size, kLeastNormal))};
+          gas.sound & (abs(source - now.source) <= mul_add(last_step, w.size, kLeastNormal))};
 }
 
 /// Newton's step for du.
@@ -208,10 +209,10 @@ HWY_INLINE Nudge balance_momentum(const Before& before, const GasSettings& setti
           1e-14 * gas.gamma * terms * inverse};
 }
 
-/// Improves the lanes that are `going`, and returns those that have converged.
+/// Improves the lanes that are `going`, and returns those whose step has fallen to `last_step`.
 HWY_NOINLINE inline Mask find_balance(const Before& before, const GasSettings& settings,
-                                      const Rates& rates, const Excess& excess, Mask going,
-                                      Balance& now) {
+                                      const Rates& rates, const Excess& excess, Real last_step,
+                                      Mask going, Balance& now) {
   constexpr int kMostRounds = 150;
   constexpr double kLongestRapidity = 0.7;
   Mask converged = no_lanes();
@@ -222,7 +223,8 @@ HWY_NOINLINE inline Mask find_balance(const Before& before, const GasSettings& s
     const Real seen = seen_by(motion.gas, before.light);
     const Mixture w = mixture_of(before.light, seen, now.source);
     const Response light = respond(before.light, rates, motion.gas, w, excess.along);
-    const Tendency heat = balance_heat(before, settings, rates, motion, w, seen, light, now, going);
+    const Tendency heat =
+        balance_heat(before, settings, rates, motion, w, seen, light, now, last_step, going);
     Balance next = heat.balance;
     Mask settled = heat.settled;
     if (settings.moves()) {
@@ -233,7 +235,7 @@ HWY_NOINLINE inline Mask find_balance(const Before& before, const GasSettings& s
                                            select(ready, change, 0.0));
       const Real length = sqrt(rapidity_squared(motion.gas, nudge.du));
       const Real moved = min(sqrt(rapidity_squared(motion.gas, now.du)), 1.0);
-      settled = settled & (length <= mul_add(kLastStep, moved, nudge.rounding));
+      settled = settled & (length <= mul_add(last_step, moved, nudge.rounding));
 
       const Mask swings = dot(nudge.du, last) < -0.5 * square(last);
       damping =

@@ -18,6 +18,10 @@ namespace {
 // How closely the closure must agree with what the balance assumed of it.
 constexpr double kTolerance = 1e-11;
 
+constexpr double kRoughStep = 1e-2;
+constexpr double kRoughAbove = 1e-6;
+constexpr int kRoughRounds = 2;
+
 enum class Model {
   kAsGiven,
   // Mean opacities can imply negative scattering, under which a beam's F would outlast its E.
@@ -127,12 +131,12 @@ class VectorStep {
   }
 
   // Balances the gas, with an opacity that follows it. Returns the lanes that have converged.
-  HWY_INLINE Mask balance_gas(Mask going, Model model, const Corrections& x,
+  HWY_INLINE Mask balance_gas(Mask going, Model model, const Corrections& x, Real last_step,
                               TemperatureSearch& search, Balance& balance) {
     constexpr int kMostRounds = 150;
     const Excess excess = excess_in(x);
     if (!step_.medium.varies)
-      return find_balance(before_, step_.gas, rates_, excess, going, balance);
+      return find_balance(before_, step_.gas, rates_, excess, last_step, going, balance);
     Mask sound = going;
     search.restart();
     for (int round = 0; round < kMostRounds && any(going); ++round) {
@@ -141,7 +145,8 @@ class VectorStep {
       // The source goes with the rates, or a thick cell's J would change by their ratio.
       const Real scaled = balance.source * (rates_.extinction() / last.extinction());
       balance.source = select(going & is_finite(scaled), scaled, balance.source);
-      sound = sound & ((!going) | find_balance(before_, step_.gas, rates_, excess, going, balance));
+      sound = sound & ((!going) |
+                       find_balance(before_, step_.gas, rates_, excess, kLastStep, going, balance));
       going = search.advance(balance.kt, going & sound);
     }
     return sound & !going;
@@ -167,8 +172,11 @@ class VectorStep {
     TemperatureSearch search(before_.matter.kt);
     Balance balance = first_balance(before_, step_.gas, rates_, going);
     Mask converged = no_lanes();
+    // While the corrections are still far off, a rough balance serves as well.
+    const bool has_far_to_go = model == Model::kAsGiven && step_.system.highest >= 2;
+    Mask rough = has_far_to_go ? square(before_.matter.first.v) > kRoughAbove : no_lanes();
     for (int round = 0; round < kMostRounds; ++round) {
-      going = balance_gas(going, model, x, search, balance);
+      going = balance_gas(going, model, x, select(rough, kRoughStep, kLastStep), search, balance);
       const Motion motion = motion_after(before_.matter, step_.gas, balance.du);
       const Trial trial = trial_at(balance, motion.gas, x);
       going = going & !is_overdrawn(trial);
@@ -185,7 +193,8 @@ class VectorStep {
       const Real tolerance =
           min(mul_add(1e-15, square(square(motion.gas.gamma)), kTolerance), 1e-6);
       const Real left = mismatch(x, update, unknowns);
-      const Mask done = model == Model::kSimplest ? going : going & (left <= tolerance);
+      const Mask done = model == Model::kSimplest ? going : going & !rough & (left <= tolerance);
+      rough = round < kRoughRounds ? rough & (left > kRoughAbove) : no_lanes();
       converged = converged | done;
       going = going & !done & is_finite(left);
       if (!any(going)) break;

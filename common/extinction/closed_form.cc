@@ -34,6 +34,7 @@ HWY_INLINE Real spared(const Cells& cells, const ExtinctionRows& k) {
 // Absorption takes from every angular order, and scattering from all but the isotropic one.
 void grey_extinction(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    tile.ahead.fetch();
     const Cells cells(tile, i);
     const Gas gas = checked_gas(cells, k.velocity);
     const Real chi_a = cells.scalar(k.chi_a);

@@ -70,9 +70,6 @@ HWY_INLINE Real sqrt(Real a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
 HWY_INLINE Real log(Real a) { return {hn::Log(Tag(), a.low), hn::Log(Tag(), a.high)}; }
 /// For arguments up to 706.
 HWY_INLINE Real exp(Real a) { return {hn::Exp(Tag(), a.low), hn::Exp(Tag(), a.high)}; }
-HWY_INLINE Real bitwise_or(Real a, Real b) {
-  return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)};
-}
 
 /// a b + c
 HWY_INLINE Real mul_add(Real a, Real b, Real c) {

@@ -13,20 +13,26 @@ constexpr std::uint64_t tag_of(int number, WireType type) {
 }
 
 // Seven bits to a byte, lowest first. The eighth says that more follow.
-std::string varint(std::uint64_t value) {
-  std::string bytes;
+void append_varint(std::uint64_t value, std::string& bytes) {
   for (; value >= 0x80; value >>= 7U) bytes += static_cast<char>(value | 0x80U);
-  return bytes + static_cast<char>(value);
+  bytes += static_cast<char>(value);
+}
+
+std::string two_varints(std::uint64_t first, std::uint64_t second) {
+  std::string bytes;
+  append_varint(first, bytes);
+  append_varint(second, bytes);
+  return bytes;
 }
 
 }  // namespace
 
 std::string integer_field(int number, std::uint64_t value) {
-  return varint(tag_of(number, kVarint)) + varint(value);
+  return two_varints(tag_of(number, kVarint), value);
 }
 
 std::string field_start(int number, std::size_t bytes) {
-  return varint(tag_of(number, kDelimited)) + varint(bytes);
+  return two_varints(tag_of(number, kDelimited), bytes);
 }
 
 std::string bytes_field(int number, std::string_view bytes) {
@@ -64,6 +70,11 @@ Bytes Bytes::take(std::size_t count) {
 }
 
 std::uint64_t Bytes::take_varint() {
+  // Most are one byte, and not the last of their slice.
+  if (size_ > 0 && offset_ + 1 < slice_->size() && slice_->begin()[offset_] < 0x80) {
+    --size_;
+    return slice_->begin()[offset_++];
+  }
   std::uint64_t value = 0;
   for (unsigned shift = 0; shift < 64; shift += 7) {
     const Bytes front = take(1);

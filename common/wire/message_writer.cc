@@ -1,5 +1,6 @@
 #include "common/wire/message_writer.h"
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <utility>
@@ -11,6 +12,9 @@ namespace radclosure::wire {
 namespace {
 
 static_assert(std::endian::native == std::endian::little, "columns are little-endian");
+
+// Up to here, one more copy costs less than gRPC's handling of many slices.
+constexpr std::size_t kMostCopiedBytes = 32768;
 
 // Unlike gRPC's own allocation, this throws when memory runs out, and does not abort.
 grpc::Slice new_block(std::size_t bytes) {
@@ -41,7 +45,21 @@ Strided<Status> MessageWriter::add_statuses(int field, std::size_t count) {
   return {static_cast<Status*>(add_part(field_start(field, bytes), bytes)), count};
 }
 
+grpc::ByteBuffer MessageWriter::in_one_slice() const {
+  std::size_t size = used_;
+  for (const Part& part : parts_) size += part.framing.size();
+  const grpc::Slice whole(size);
+  auto* next = const_cast<std::uint8_t*>(whole.begin());
+  const std::uint8_t* values = block_.begin();
+  for (const auto& [framing, bytes] : parts_) {
+    next = std::copy_n(std::exchange(values, values + bytes), bytes,
+                       std::copy(framing.begin(), framing.end(), next));
+  }
+  return {&whole, 1};
+}
+
 grpc::ByteBuffer MessageWriter::finish() const {
+  if (used_ <= kMostCopiedBytes) return in_one_slice();
   std::vector<grpc::Slice> slices;
   slices.reserve(2 * parts_.size());
   std::size_t first = 0;

@@ -33,6 +33,7 @@ class MessageWriter {
   };
 
   void* add_part(std::string framing, std::size_t bytes);
+  grpc::ByteBuffer in_one_slice() const;
 
   grpc::Slice block_;
   std::size_t used_ = 0;

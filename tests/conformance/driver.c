@@ -41,6 +41,9 @@ static void run(const radclosure_evaluator* evaluator, char** words) {
   check(strcmp(words[0], "evaluate") == 0 ? radclosure_evaluate(evaluator, batch, NULL)
         : strcmp(words[0], "relax") == 0  ? radclosure_relax(evaluator, batch, NULL)
                                           : radclosure_initialize(evaluator, batch, NULL));
+  for (long more = words[8] ? strtol(words[8], NULL, 10) : 0; more > 0; --more) {
+    check(radclosure_evaluate(evaluator, batch, NULL));
+  }
   radclosure_batch_destroy(batch);
 
   file = fopen(words[7], "wb");

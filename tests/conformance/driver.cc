@@ -49,6 +49,9 @@ int main(int argc, char** argv) try {
                          : words[0] == "relax"  ? kRelax
                                                 : kInitialize;
   evaluator->start(operation, method, batch.status(status)).get();
+  for (int more = words.size() > 8 ? std::stoi(words[8]) : 0; more > 0; --more) {
+    evaluator->run(operation, method, batch);
+  }
 
   std::ofstream file(words[7]);
   write(file, out);

@@ -10,10 +10,10 @@ program driver
   end interface
   type(radclosure_evaluator) :: evaluator
   type(radclosure_batch) :: batch
-  character(4000) :: words(8)
+  character(4000) :: words(9)
   character(:), allocatable :: json, options
   real(8), allocatable :: inputs(:, :), outputs(:, :)
-  integer :: i, cells, ierr
+  integer :: i, cells, more, ierr
 
   do i = 1, size(words)
     call get_command_argument(i, words(i))
@@ -46,6 +46,14 @@ program driver
   call check()
   call batch%get(words(5), outputs, ierr, radclosure_variables_first)
   call check()
+  more = 0
+  if (words(9) /= '') read (words(9), *) more
+  do i = 1, more
+    call batch%set(words(4), inputs, radclosure_variables_first)
+    call evaluator%evaluate(batch, words(5), ierr)
+    call check()
+    call batch%get(words(5), outputs, ierr, radclosure_variables_first)
+  end do
   open (11, file=words(8), access='stream', status='replace')
   write (11) outputs, batch%status
   call evaluator%close()

@@ -9,10 +9,11 @@ def main(operation, *words):
     if operation == "describe":
         print(evaluator.describe())
         return
-    closure, options, inputs, outputs, _, source, target = words
+    closure, settings, inputs, outputs, _, source, target, *more = words
     cells = np.fromfile(source, [(name, "f8") for name in inputs.split(",")])
-    result = getattr(evaluator, operation)(
-        cells, outputs, closure=closure, **dict(pair.split("=") for pair in options.split(",")))
+    options = dict(pair.split("=") for pair in settings.split(","))
+    for _ in range(1 + sum(map(int, more))):
+        result = getattr(evaluator, operation)(cells, outputs, closure=closure, **options)
     with open(target, "wb") as file:
         np.stack([result[name] for name in outputs.split(",")], axis=1).tofile(file)
         result.status.tofile(file)

@@ -24,14 +24,14 @@ class Failure(Exception):
         self.code = done.returncode
 
 
-def send(language, address, operation, closure, options, inputs, outputs, env=None):
+def send(language, address, operation, closure, options, inputs, outputs, env=None, more=0):
     """Returns the outputs by name, with "status"."""
     table = np.stack(np.broadcast_arrays(*inputs.values()), axis=1).astype("f8")
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder) / "in", Path(folder) / "out"
         table.tofile(source)
         done = run(*DRIVERS[language], operation, closure, options, ",".join(inputs),
-                   ",".join(outputs), len(table), source, target, check=False,
+                   ",".join(outputs), len(table), source, target, more, check=False,
                    env={"RADCLOSURE_SERVER": address, **(env or {})})
         if done.returncode != 0:
             raise Failure(done)
