@@ -11,6 +11,7 @@ const definition = loader.loadSync(fileURLToPath(proto), { keepCase: true, defau
 const { ClosureService } = grpc.loadPackageDefinition(definition).radclosure.v1;
 
 const CHUNK_CELLS = 4096;
+const CHUNKS_AHEAD = 4;
 
 const bytesOf = (values) => Buffer.from(values.buffer, values.byteOffset, values.byteLength);
 
@@ -44,7 +45,7 @@ export function connect(address = process.env.RADCLOSURE_SERVER || '127.0.0.1:20
     const cells = lengths.length > 0 ? lengths[0] : 1;
     if (lengths.some((length) => length !== cells)) throw new RangeError('columns differ in length');
     const result = { status: new Uint32Array(cells) };
-    for (let first = 0; first === 0 || first < cells; first += CHUNK_CELLS) {
+    async function send(first) {
       const end = Math.min(first + CHUNK_CELLS, cells);
       const columns = Object.entries(inputs).map(([name, v]) => ({
         name,
@@ -57,6 +58,12 @@ export function connect(address = process.env.RADCLOSURE_SERVER || '127.0.0.1:20
       }
       bytesOf(result.status).set(answer.status, 4 * first);
     }
+    await Promise.all(Array.from({ length: CHUNKS_AHEAD }, async (_, lane) => {
+      const step = CHUNKS_AHEAD * CHUNK_CELLS;
+      for (let first = lane * CHUNK_CELLS; first < Math.max(cells, 1); first += step) {
+        await send(first);
+      }
+    }));
     return result;
   }
 

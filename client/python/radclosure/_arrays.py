@@ -28,6 +28,8 @@ def columns_in(table: Any) -> dict[str, Any]:
 
 def as_doubles(name: str, values: Any) -> Doubles:
     """A masked value becomes NaN, and so its cell is invalid."""
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values
     try:
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
@@ -54,7 +56,7 @@ def select(table: Any, plan: Plan) -> dict[str, Doubles]:
 
 def common_shape(columns: Mapping[str, Doubles]) -> tuple[int, ...]:
     try:
-        return np.broadcast_shapes(*(values.shape for values in columns.values()))
+        return np.broadcast_shapes(*{values.shape for values in columns.values()})
     except ValueError:
         shapes = ", ".join(f"{name} {v.shape}" for name, v in columns.items() if v.ndim > 0)
         raise InvalidArgument(f"the columns' shapes do not broadcast: {shapes}") from None
@@ -62,5 +64,6 @@ def common_shape(columns: Mapping[str, Doubles]) -> tuple[int, ...]:
 
 def flatten(values: Doubles, shape: tuple[int, ...]) -> Doubles:
     """Without a copy, where one stride reaches every cell."""
-    flat = (values if values.size == 1 else np.broadcast_to(values, shape)).reshape(-1)
+    is_whole = values.size == 1 or values.shape == shape
+    flat = (values if is_whole else np.broadcast_to(values, shape)).reshape(-1)
     return flat if flat.flags.aligned and flat.strides[0] % flat.itemsize == 0 else flat.copy()

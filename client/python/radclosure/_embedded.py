@@ -9,7 +9,7 @@ import os
 import sys
 import weakref
 from contextlib import contextmanager
-from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_size_t, c_ssize_t, c_void_p
+from ctypes import POINTER, byref, c_char_p, c_int, c_size_t, c_ssize_t, c_void_p
 from typing import Any, Iterable, Iterator
 
 from ._backend import OPERATIONS, Batch, Request
@@ -30,7 +30,6 @@ _SIGNATURES: dict[str, list[Any]] = {
     "batch_destroy": [None, c_void_p],
     "batch_set_closure": [c_int, c_void_p, c_char_p],
     "batch_set_option": [c_int, c_void_p, c_char_p, c_char_p],
-    "batch_set_constant": [c_int, c_void_p, c_char_p, c_double],
     "batch_set_input": [c_int, c_void_p, c_char_p, c_void_p, c_ssize_t],
     "batch_set_output": [c_int, c_void_p, c_char_p, c_void_p, c_ssize_t],
     "batch_set_status": [c_int, c_void_p, c_void_p, c_ssize_t],
@@ -102,15 +101,15 @@ class Embedded:
         weakref.finalize(self, _call, "close", self._handle).atexit = False
 
     def run(self, request: Request, batch: Batch) -> None:
+        # These run for each column, so they skip _call. The run reports a setter's failure.
+        set_input = _library().radclosure_batch_set_input
+        set_output = _library().radclosure_batch_set_output
         with _c_batch(request, batch.status.size) as handle:
             for name, values in batch.inputs.items():
-                if values.size == 1:
-                    _call("batch_set_constant", handle, name, values[0])
-                else:
-                    stride = values.strides[0] // values.itemsize
-                    _call("batch_set_input", handle, name, values.ctypes.data, stride)
+                stride = 0 if values.size == 1 else values.strides[0] // values.itemsize
+                set_input(handle, name.encode(), values.ctypes.data, stride)
             for name, values in batch.outputs.items():
-                _call("batch_set_output", handle, name, values.ctypes.data, 1)
+                set_output(handle, name.encode(), values.ctypes.data, 1)
             _call("batch_set_status", handle, batch.status.ctypes.data, 1)
             _call("run", self._handle, OPERATIONS.index(request.operation), handle, None)
 
