@@ -54,10 +54,12 @@ def time_ten_times(server):
     with radclosure.connect(server.address) as evaluator:
         for cells in (500_000, 5_000_000):
             inputs = {name: np.resize(CASE[name], cells) for name in FIELDS}
+            before = server.processor_seconds()
             times = [seconds(lambda: evaluator.evaluate(inputs, units="natural"))
                      for _ in range(ROUNDS)]
-            print(f"{cells} cells: {statistics.median(times):.2f} s, "
-                  f"and the server's peak is {server.megabytes():.0f} MB")
+            cost = 1e9 * (server.processor_seconds() - before) / (ROUNDS * cells)
+            print(f"{cells} cells: {statistics.median(times):.2f} s; the server takes {cost:.0f} ns"
+                  f" of a core for each, and its peak is {server.megabytes():.0f} MB")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "common/closures/grad14_constants.h"
-#include "common/closures/grad_settings.h"
 #include "common/closures/repair.h"
+#include "common/grad/settings.h"
 #include "common/speeds/bounds.h"
 
 namespace radclosure {

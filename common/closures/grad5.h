@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/closures/grad_settings.h"
 #include "common/closures/m1.h"
+#include "common/grad/settings.h"
 
 namespace radclosure {
 

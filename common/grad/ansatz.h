@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "common/closures/grad_settings.h"
+#include "common/grad/settings.h"
 #include "common/grad/spinor.h"
 
 namespace radclosure::grad {

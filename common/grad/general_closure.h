@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/closures/grad_settings.h"
+#include "common/grad/settings.h"
 #include "common/speeds/jacobian.h"
 
 namespace radclosure {
