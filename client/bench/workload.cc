@@ -15,8 +15,26 @@
 namespace radclosure::bench {
 namespace {
 
-std::vector<double>& values_of(Table& table, const std::string& name) {
+auto& values_of(auto& table, const std::string& name) {
   return std::ranges::find(table, name, &NamedColumn::name)->values;
+}
+
+// The density that a flux goes with, or null for any other output.
+const std::vector<double>* density_of(const Workload& work, const std::string& output) {
+  if (work.operation != Operation::kEvaluate || output.starts_with("G_")) return nullptr;
+  return &values_of(work.inputs, output[0] == 'P' ? "E" : output.substr(0, 1));
+}
+
+// The gas must gain the energy that the light lost.
+void check_exchange(const Workload& work) {
+  const std::vector<double>& before = values_of(work.inputs, "E");
+  const std::vector<double>& after = values_of(work.outputs, "E");
+  const std::vector<double>& gained = values_of(work.outputs, "dE");
+  for (std::size_t cell = 0; cell < work.cells; ++cell) {
+    const double error = std::abs(after[cell] + gained[cell] - before[cell]);
+    if (error <= 1e-14 * (before[cell] + after[cell])) continue;
+    throw std::runtime_error(fmt::format("the implicit step is wrong in cell {}", cell));
+  }
 }
 
 }  // namespace
@@ -61,13 +79,17 @@ Batch Workload::batch_in(std::span<double> memory, bool as_structs) {
 
 void Workload::check(const Evaluator& evaluator, const Batch& batch) const {
   constexpr std::size_t kBlock = 4096;
-  constexpr double kTolerance = 1e-8;  // of the cell's largest output
+  constexpr double kTolerance = 1e-9;  // of a flux's density, or else of the cell's largest output
   for (const Batch::Output& output : batch.outputs()) {
     for (std::size_t i = 0; i < cells; ++i) output.values[i] = std::numeric_limits<double>::max();
   }
   if ((evaluator.run(operation, method, batch).seen & (kInvalid | kFailed)) != 0) {
     throw std::runtime_error("a cell of the benchmark has failed");
   }
+  if (operation == Operation::kRelax) check_exchange(*this);
+  std::vector<const std::vector<double>*> densities(outputs.size());
+  std::ranges::transform(outputs, densities.begin(),
+                         [&](const NamedColumn& one) { return density_of(*this, one.name); });
   const auto reference = open_embedded({1, simd_targets().back()});
   std::vector<double> expected(kBlock * outputs.size());
   for (std::size_t first = 0; first < cells; first += kBlock) {
@@ -80,9 +102,10 @@ void Workload::check(const Evaluator& evaluator, const Batch& batch) const {
     reference->run(operation, method, again);
     for (std::size_t i = 0; i < got.cells(); ++i) {
       const std::span<const double> cell(&expected[i * outputs.size()], outputs.size());
-      const double size = std::max(std::ranges::max(cell), -std::ranges::min(cell));
+      const double largest = std::max(std::ranges::max(cell), -std::ranges::min(cell));
       for (std::size_t k = 0; k < cell.size(); ++k) {
         const double value = got.outputs()[k].values[i];
+        const double size = densities[k] != nullptr ? (*densities[k])[first + i] : largest;
         if (std::abs(value - cell[k]) <= kTolerance * size) continue;
         throw std::runtime_error(fmt::format("the benchmark got {} = {} in cell {}, instead of {}",
                                              outputs[k].name, value, first + i, cell[k]));

@@ -85,10 +85,11 @@ TEST_F(Protocol, RefusesAWrongRequestAndGoesOn) {
 
 TEST_F(Protocol, RefusesAHugeAnswerToATinyRequest) {
   v1::EvaluateRequest request = request_at_rest({1});
-  for (const std::uint64_t cells : {2'000'000UL, std::numeric_limits<std::uint64_t>::max()}) {
-    request.set_cells(cells);
-    expect_refusal(request, grpc::StatusCode::RESOURCE_EXHAUSTED, {"--max-c", "at most"});
-  }
+  request.set_cells(2'000'000);
+  expect_refusal(request, grpc::StatusCode::RESOURCE_EXHAUSTED,
+                 {"--max-constant-answer", "over 4 MiB", "at most"});
+  request.set_cells(std::numeric_limits<std::uint64_t>::max());
+  expect_refusal(request, grpc::StatusCode::RESOURCE_EXHAUSTED, {"--max-cells", "at most 4000000"});
 }
 
 TEST_F(Protocol, AStreamAnswersInOrderUpToAWrongRequest) {
