@@ -8,6 +8,7 @@ cmake_dependent_option(RADCLOSURE_PROGRAMS "Build the server, the command line a
                        ${PROJECT_IS_TOP_LEVEL} RADCLOSURE_SERVICE OFF)
 option(RADCLOSURE_C "Build the shared library for C, Fortran and Python" ON)
 option(RADCLOSURE_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
+option(RADCLOSURE_SIMD "Build the kernels for vector instructions, and not only for one lane" ON)
 option(RADCLOSURE_TESTS "Build the tests" OFF)
 option(RADCLOSURE_WERROR "Treat warnings as errors" OFF)
 set(RADCLOSURE_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
@@ -20,6 +21,9 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
 
 if(RADCLOSURE_TESTS AND RADCLOSURE_PROGRAMS)
   enable_language(Fortran)
@@ -34,8 +38,22 @@ include(GNUInstallDirs)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
+# Most of a file's time goes to the headers of gRPC, Eigen and the standard library. So a target's
+# files in one folder are compiled as one unit, and their local names must differ.
+function(radclosure_merge_by_folder target)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources INCLUDE REGEX "\\.cc$")
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER "in_${folder}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # The settings for all code that is written by hand.
 function(radclosure_own_code target)
+  radclosure_merge_by_folder(${target})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(${target} PRIVATE fmt::fmt)
   # A host project's fast-math would break every check for NaN.

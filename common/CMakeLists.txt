@@ -13,8 +13,7 @@ radclosure_public_headers(radclosure_interface include)
 target_compile_features(radclosure_interface PUBLIC cxx_std_20)
 target_link_libraries(radclosure_interface
   PRIVATE Threads::Threads $<BUILD_INTERFACE:FastFloat::fast_float>)
-set_source_files_properties(core/evaluator.cc PROPERTIES
-  COMPILE_DEFINITIONS RADCLOSURE_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(radclosure_interface PRIVATE RADCLOSURE_VERSION="${PROJECT_VERSION}")
 
 # Highway's settings. Every target is built, with one lane as the last resort. The vectors of SVE
 # and RVV have no fixed size, so they cannot be members of a struct.
@@ -25,8 +24,16 @@ if(RADCLOSURE_SANITIZE)  # each target takes minutes to compile then
   string(APPEND disabled_targets |HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)
 endif()
 target_compile_definitions(radclosure_highway INTERFACE
-  HWY_COMPILE_ALL_ATTAINABLE HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=(${disabled_targets})")
+  $<IF:$<BOOL:${RADCLOSURE_SIMD}>,HWY_COMPILE_ALL_ATTAINABLE,HWY_COMPILE_ONLY_SCALAR>
+  HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=(${disabled_targets})")
 target_compile_options(radclosure_highway INTERFACE -fno-math-errno)
+
+# Such a file includes itself once for each target, so it is merged with no other.
+function(radclosure_per_target_sources)
+  if(RADCLOSURE_SIMD)
+    set_source_files_properties(${ARGN} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endif()
+endfunction()
 
 # These closures are compiled once more on dual numbers (simd/dual.h), for their exact derivatives.
 # That uses the one-lane target, under another name.
@@ -38,16 +45,20 @@ target_link_libraries(radclosure_tangents PRIVATE radclosure::interface hwy::hwy
 target_compile_definitions(radclosure_tangents PRIVATE
   RADCLOSURE_TANGENT HWY_COMPILE_ONLY_SCALAR N_SCALAR=N_TANGENT)
 
+set(kernel_sources ${differentiable_sources} closures/diffusion.cc coupling/grey_step.cc
+  coupling/settle.cc engine/driver.cc extinction/closed_form.cc extinction/emission.cc
+  extinction/response.cc geometry/tensor_map.cc geometry/triad.cc speeds/bounds.cc)
+radclosure_per_target_sources(${kernel_sources})
+
 radclosure_library(embedded
-  ${differentiable_sources} $<TARGET_OBJECTS:radclosure_tangents>
-  closures/diffusion.cc closures/grad.cc closures/principal_axes.cc closures/repair.cc
+  ${kernel_sources} $<TARGET_OBJECTS:radclosure_tangents>
+  closures/grad.cc closures/principal_axes.cc closures/repair.cc
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
   coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
-  coupling/general_step.cc coupling/grey_step.cc coupling/relax.cc coupling/settle.cc coupling/stepper.cc
-  engine/catalogue.cc engine/driver.cc engine/engine.cc engine/program.cc
-  extinction/closed_form.cc extinction/emission.cc extinction/extinction.cc extinction/general.cc
-  extinction/multipoles.cc extinction/response.cc
-  geometry/curved_space.cc geometry/tensor_map.cc geometry/triad.cc
+  coupling/general_step.cc coupling/relax.cc coupling/stepper.cc
+  engine/catalogue.cc engine/engine.cc engine/program.cc
+  extinction/extinction.cc extinction/general.cc extinction/multipoles.cc
+  geometry/curved_space.cc
   grad/ansatz.cc grad/basis.cc grad/coefficients.cc grad/frame_search.cc grad/general_closure.cc
   grad/linearised.cc grad/polynomial.cc grad/spinor.cc grad/weights.cc
   light/initialize.cc
@@ -55,7 +66,7 @@ radclosure_library(embedded
   opacity/mean_table.cc opacity/mean_table_file.cc opacity/named_processes.cc opacity/process.cc
   opacity/processes.cc opacity/spectral_law.cc opacity/spectrum_text.cc
   simd/target.cc
-  speeds/bounds.cc speeds/jacobian.cc speeds/speeds.cc)
+  speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
   PRIVATE hwy::hwy TBB::tbb "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")
 

@@ -9,6 +9,8 @@ target_link_libraries(radclosure_test_support PUBLIC radclosure::exact GTest::gt
 function(radclosure_tests name)
   add_executable(${name} ${ARGN})
   radclosure_own_code(${name})
+  # The folders of the tests are small, so a whole program is one unit.
+  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP all)
   target_link_libraries(${name} PRIVATE radclosure::test_support GTest::gtest_main)
   gtest_discover_tests(${name} NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES TIMEOUT 300)

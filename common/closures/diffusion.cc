@@ -30,7 +30,7 @@ HWY_INLINE Real levermore_pomraning(Real r) {
 }
 
 // λ(R)
-HWY_INLINE Real limit(FluxLimiter limiter, Real r) {
+HWY_INLINE Real flux_limiter(FluxLimiter limiter, Real r) {
   if (limiter == FluxLimiter::kLevermorePomraning) return levermore_pomraning(r);
   if (limiter == FluxLimiter::kLarsen) return 1.0 / sqrt(mul_add(r, r, 9.0));
   if (limiter == FluxLimiter::kBruenn) return 1.0 / (3.0 + r);
@@ -55,7 +55,7 @@ void diffuse(Tile& tile, const DiffusionKernel& k) {
     const Vector n = select(sloped, -1.0 / length, 0.0) * scaled;
     const Real r = select(sloped, min(abs(largest / e * length / chi), kTransparent), 0.0);
 
-    const Real lambda = limit(k.limiter, r);
+    const Real lambda = flux_limiter(k.limiter, r);
     const Real f = lambda * r;
     const Real eddington = mul_add(f, f, lambda);
     const Real across = 0.5 * (1.0 - eddington);

@@ -26,8 +26,8 @@ constexpr std::array<Shock, 4> kShocks = {{
     {5.0 / 3, 0.08, {1, 6e-3, 0.69, 0.18}, {3.65, 0.0359, 0.189, 1.3}, 1000, 80},
 }};
 
-Setup set_up(const Shock& shock, const radclosure::Evaluator& evaluator,
-             const radclosure::Method& closure, int cells) {
+Setup set_up_shock(const Shock& shock, const radclosure::Evaluator& evaluator,
+                   const radclosure::Method& closure, int cells) {
   Setup setup = {closure,
                  {cells, 1, (shock.upstream + 20) / cells, -shock.upstream},
                  {0.9 * shock.end, shock.end}};
@@ -66,7 +66,7 @@ double flux_variation(const Shock& shock, const Snapshot& shot) {
   return worst;
 }
 
-Figures measure(const Shock& shock, const Run& run) {
+Figures measure_shock(const Shock& shock, const Run& run) {
   const Snapshot& last = run.shots[1];
   double ends = 0;
   for (const auto& [side, k] : {std::pair(shock.left, 0), {shock.right, last.grid.nx - 1}}) {
@@ -85,8 +85,8 @@ Problem farris_shock(int number) {
   const Shock& shock = kShocks.at(number - 1);
   return {
       fmt::format("farris{}", number), number == 1 ? 200 : 400,
-      std::bind_front(set_up, std::cref(shock)), std::bind_front(measure, std::cref(shock)),
-      [&shock](const std::vector<Run>& runs) {
+      std::bind_front(set_up_shock, std::cref(shock)),
+      std::bind_front(measure_shock, std::cref(shock)), [&shock](const std::vector<Run>& runs) {
         const auto states = [&](double left, double right) {
           return Curve{
               "published states", {-shock.upstream, 0, 0, 20}, {left, left, right, right}, true};

@@ -45,8 +45,8 @@ Figures measure_pulse(const Run& run) {
           {"error", relative_error(shot["E"], exact_pulse(shot))}};
 }
 
-std::vector<Panel> draw(const std::vector<Run>& runs,
-                        const std::function<Field(const Snapshot&)>& exact) {
+std::vector<Panel> draw_pulse(const std::vector<Run>& runs,
+                              const std::function<Field(const Snapshot&)>& exact) {
   std::vector<Panel> panels;
   for (const Snapshot& shot : runs[0].shots) {
     panels.push_back(profiles(panels.empty() ? "E at the start" : "E at the end",
@@ -79,7 +79,8 @@ Problem diffusing_pulse() {
             };
             return setup;
           },
-          measure_pulse, [](const std::vector<Run>& runs) { return draw(runs, exact_pulse); }};
+          measure_pulse,
+          [](const std::vector<Run>& runs) { return draw_pulse(runs, exact_pulse); }};
 }
 
 // A pulse of a beam fades in a thin, cold gas. This shows the order of the whole scheme.
@@ -96,7 +97,7 @@ Problem fading_pulse() {
       [](const Run& run) {
         return Figures{{"error", relative_error(run.shots[1]["E"], exact_fading(run.shots[1]))}};
       },
-      [](const std::vector<Run>& runs) { return draw(runs, exact_fading); }};
+      [](const std::vector<Run>& runs) { return draw_pulse(runs, exact_fading); }};
 }
 
 }  // namespace hydro

@@ -12,7 +12,7 @@ using exact::isotropic;
 using exact::star;
 using exact::thermal_spectrum;
 
-constexpr int kTrials = 50;
+constexpr int kGases = 50;
 
 Method power_law(double psi, const std::string& expand_at) {
   return natural("grad14", {{"psi", std::to_string(psi)}, {"expand-at", expand_at}});
@@ -47,7 +47,7 @@ ON_EVERY_TARGET(Extinction);
 TEST_P(Extinction, IsZeroInATransparentGas) {
   RandomFields random(1);
   for (const Method& method : every_kind_of_method()) {
-    for (int trial = 0; trial < kTrials; ++trial) {
+    for (int trial = 0; trial < kGases; ++trial) {
       const Cell light = fields(random.mixed());
       const Result got = close(with(light, gas(random.velocity(0.99), 3, 0, 0)), method);
       for (const auto& [name, value] : got.values) {
@@ -66,7 +66,7 @@ TEST_P(Extinction, IsZeroForABlackBodyThatMovesWithTheGas) {
     for (const double speed : {0.01, 0.99}) {
       // The lab's Q is γ³ times the gas's, and its rounding is contracted with u three times: γ⁶.
       const double tolerance = 1e-14 / std::pow(1 - speed * speed, 3);
-      for (int trial = 0; trial < kTrials; ++trial) {
+      for (int trial = 0; trial < kGases; ++trial) {
         const Vector3d v = speed * random.direction();
         const Moments light = isotropic(spectrum, v);
         const Result got = close(with(fields(light), gas(v, 2, 1, 1)), method);
@@ -84,7 +84,7 @@ TEST_P(Extinction, IsZeroForABlackBodyThatMovesWithTheGas) {
 
 TEST_P(Extinction, AbsorbsABeamAtItsDopplerShiftedRate) {
   RandomFields random(3);
-  for (int trial = 0; trial < kTrials; ++trial) {
+  for (int trial = 0; trial < kGases; ++trial) {
     const Vector3d n = random.direction();
     const Vector3d v = random.velocity(0.95);
     const Moments beam = star({1, 3, 11}, n, 0);
@@ -96,7 +96,7 @@ TEST_P(Extinction, AbsorbsABeamAtItsDopplerShiftedRate) {
 
 TEST_P(Extinction, ScatteringAtRestOnlyMakesLightIsotropic) {
   RandomFields random(4);
-  for (int trial = 0; trial < kTrials; ++trial) {
+  for (int trial = 0; trial < kGases; ++trial) {
     const Moments light = random.away_from_equilibrium();
     const Moments lost = light + -1 * isotropic({light["N"], light["E"], light["Q"]});
     for (const Method& method : {natural("grad14"), power_law(2, "radiation")}) {
@@ -146,7 +146,7 @@ TEST_P(Extinction, IsCovariant) {
   RandomFields random(6);
   for (const Method& method :
        {natural("grad14"), power_law(2, "radiation"), power_law(-1, "gas")}) {
-    for (int trial = 0; trial < kTrials; ++trial) {
+    for (int trial = 0; trial < kGases; ++trial) {
       const Cell light = fields(random.away_from_equilibrium());
       const Result rest = close(with(light, gas({0, 0, 0}, 1.2, 1, 2)), method);
       const Matrix4d lorentz = random_lorentz(random, 0.8);
