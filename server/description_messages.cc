@@ -3,7 +3,7 @@
 namespace radclosure::server {
 namespace {
 
-void encode(const ColumnInfo& column, v1::ColumnInfo& message) {
+void encode_entry(const ColumnInfo& column, v1::ColumnInfo& message) {
   message.set_name(column.name);
   message.set_meaning(column.meaning);
   message.mutable_units()->insert(column.units.begin(), column.units.end());
@@ -12,7 +12,7 @@ void encode(const ColumnInfo& column, v1::ColumnInfo& message) {
   if (column.default_value) message.set_default_value(*column.default_value);
 }
 
-void encode(const OptionInfo& option, v1::OptionInfo& message) {
+void encode_entry(const OptionInfo& option, v1::OptionInfo& message) {
   message.set_name(option.name);
   message.set_meaning(option.meaning);
   message.set_default_value(option.default_value);
@@ -20,35 +20,37 @@ void encode(const OptionInfo& option, v1::OptionInfo& message) {
   message.set_is_text(option.is_text);
 }
 
-void encode(const ClosureInfo& closure, v1::ClosureInfo& message) {
+void encode_entry(const ClosureInfo& closure, v1::ClosureInfo& message) {
   message.set_name(closure.name);
   message.set_summary(closure.summary);
   message.set_reference(closure.reference);
-  for (const OptionInfo& option : closure.options) encode(option, *message.add_options());
-  server::encode(closure.columns, *message.mutable_columns());
-  server::encode(closure.relax_columns, *message.mutable_relax_columns());
+  for (const OptionInfo& option : closure.options) encode_entry(option, *message.add_options());
+  encode(closure.columns, *message.mutable_columns());
+  encode(closure.relax_columns, *message.mutable_relax_columns());
 }
 
-void encode(const ProcessInfo& process, v1::ProcessInfo& message) {
+void encode_entry(const ProcessInfo& process, v1::ProcessInfo& message) {
   message.set_name(process.name);
   message.set_summary(process.summary);
-  for (const OptionInfo& option : process.parameters) encode(option, *message.add_parameters());
-  for (const ColumnInfo& column : process.inputs) encode(column, *message.add_inputs());
+  for (const OptionInfo& option : process.parameters)
+    encode_entry(option, *message.add_parameters());
+  for (const ColumnInfo& column : process.inputs) encode_entry(column, *message.add_inputs());
 }
 
 }  // namespace
 
 void encode(const Plan& plan, v1::PlanResponse& message) {
-  for (const ColumnInfo& column : plan.inputs) encode(column, *message.add_inputs());
-  for (const ColumnInfo& column : plan.outputs) encode(column, *message.add_outputs());
+  for (const ColumnInfo& column : plan.inputs) encode_entry(column, *message.add_inputs());
+  for (const ColumnInfo& column : plan.outputs) encode_entry(column, *message.add_outputs());
 }
 
 void encode(const Description& description, v1::DescribeResponse& message) {
   message.set_version(description.version);
   message.set_simd_target(description.simd_target);
-  for (const ClosureInfo& closure : description.closures) encode(closure, *message.add_closures());
+  for (const ClosureInfo& closure : description.closures)
+    encode_entry(closure, *message.add_closures());
   for (const ProcessInfo& process : description.processes)
-    encode(process, *message.add_processes());
+    encode_entry(process, *message.add_processes());
   for (const std::string& table : description.opacity_tables) message.add_opacity_tables(table);
   for (const StatusInfo& status : description.statuses) {
     v1::StatusInfo& added = *message.add_statuses();
