@@ -9,7 +9,7 @@ if(NOT RADCLOSURE_PROGRAMS)
 endif()
 
 find_package(CLI11 REQUIRED)
-find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(spdlog REQUIRED)
 
 radclosure_library(bench bench/bench.cc bench/compare.cc bench/copy_loop.cc bench/problems.cc
@@ -20,13 +20,15 @@ target_link_libraries(radclosure_bench
 
 radclosure_library(process bench/server_process.cc)
 
-radclosure_library(files files/draft.cc files/hdf5.cc files/hdf5_reader.cc files/hdf5_writer.cc
-  files/output_file.cc files/text_files.cc)
-target_link_libraries(radclosure_files PUBLIC radclosure::interface PRIVATE HDF5::HDF5)
+radclosure_library(files files/draft.cc files/formats.cc files/hdf5.cc files/hdf5_copies.cc
+  files/hdf5_encoding.cc files/hdf5_ownership.cc files/hdf5_reader.cc files/hdf5_replacement.cc
+  files/hdf5_storage.cc files/hdf5_values.cc files/hdf5_writer.cc files/leftover.cc
+  files/output_file.cc files/text_files.cc files/update_lock.cc)
+target_link_libraries(radclosure_files PUBLIC radclosure::interface PRIVATE hdf5::hdf5_hl HDF5::HDF5)
 
 add_executable(radclosure cli/describe.cc cli/eval.cc cli/flags.cc cli/flux_check.cc cli/inputs.cc
-  cli/main.cc cli/messages.cc cli/ping.cc cli/serve.cc cli/serve_flags.cc cli/spectrum_file.cc
-  cli/symmetry.cc cli/table_flags.cc)
+  cli/main.cc cli/messages.cc cli/output_checks.cc cli/ping.cc cli/serve.cc cli/serve_flags.cc cli/spectrum_file.cc
+  cli/symmetry.cc cli/table_flags.cc cli/unused.cc)
 radclosure_own_code(radclosure)
 target_link_libraries(radclosure
   PRIVATE radclosure::radclosure radclosure::bench radclosure::files radclosure::server CLI11::CLI11)

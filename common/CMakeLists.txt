@@ -7,8 +7,8 @@ find_package(TBB REQUIRED)
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
   core/batch.cc core/batch_shape.cc core/evaluator.cc core/light.cc core/refuse.cc core/statuses.cc
-  core/text.cc text/headings.cc text/line_reader.cc text/number_text.cc text/table_fields.cc
-  text/table_header.cc text/text_table.cc text/unit_text.cc)
+  core/text.cc text/headings.cc text/line_reader.cc text/number_text.cc text/suspect_rows.cc
+  text/table_fields.cc text/table_header.cc text/table_units.cc text/text_table.cc text/unit_text.cc)
 radclosure_public_headers(radclosure_interface include)
 target_compile_features(radclosure_interface PUBLIC cxx_std_20)
 target_link_libraries(radclosure_interface

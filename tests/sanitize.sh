@@ -12,7 +12,7 @@ case $kind in
     sanitizers=address,undefined
     targets=(radclosure cluster_tests driver_cpp fuzz_requests fuzz_tables)
     scripts=(fuzz server/test_{limits,operation,share}.py conformance/test_many_servers.py
-      client/cli/test_{text,hdf5}_files.py)
+      client/cli/test_{text_files,hdf5_files,outputs}.py)
     ;;
   thread) sanitizers=thread targets=(cluster_tests) ;;
   *) echo "usage: sanitize.sh address|thread" >&2; exit 2 ;;

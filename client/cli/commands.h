@@ -29,6 +29,10 @@ struct EvalCommand {
   std::map<std::string, double> constants;
   std::vector<std::string> kept;
   int dimensions = 3;
+  bool has_output_group = false;
+  /// The other files that the command reads.
+  std::map<std::string, std::string> opacity_tables;
+  std::vector<std::string> credentials;
 };
 
 void run_eval(const Evaluator& evaluator, EvalCommand command);

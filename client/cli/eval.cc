@@ -5,8 +5,11 @@
 #include "client/cli/flux_check.h"
 #include "client/cli/inputs.h"
 #include "client/cli/messages.h"
+#include "client/cli/output_checks.h"
 #include "client/cli/spectrum_file.h"
-#include "client/files/draft.h"
+#include "client/cli/unused.h"
+#include "client/files/formats.h"
+#include "client/files/update_lock.h"
 #include "common/core/refuse.h"
 
 namespace radclosure::cli {
@@ -58,12 +61,19 @@ std::vector<files::Column> kept_columns(const EvalCommand& command,
     const std::optional<std::size_t> place = find_heading(reader.headings(), name, {});
     if (!place) reader.fail(fmt::format("there is no column {} to keep", quote(name)));
     const Heading& heading = reader.headings()[*place];
-    if (heading.name == "status" ||
-        std::ranges::count(results, heading.name, &files::Column::name) > 0) {
-      refuse("cannot keep {}: the output has a column of that name", quote(heading.name));
+    // Only their labels tell u[0] from u[1].
+    const bool has_namesake =
+        std::ranges::count(reader.headings(), heading.name, &Heading::name) > 1;
+    const std::string& own = has_namesake ? heading.label : heading.name;
+    if (own == "status" || std::ranges::count(results, own, &files::Column::name) > 0) {
+      refuse("cannot keep {}: the output has a column of that name", quote(own));
     }
     if (std::ranges::count(kept, place, &files::Column::place) > 0) continue;
-    kept.push_back({heading.name, heading.unit, place, true});
+    kept.push_back({.name = own,
+                    .unit = has_namesake ? "" : heading.unit,
+                    .place = place,
+                    .is_kept = true,
+                    .label = heading.label});
   }
   return kept;
 }
@@ -108,21 +118,27 @@ class TableRun {
         command_(command),
         plan_(evaluator.plan(command.operation, command.method, command.wanted)),
         from_hdf5_(files::holds_hdf5(command.source.path)),
-        to_hdf5_(files::is_named_hdf5(command.destination.path)) {
+        to_hdf5_(files::takes_hdf5(command.destination.path)) {
+    check_output(command, from_hdf5_, to_hdf5_);
+    // The input may be that file, or lead to it, and must not be read in an older version.
+    if (from_hdf5_ && to_hdf5_) lock_output();
     check_given_names(evaluator, command, plan_);
     const std::vector<ColumnInfo> repeated = repeated_inputs(evaluator, command, plan_);
     open_input(repeated);
     arrange_output(repeated);
+    if (!from_hdf5_) check_nothing_is_lost(command, reader_->headings(), written_);
     check_with_no_rows();
     std::vector<files::Column*> read = inputs_->from_file();
     for (files::Column& column : kept_) {
       if (!from_hdf5_ || !to_hdf5_) read.push_back(&column);
     }
     reader_->select(read);
+    note_unused(evaluator, command, plan_, *inputs_, reader_->headings());
   }
 
   void run() {
     const std::unique_ptr<files::TableWriter> writer = open_output();
+    const bool is_linked = has_other_names(command_.destination.path);
     const std::size_t most_rows = std::min(kBlockRows, kBlockValues / (outputs_.size() + 1));
     FluxCheck flux_check(*inputs_, command_.method);
     std::map<Status, std::size_t> counts;
@@ -140,6 +156,9 @@ class TableRun {
       writer->commit();
     }
     for (const std::string& text : reader_->notes()) note(text);
+    for (const std::string& text : reader_->warnings()) warn(text);
+    for (const std::string& text : writer->notes()) note(text);
+    if (is_linked) note(command_.destination.path + ": its other hard links keep the old content");
     flux_check.report();
     report_statuses(counts);
   }
@@ -148,22 +167,19 @@ class TableRun {
   void open_input(std::vector<ColumnInfo> optional) {
     std::erase_if(optional,
                   [&](const ColumnInfo& column) { return has(plan_.inputs, column.name); });
-    if (!to_hdf5_ && command_.destination.float32) refuse("--float32 needs an output named *.h5");
     std::vector<std::string> known = names_in_file(plan_.inputs, command_);
     for (const std::string& name : names_in_file(optional, command_)) known.push_back(name);
     reader_ =
         from_hdf5_ ? files::read_hdf5(command_.source) : files::read_text(command_.source, known);
-    if (!from_hdf5_ && !to_hdf5_ &&
-        (command_.source.group != "/" || command_.destination.group != "/")) {
-      refuse("a group is given, but neither the input nor the output is HDF5");
-    }
     inputs_.emplace(plan_.inputs, optional, command_, *reader_);
   }
 
   // Kept columns, the results, and before the exchange the repeated inputs.
   void arrange_output(const std::vector<ColumnInfo>& repeated) {
     for (const ColumnInfo& column : plan_.outputs) {
-      outputs_.push_back({column.name, column.units.at(unit_system(command_.method))});
+      outputs_.push_back({.name = column.name,
+                          .unit = column.units.at(unit_system(command_.method)),
+                          .units = column.units});
     }
     for (const files::Column& column : outputs_) written_.push_back(&column);
     const auto exchange = std::ranges::find(plan_.outputs, "exchange", &ColumnInfo::group);
@@ -189,12 +205,20 @@ class TableRun {
     }
   }
 
-  std::unique_ptr<files::TableWriter> open_output() const {
+  void lock_output() {
+    const std::string& path = command_.destination.path;
+    if (lock_) return;
+    lock_ = std::make_unique<files::UpdateLock>(
+        path, [&] { note(path + ": waiting for another run that writes it"); });
+  }
+
+  std::unique_ptr<files::TableWriter> open_output() {
     if (!to_hdf5_) return files::write_text(command_.destination, written_);
+    lock_output();
     files::Destination destination = command_.destination;
     destination.attributes = attributes_of(evaluator_, command_);
     return files::write_hdf5(destination, written_, reader_->shape(),
-                             from_hdf5_ ? &command_.source : nullptr);
+                             from_hdf5_ ? &command_.source : nullptr, *lock_);
   }
 
   void evaluate(std::size_t rows) {
@@ -214,6 +238,7 @@ class TableRun {
   Plan plan_;
   bool from_hdf5_;
   bool to_hdf5_;
+  std::unique_ptr<files::UpdateLock> lock_;
   std::unique_ptr<files::TableReader> reader_;
   std::optional<Inputs> inputs_;
   std::vector<files::Column> outputs_;
@@ -229,7 +254,7 @@ void run_eval(const Evaluator& evaluator, EvalCommand command) {
     command.method.options["spectrum"] =
         read_spectrum(command.spectrum_file, unit_system(command.method));
   }
-  files::Draft::remove_on_signals();
+  files::Leftover::remove_on_signals();
   TableRun(evaluator, command).run();
 }
 

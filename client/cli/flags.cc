@@ -74,17 +74,38 @@ void Backend::add_flags(CLI::App& app) {
                  "HOST:PORT, unix:PATH, a folder of address files, a list of these, or embedded "
                  "(default: $RADCLOSURE_SERVER, or embedded)")
       ->type_name("ADDRESS");
+  const std::size_t first = app.get_options().size();
   app.add_flag("--fallback", options_.fallback, "Do in-process what no server takes");
   add_remote_flags(app, options_);
+  const std::vector<CLI::Option*> all = app.get_options();
+  remote_flags_.assign(all.begin() + static_cast<std::ptrdiff_t>(first), all.end());
   add_engine_flags(app, options_.embedded);
+}
+
+std::unique_ptr<Evaluator> Backend::open_in_process() const {
+  std::vector<std::string> given;
+  for (const CLI::Option* flag : remote_flags_) {
+    if (flag->count() > 0) given.push_back(flag->get_name());
+  }
+  if (!given.empty()) {
+    note(fmt::format("these flags have no effect without a server: {}", fmt::join(given, ", ")));
+  }
+  return connect(kEmbedded, options_);
 }
 
 std::unique_ptr<Evaluator> Backend::open() const {
   if (address_ && address_->empty()) note("--server is empty, so the work is done in-process");
   const bool has_engine_flags =
       !options_.embedded.simd_target.empty() || !options_.embedded.opacity_tables.empty();
-  if (!address_) return connect(has_engine_flags && !options_.fallback ? kEmbedded : "", options_);
-  if (address_->empty() || *address_ == kEmbedded) return connect(kEmbedded, options_);
+  if (!address_) {
+    const char* const variable = std::getenv("RADCLOSURE_SERVER");
+    const std::string_view server = variable != nullptr ? variable : "";
+    const bool has_server = !server.empty() && server != kEmbedded;
+    if (has_server && (!has_engine_flags || options_.fallback)) return connect("", options_);
+    if (has_server) note("with --simd or --opacity-table, $RADCLOSURE_SERVER has no effect");
+    return open_in_process();
+  }
+  if (address_->empty() || *address_ == kEmbedded) return open_in_process();
   if (has_engine_flags && !options_.fallback) {
     throw CLI::ValidationError(
         "--server excludes --simd and --opacity-table, unless with --fallback");

@@ -26,8 +26,12 @@ class Backend {
  public:
   void add_flags(CLI::App& app);
   std::unique_ptr<Evaluator> open() const;
+  const ConnectOptions& options() const { return options_; }
 
  private:
+  std::unique_ptr<Evaluator> open_in_process() const;
+
+  std::vector<const CLI::Option*> remote_flags_;
   std::optional<std::string> address_;
   ConnectOptions options_;
 };

@@ -28,6 +28,20 @@ void check_unit(const files::TableReader& reader, const Heading& heading,
   }
 }
 
+// Beside code units, a comment on cgs or SI is most likely about their scales.
+bool warn_of_hint(const Heading& heading, const std::map<std::string, std::string>& units,
+                  const std::string& system) {
+  const bool is_system = is_unit_system(heading.hinted_unit);
+  if ((is_system && (system == "code" || !heading.unit.empty())) ||
+      match_unit(heading.hinted_unit, units, system) != UnitMatch::kContradicts) {
+    return false;
+  }
+  warn(fmt::format(
+      "the file suggests that column {} is in {}, but with --units {} it is taken as {}",
+      quote(heading.name), quote(heading.hinted_unit), system, quote(units.at(system))));
+  return true;
+}
+
 std::vector<std::string> names_in_file(const std::vector<ColumnInfo>& columns,
                                        const EvalCommand& command) {
   std::vector<std::string> names;
@@ -56,7 +70,7 @@ Inputs::Inputs(const std::vector<ColumnInfo>& needed, const std::vector<ColumnIn
 
 void Inputs::take(const ColumnInfo& info, const std::vector<ColumnInfo>& all) {
   const std::string system = unit_system(command_.method);
-  Input input = {{.name = info.name, .unit = info.units.at(system)}};
+  Input input = {{.name = info.name, .unit = info.units.at(system), .units = info.units}};
   if (command_.constants.contains(info.name)) {
     input.constant = command_.constants.at(info.name);
     inputs_.push_back(input);
@@ -71,7 +85,9 @@ void Inputs::take(const ColumnInfo& info, const std::vector<ColumnInfo>& all) {
   if (input.column.place) {
     const Heading& heading = reader_.headings()[*input.column.place];
     check_unit(reader_, heading, info.units, system);
-    if (heading.name != name) {
+    if (!has_warned_of_units_) has_warned_of_units_ = warn_of_hint(heading, info.units, system);
+    input.column.label = heading.label;
+    if (heading.name != name && heading.label != name) {
       matched_by_case_.push_back(
           fmt::format("{} is taken as {}", quote(heading.name), quote(info.name)));
     }
@@ -82,6 +98,7 @@ void Inputs::take(const ColumnInfo& info, const std::vector<ColumnInfo>& all) {
     // An absent metric stays absent, which is faster.
     if (!info.optional_set.empty()) return;
     input.rule = *rule;
+    uses_symmetry_ = true;
     if (rule->terms.empty()) input.constant = 0;
   } else {
     return;
@@ -172,6 +189,10 @@ const files::Column* Inputs::find(const std::string& name) const {
   const auto found =
       std::ranges::find_if(inputs_, [&](const Input& i) { return i.column.name == name; });
   return found == inputs_.end() ? nullptr : &found->column;
+}
+
+bool Inputs::reads(std::size_t place) const {
+  return std::ranges::any_of(inputs_, [&](const Input& i) { return i.column.place == place; });
 }
 
 void Inputs::add_to(Batch& batch) const {

@@ -16,6 +16,10 @@ std::string unit_system(const Method& method);
 void check_unit(const files::TableReader& reader, const Heading& heading,
                 const std::map<std::string, std::string>& units, const std::string& system);
 
+/// Warns if the unit that a file suggests for a column contradicts its own, and says if it did.
+bool warn_of_hint(const Heading& heading, const std::map<std::string, std::string>& units,
+                  const std::string& system);
+
 /// The names to look for in a file's header.
 std::vector<std::string> names_in_file(const std::vector<ColumnInfo>& columns,
                                        const EvalCommand& command);
@@ -35,6 +39,9 @@ class Inputs {
 
   /// Null for an input that takes its default.
   const files::Column* find(const std::string& name) const;
+  /// Whether an input comes from the heading at this place.
+  bool reads(std::size_t place) const;
+  bool uses_symmetry() const { return uses_symmetry_; }
   void add_to(Batch& batch) const;
 
  private:
@@ -55,6 +62,8 @@ class Inputs {
   std::vector<std::string> known_;
   std::vector<std::string> matched_by_case_;
   std::deque<Input> inputs_;
+  bool uses_symmetry_ = false;
+  bool has_warned_of_units_ = false;
 };
 
 }  // namespace radclosure::cli

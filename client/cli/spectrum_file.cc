@@ -10,10 +10,13 @@ namespace radclosure::cli {
 std::string read_spectrum(const std::string& path, const std::string& system) {
   const std::vector<std::string> names = {"energy", "chi_a"};
   const auto reader = files::read_text({path}, names);
+  bool has_warned = false;
   const auto column = [&](const std::string& name, const Dimension& dimension) {
     const std::optional<std::size_t> place = find_heading(reader->headings(), name, names);
     if (!place) reader->fail("a spectrum needs the columns 'energy' and 'chi_a'");
     check_unit(*reader, reader->headings()[*place], unit_names(dimension), system);
+    if (!has_warned)
+      has_warned = warn_of_hint(reader->headings()[*place], unit_names(dimension), system);
     return files::Column{.name = name, .place = place};
   };
   files::Column energy = column("energy", {.energy = 1});
@@ -22,6 +25,7 @@ std::string read_spectrum(const std::string& path, const std::string& system) {
   // One point too many is enough for the evaluator to refuse.
   std::vector<std::string> points(reader->read(kMostSpectrumPoints + 1));
   for (const std::string& text : reader->notes()) note(text);
+  for (const std::string& text : reader->warnings()) warn(text);
   for (std::size_t i = 0; i < points.size(); ++i) {
     points[i] = fmt::format("{} {}", energy.values[i], chi.values[i]);
   }

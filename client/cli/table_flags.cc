@@ -53,6 +53,11 @@ struct TableArguments {
       command.constants[name] = *value;
     }
     command.destination.group = output_group.value_or(command.source.group);
+    command.has_output_group = output_group.has_value();
+    const ConnectOptions& options = backend.options();
+    command.opacity_tables = options.embedded.opacity_tables;
+    command.credentials = {options.remote.token_file, options.remote.tls_ca,
+                           options.remote.tls_cert, options.remote.tls_key};
     if (!decimal.empty()) command.source.decimal_mark = decimal == "comma" ? ',' : '.';
     run_eval(*backend.open(), command);
   }
@@ -62,8 +67,9 @@ void add_file_flags(CLI::App& app, TableArguments& arguments) {
   EvalCommand& command = arguments.command;
   app.add_option("IN", command.source.path, "A text table, an HDF5 file, or - for standard input")
       ->required();
-  app.add_option("-o,--output", command.destination.path,
-                 "The result: HDF5 if named *.h5, else CSV (default: standard output)")
+  app.add_option(
+         "-o,--output", command.destination.path,
+         "The result: HDF5 if it is so or is named *.h5, else CSV (default: standard output)")
       ->type_name("OUT");
   add_pairs(app, "--map", "NAME=COLUMN", command.renamed,
             "Read an input from a column of another name")

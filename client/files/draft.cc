@@ -1,67 +1,95 @@
 #include "client/files/draft.h"
 
 #include <fcntl.h>
+#include <linux/limits.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
-#include <atomic>
 #include <cerrno>
-#include <csignal>
 #include <random>
 #include <system_error>
+#include <tuple>
 
 #include "common/core/refuse.h"
+#include "common/core/text.h"
 
 namespace radclosure::files {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::atomic<const char*> newest_draft = nullptr;
+// Access control lists are among these. The other kinds are the system's to set.
+void copy_extended_attributes(const char* from, int to) {
+  std::string names(XATTR_LIST_MAX, 0);
+  names.resize(std::max<ssize_t>(listxattr(from, names.data(), names.size()), 0));
+  std::string value(XATTR_SIZE_MAX, 0);
+  for (const std::string_view listed : split(names, '\0')) {
+    const std::string name(listed);
+    if (!name.starts_with("user.") && !name.starts_with("system.")) continue;
+    const ssize_t size = getxattr(from, name.c_str(), value.data(), value.size());
+    if (size >= 0) fsetxattr(to, name.c_str(), value.data(), size, 0);
+  }
+}
 
-void remove_draft_and_end(int number) {
-  if (const char* path = newest_draft.load()) unlink(path);
-  std::signal(number, SIG_DFL);
-  std::raise(number);
+// Only root may give a file away, but others may keep its group.
+void copy_access(const char* from, const struct stat& old, int to) {
+  if (fchown(to, old.st_uid, old.st_gid) != 0) {
+    std::ignore = fchown(to, static_cast<uid_t>(-1), old.st_gid);
+  }
+  fchmod(to, old.st_mode & ACCESSPERMS);
+  copy_extended_attributes(from, to);
 }
 
 }  // namespace
 
-Draft::Draft(std::string name) : name_(std::move(name)) {
-  // Where these two fail, making the draft fails too, and gives the cause.
-  std::error_code ignored;
-  const fs::file_status old = fs::status(name_, ignored);
-  place_ = fs::is_regular_file(old) ? fs::canonical(name_, ignored) : fs::path(name_);
-  if (fs::exists(old) && !fs::is_regular_file(old)) {
+fs::path place_of(const std::string& name) {
+  constexpr int kMostLinks = 40;
+  fs::path place = name;
+  for (int links = 0; links < kMostLinks; ++links) {
+    std::error_code is_no_link;
+    const fs::path target = fs::read_symlink(place, is_no_link);
+    if (is_no_link) return place;
+    place = place.parent_path() / target;
+  }
+  errno = ELOOP;
+  refuse_write(name);
+}
+
+Draft::Draft(std::string name) : name_(std::move(name)), place_(place_of(name_)) {
+  struct stat old = {};
+  const bool exists = stat(place_.c_str(), &old) == 0;
+  if (exists && !S_ISREG(old.st_mode)) {
     refuse("{}: cannot write it: it is not a regular file", name_);
   }
-  if (fs::exists(old) && access(name_.c_str(), W_OK) != 0) refuse_write(name_);
+  if (exists && access(place_.c_str(), W_OK) != 0) refuse_write(name_);
 
-  path_ = fmt::format("{}.{:08x}.part", place_.string(), std::random_device()());
-  const int file = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  const std::string path = fmt::format("{}.{:08x}.part", place_.string(), std::random_device()());
+  const int file =
+      open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666);
   if (file < 0) refuse_write(name_);
-  newest_draft = path_.c_str();
+  file_.emplace(path);
+  if (exists) copy_access(place_.c_str(), old, file);
   close(file);
-  if (fs::exists(old)) fs::permissions(path_, old.permissions(), ignored);
 }
 
-Draft::~Draft() {
-  unlink(path_.c_str());
-  newest_draft = nullptr;
-}
-
-void Draft::commit() {
-  const int file = open(path_.c_str(), O_WRONLY | O_CLOEXEC);
+void Draft::flush() const {
+  const int file = open(path().c_str(), O_WRONLY | O_CLOEXEC);
   const bool stored = file >= 0 && fsync(file) == 0;
   if (file >= 0) close(file);
-  if (!stored || std::rename(path_.c_str(), place_.c_str()) != 0) refuse_write(name_);
+  if (!stored) refuse_write(name_);
 }
 
-void Draft::remove_on_signals() {
-  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) {
-    // One that is ignored, as under nohup, stays so.
-    if (std::signal(number, remove_draft_and_end) == SIG_IGN) std::signal(number, SIG_IGN);
-  }
-  std::signal(SIGXFSZ, SIG_IGN);  // the write then fails, with a cause
+void Draft::commit() const {
+  if (std::rename(path().c_str(), place_.c_str()) != 0) refuse_write(name_);
+}
+
+// Unlike a rename, a link never replaces a file. Some file systems have no links.
+bool Draft::commit_as_new() const {
+  if (link(path().c_str(), place_.c_str()) == 0) return true;
+  if (access(place_.c_str(), F_OK) == 0) return false;
+  commit();
+  return true;
 }
 
 void refuse_write(const std::string& name) {

@@ -1,14 +1,14 @@
 #include "client/files/hdf5.h"
 
 #include <algorithm>
-#include <filesystem>
+#include <cerrno>
 #include <numeric>
 
 #include "common/core/refuse.h"
 #include "common/core/text.h"
+#include "common/text/number_text.h"
 
-namespace radclosure::files {
-namespace hdf5 {
+namespace radclosure::files::hdf5 {
 namespace {
 
 // The innermost cause. Where that is the system's, HDF5 wraps it in much else.
@@ -19,11 +19,21 @@ std::string cause() {
     return herr_t{0};
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &text);
+  if (text.starts_with("unable to lock file") &&
+      text.find(fmt::format("errno = {},", EWOULDBLOCK)) != std::string::npos) {
+    return "another program has it open for writing";
+  }
   const std::string_view lead = "error message = '";
   const std::size_t at = text.find(lead);
   if (at == std::string::npos) return text;
   text.erase(0, at + lead.size());
   return text.substr(0, text.find('\''));
+}
+
+template <class Info>
+herr_t add_name(hid_t /*owner*/, const char* name, const Info* /*info*/, void* names) {
+  static_cast<std::vector<std::string>*>(names)->emplace_back(name);
+  return 0;
 }
 
 }  // namespace
@@ -116,6 +126,43 @@ std::vector<std::string> read_strings(hid_t type, std::size_t count,
   return texts;
 }
 
+std::string text_from(const std::function<ssize_t(char*, std::size_t)>& fill) {
+  std::string text(std::max<ssize_t>(fill(nullptr, 0), 0), 0);
+  if (!text.empty()) fill(text.data(), text.size() + 1);
+  return text;
+}
+
+std::string file_of(hid_t object) {
+  return text_from([&](char* to, std::size_t size) { return H5Fget_name(object, to, size); });
+}
+
+std::vector<std::string> members_of(hid_t group) {
+  std::vector<std::string> names;
+  checked(H5Literate(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, add_name<H5L_info_t>, &names),
+          file_of(group));
+  return names;
+}
+
+bool is_hard_link(hid_t group, const std::string& name) {
+  H5L_info_t link = {};
+  return H5Lget_info(group, name.c_str(), &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_HARD;
+}
+
+std::vector<std::string> attributes_of(hid_t object) {
+  std::vector<std::string> names;
+  checked(H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_INC, nullptr, add_name<H5A_info_t>, &names),
+          file_of(object));
+  return names;
+}
+
+bool has_attribute(hid_t object, const std::string& name) {
+  return H5Aexists(object, name.c_str()) > 0;
+}
+
+bool is_unit_attribute(const std::string& name) {
+  return lower_case(name) == "unit" || lower_case(name) == "units";
+}
+
 std::optional<std::string> text_attribute(hid_t object, const char* name) {
   if (H5Aexists(object, name) <= 0) return std::nullopt;
   const std::string what = fmt::format("cannot read the attribute {}", quote(name));
@@ -129,18 +176,25 @@ std::optional<std::string> text_attribute(hid_t object, const char* name) {
       .front();
 }
 
-}  // namespace hdf5
-
-bool holds_hdf5(const std::string& path) {
-  std::error_code ignored;
-  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
-  hdf5::start();
-  return H5Fis_hdf5(path.c_str()) > 0;
+std::vector<double> number_attribute(hid_t object, const char* name) {
+  if (!has_attribute(object, name)) return {};
+  if (const std::optional<std::string> text = text_attribute(object, name)) {
+    const std::optional<double> number = parse_number(trim(*text));
+    return number ? std::vector{*number} : std::vector<double>();
+  }
+  const Id attribute(H5Aopen(object, name, H5P_DEFAULT), "HDF5");
+  const Id space(H5Aget_space(attribute), "HDF5");
+  std::vector<double> numbers(checked(H5Sget_simple_extent_npoints(space), "HDF5"));
+  if (H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()) < 0) return {};
+  return numbers;
 }
 
-bool is_named_hdf5(const std::string& path) {
-  const std::string ending = lower_case(std::filesystem::path(path).extension().string());
-  return ending == ".h5" || ending == ".hdf5" || ending == ".hdf" || ending == ".he5";
+void set_attribute(hid_t object, const char* name, hid_t type, const void* values,
+                   const Shape& shape, const std::string& what) {
+  if (has_attribute(object, name)) checked(H5Adelete(object, name), what);
+  const Id space = space_of(shape);
+  const Id attribute(H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT), what);
+  checked(H5Awrite(attribute, type, values), what);
 }
 
-}  // namespace radclosure::files
+}  // namespace radclosure::files::hdf5

@@ -36,6 +36,9 @@ class Id {
     if (id_ >= 0) H5Idec_ref(id_);
   }
 
+  /// For a call that may fail. The Id is then negative.
+  static Id if_valid(hid_t id) { return id >= 0 ? Id(id, "") : Id(); }
+
   operator hid_t() const { return id_; }
   hid_t release() { return std::exchange(id_, H5I_INVALID_HID); }
 
@@ -57,7 +60,24 @@ std::vector<std::string> read_strings(hid_t type, std::size_t count,
                                       const std::function<herr_t(hid_t, void*)>& read,
                                       const std::string& what);
 
+/// The answer of a function that fills in a name and returns its length, or "" if it fails.
+std::string text_from(const std::function<ssize_t(char*, std::size_t)>& fill);
+/// The path of the file that an object is in.
+std::string file_of(hid_t object);
+
+std::vector<std::string> members_of(hid_t group);
+bool is_hard_link(hid_t group, const std::string& name);
+
+std::vector<std::string> attributes_of(hid_t object);
+bool has_attribute(hid_t object, const std::string& name);
+/// "unit" or "units", in any letter case.
+bool is_unit_attribute(const std::string& name);
 /// An attribute that holds one string.
 std::optional<std::string> text_attribute(hid_t object, const char* name);
+/// An attribute's numbers, even if it spells one out. Empty if it is absent or holds none.
+std::vector<double> number_attribute(hid_t object, const char* name);
+/// Replaces any attribute of that name.
+void set_attribute(hid_t object, const char* name, hid_t type, const void* values,
+                   const Shape& shape, const std::string& what);
 
 }  // namespace radclosure::files::hdf5

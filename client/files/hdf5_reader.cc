@@ -1,7 +1,11 @@
 #include <algorithm>
+#include <cmath>
 
-#include "client/files/hdf5.h"
+#include "client/files/hdf5_encoding.h"
+#include "client/files/hdf5_ownership.h"
+#include "client/files/hdf5_storage.h"
 #include "common/core/refuse.h"
+#include "common/text/unit_text.h"
 
 namespace radclosure::files {
 namespace {
@@ -27,20 +31,27 @@ Id access_for(hid_t dataset) {
   return access;
 }
 
+std::string unit_of(hid_t object) {
+  std::string unit;
+  for (const std::string& name : hdf5::attributes_of(object)) {
+    if (hdf5::is_unit_attribute(name))
+      unit = hdf5::text_attribute(object, name.c_str()).value_or(unit);
+  }
+  return unit;
+}
+
 class Hdf5Reader final : public TableReader {
  public:
   explicit Hdf5Reader(const Source& source)
       : where_(fmt::format("{}: group {}", source.path, quote(source.group))),
         file_(hdf5::open_to_read(source.path)),
         group_(H5Gopen2(file_, source.group.c_str(), H5P_DEFAULT), where_ + ": cannot open it") {
-    check_format();
-    std::vector<std::string> names;
-    const auto add = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/, void* all) {
-      static_cast<std::vector<std::string>*>(all)->emplace_back(name);
-      return herr_t{0};
-    };
-    checked(H5Literate(group_, H5_INDEX_NAME, H5_ITER_INC, nullptr, add, &names), where_);
-    for (const std::string& name : names) add_member(name);
+    hdf5::check_format(group_, where_);
+    // On a group that radclosure has written to, the units may be those of one of its runs.
+    const std::string hint =
+        hdf5::has_attribute(group_, "radclosure_format") ? "" : unit_of(group_);
+    const std::vector<std::string> names = hdf5::members_of(group_);
+    for (const std::string& name : names) add_member(name, names, is_unit_system(hint) ? hint : "");
   }
 
   const std::vector<Heading>& headings() const override { return headings_; }
@@ -48,7 +59,7 @@ class Hdf5Reader final : public TableReader {
   void select(std::vector<Column*> columns) override {
     std::string shaped;
     for (Column* column : columns) {
-      const std::string& name = links_[*column->place];
+      const std::string& name = headings_[*column->place].label;
       const std::string what = fmt::format("{}: cannot read {}", where_, quote(name));
       const Id access = access_for(Id(H5Dopen2(group_, name.c_str(), H5P_DEFAULT), what));
       Id id(H5Dopen2(group_, name.c_str(), access), what);
@@ -66,7 +77,10 @@ class Hdf5Reader final : public TableReader {
       }
       if (!is_single) shaped = name;
       if (!is_single || (shaped.empty() && shape.size() > shape_.size())) shape_ = shape;
-      datasets_.push_back({column, std::move(id), std::move(type), is_single, what});
+      hdf5::Storage storage(id, what);
+      hdf5::Encoding encoding(id, what);
+      datasets_.push_back({column, std::move(id), std::move(type), is_single, what,
+                           std::move(storage), std::move(encoding)});
     }
   }
 
@@ -75,10 +89,11 @@ class Hdf5Reader final : public TableReader {
     for (const Dataset& dataset : datasets_) {
       Column& column = *dataset.column;
       if (column.is_kept) {
-        column.texts = texts(dataset, rows);
+        column.texts = decoded_texts(dataset, rows);
         if (dataset.is_single) column.texts.resize(rows, std::string(column.texts.front()));
       } else {
         column.values = numbers<double>(dataset, H5T_NATIVE_DOUBLE, rows);
+        dataset.encoding.decode(column.values);
         if (dataset.is_single) column.values.resize(rows, double{column.values.front()});
       }
     }
@@ -90,6 +105,16 @@ class Hdf5Reader final : public TableReader {
 
   std::optional<double> fraction_read() const override {
     return static_cast<double>(done_) / std::max(static_cast<double>(hdf5::cells_in(shape_)), 1.0);
+  }
+
+  std::vector<std::string> notes() const override {
+    return about("unpacked by scale_factor and add_offset",
+                 [](const Dataset& dataset) { return dataset.encoding.is_packed(); });
+  }
+
+  std::vector<std::string> warnings() const override {
+    return about("cells that were never written are read as the fill value, in",
+                 [](const Dataset& dataset) { return dataset.storage.has_gaps(); });
   }
 
   [[noreturn]] void fail(std::string_view cause) const override {
@@ -106,31 +131,36 @@ class Hdf5Reader final : public TableReader {
     Id type;
     bool is_single;
     std::string what;
+    hdf5::Storage storage;
+    hdf5::Encoding encoding;
   };
 
-  void check_format() const {
-    int format = 0;
-    if (H5Aexists(group_, "radclosure_format") <= 0) return;
-    const Id attribute(H5Aopen(group_, "radclosure_format", H5P_DEFAULT), where_);
-    if (H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute), where_)) != 1) return;
-    checked(H5Aread(attribute, H5T_NATIVE_INT, &format), where_);
-    if (format > hdf5::kFormat)
-      fail(fmt::format("it has format {}; use a later radclosure", format));
+  std::vector<std::string> about(std::string_view text, bool (*applies)(const Dataset&)) const {
+    std::vector<std::string> names;
+    for (const Dataset& dataset : datasets_) {
+      if (applies(dataset)) names.push_back(quote(headings_[*dataset.column->place].label));
+    }
+    if (names.empty()) return {};
+    return {fmt::format("{}: {}: {}", where_, text, fmt::join(names, ", "))};
   }
 
-  // A link that leads nowhere is no column.
-  void add_member(const std::string& name) {
-    const hid_t opened = H5Oopen(group_, name.c_str(), H5P_DEFAULT);
-    if (opened < 0) return;
-    const Id member(opened, where_);
-    if (H5Iget_type(member) == H5I_GROUP) groups_.push_back(quote(name));
-    if (H5Iget_type(member) != H5I_DATASET) return;
+  // A link that leads nowhere is a column too, so that reading it fails and no default is taken.
+  void add_member(const std::string& name, const std::vector<std::string>& all,
+                  const std::string& hint) {
+    const Id member = Id::if_valid(H5Oopen(group_, name.c_str(), H5P_DEFAULT));
+    if (member >= 0 && H5Iget_type(member) != H5I_DATASET) {
+      if (H5Iget_type(member) == H5I_GROUP) groups_.push_back(quote(name));
+      return;
+    }
     Heading heading = parse_heading(name);
-    for (const char* attribute : {"unit", "units"}) {
-      heading.unit = hdf5::text_attribute(member, attribute).value_or(heading.unit);
+    // Beside a result "E", its input "E [erg/cm^3]" goes by its whole name.
+    if (heading.name != name && std::ranges::count(all, heading.name) > 0) heading.name = name;
+    heading.label = name;
+    heading.hinted_unit = hint;
+    if (const std::string unit = member >= 0 ? unit_of(member) : ""; !unit.empty()) {
+      heading.unit = unit;
     }
     headings_.push_back(heading);
-    links_.push_back(name);
   }
 
   herr_t transfer(const Dataset& dataset, hid_t type, std::size_t rows, void* to) const {
@@ -173,11 +203,23 @@ class Hdf5Reader final : public TableReader {
         [&](hid_t type, void* to) { return transfer(dataset, type, rows, to); }, dataset.what);
   }
 
+  // A number that is stored as itself keeps its digits.
+  std::vector<std::string> decoded_texts(const Dataset& dataset, std::size_t rows) const {
+    std::vector<std::string> all = texts(dataset, rows);
+    if (H5Tget_class(dataset.type) == H5T_STRING) return all;
+    std::vector<double> values = numbers<double>(dataset, H5T_NATIVE_DOUBLE, rows);
+    dataset.encoding.decode(values);
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      if (std::isnan(values[i]) || !dataset.encoding.keeps_numbers())
+        all[i] = fmt::to_string(values[i]);
+    }
+    return all;
+  }
+
   std::string where_;
   Id file_;
   Id group_;
   std::vector<Heading> headings_;
-  std::vector<std::string> links_;
   std::vector<std::string> groups_;
   std::vector<Dataset> datasets_;
   Shape shape_;

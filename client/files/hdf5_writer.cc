@@ -3,11 +3,14 @@
 #include <filesystem>
 #include <limits>
 
-#include "client/files/draft.h"
-#include "client/files/hdf5.h"
+#include "client/files/formats.h"
+#include "client/files/hdf5_copies.h"
+#include "client/files/hdf5_ownership.h"
+#include "client/files/update_lock.h"
 #include "common/core/refuse.h"
 #include "common/core/statuses.h"
 #include "common/text/number_text.h"
+#include "common/text/unit_text.h"
 
 namespace radclosure::files {
 namespace {
@@ -23,17 +26,32 @@ bool fits_a_double(const std::string& text) {
                           (text.size() <= 15 || text.find_first_of(".eE") != std::string::npos));
 }
 
+herr_t stop_at_external_link(const char* /*file*/, const char* /*group*/,
+                             const char* /*other_file*/, const char* /*object*/,
+                             unsigned* /*flags*/, hid_t /*access*/, void* was_met) {
+  *static_cast<bool*>(was_met) = true;
+  return -1;
+}
+
 class Hdf5Writer final : public TableWriter {
  public:
   Hdf5Writer(Destination destination, std::vector<const Column*> columns,
-             std::optional<Shape> shape, const Source* original)
+             std::optional<Shape> shape, const Source* original, const UpdateLock& lock)
       : destination_(std::move(destination)),
         what_(destination_.path + ": cannot write it"),
+        lock_(lock),
         draft_(destination_.path),
         columns_(std::move(columns)),
         shape_(std::move(shape)) {
+    open_file();
     open_group();
-    if (original != nullptr) copy_kept(*original);
+    const std::vector<std::string> copied =
+        original != nullptr ? take_copied(*original) : std::vector<std::string>();
+    std::vector<std::string> made;
+    for (const Column* column : columns_) made.push_back(column->name);
+    made.emplace_back("status");
+    replacement_.emplace(group_, destination_.path, made, copied);
+    if (original != nullptr) copies_.emplace(*original, copied, group_, destination_.path);
   }
 
   void write(std::span<const Status> statuses) override {
@@ -53,87 +71,107 @@ class Hdf5Writer final : public TableWriter {
   }
 
   void commit() override {
+    if (!shape_) connect_datasets();
     for (Id& dataset : datasets_) checked(H5Dclose(dataset.release()), what_);
     checked(H5Gclose(group_.release()), what_);
     checked(H5Fclose(file_.release()), what_);
-    draft_.commit();
+    lock_.commit(draft_);
+  }
+
+  std::vector<std::string> notes() const override {
+    std::vector<std::string> notes = notes_;
+    if (!foreign_attributes_.empty()) {
+      notes.push_back(
+          fmt::format("{}: these attributes are not radclosure's, so they stay and do not describe "
+                      "this run: {}",
+                      destination_.path, fmt::join(foreign_attributes_, ", ")));
+    }
+    return notes;
   }
 
  private:
   // All else in an existing file stays.
-  void open_group() {
+  void open_file() {
     hdf5::start();
     const char* const draft = draft_.path().c_str();
+    // The file's close must fail, and not wait, if an object is still open.
+    const Id access(H5Pcreate(H5P_FILE_ACCESS), what_);
+    H5Pset_fclose_degree(access, H5F_CLOSE_SEMI);
     if (holds_hdf5(destination_.path)) {
       std::error_code fault;
       std::filesystem::copy_file(destination_.path, draft,
                                  std::filesystem::copy_options::overwrite_existing, fault);
       if (fault) refuse("{}: {}", what_, fault.message());
-      file_ = Id(H5Fopen(draft, H5F_ACC_RDWR, H5P_DEFAULT), what_);
+      file_ = Id(H5Fopen(draft, H5F_ACC_RDWR, access), what_);
     } else {
-      file_ = Id(H5Fcreate(draft, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT), what_);
+      file_ = Id(H5Fcreate(draft, H5F_ACC_TRUNC, H5P_DEFAULT, access), what_);
     }
-    const Id with_parents(H5Pcreate(H5P_LINK_CREATE), what_);
-    H5Pset_create_intermediate_group(with_parents, 1);
-    const char* const name = destination_.group.c_str();
-    const hid_t old = H5Gopen2(file_, name, H5P_DEFAULT);
-    group_ = Id(old >= 0 ? old : H5Gcreate2(file_, name, with_parents, H5P_DEFAULT, H5P_DEFAULT),
-                fmt::format("{}: cannot make the group {}", destination_.path, quote(name)));
-    // Through an external link, a failure could damage a file that has no draft.
-    std::string holder(std::max<ssize_t>(H5Fget_name(group_, nullptr, 0), 0), 0);
-    H5Fget_name(group_, holder.data(), holder.size() + 1);
-    if (holder != draft) refuse("{}: the group {} is in another file", what_, quote(name));
-    set_attribute(group_, "radclosure_format", H5T_NATIVE_INT, &hdf5::kFormat);
-    describe(group_, destination_.attributes);
   }
 
-  void copy_kept(const Source& original) {
+  void open_group() {
+    const char* const name = destination_.group.c_str();
+    // An external link leads to a file that has no draft and no lock, so it is not followed.
+    bool leaves_file = false;
+    const Id access(H5Pcreate(H5P_GROUP_ACCESS), what_);
+    H5Pset_elink_cb(access, stop_at_external_link, &leaves_file);
+    group_ = Id::if_valid(H5Gopen2(file_, name, access));
+    if (leaves_file) refuse("{}: the group {} is in another file", what_, quote(name));
+    if (group_ < 0) {
+      const Id with_parents(H5Pcreate(H5P_LINK_CREATE), what_);
+      H5Pset_create_intermediate_group(with_parents, 1);
+      const std::string what =
+          fmt::format("{}: cannot make the group {}", destination_.path, quote(name));
+      group_ = Id(H5Gcreate2(file_, name, with_parents, H5P_DEFAULT, access), what);
+    }
+    hdf5::check_format(group_, fmt::format("{}: group {}", destination_.path, quote(name)));
+    describe(group_, destination_.attributes);
+    hdf5::set_attribute(group_, "radclosure_format", H5T_NATIVE_INT, &hdf5::kFormat, {}, what_);
+  }
+
+  // Takes the kept columns off the list, and returns their datasets' names. In the input's own
+  // group, a dataset that would only be repeated stays as it is.
+  std::vector<std::string> take_copied(const Source& original) {
     const Id file = hdf5::open_to_read(original.path);
     const Id from(H5Gopen2(file, original.group.c_str(), H5P_DEFAULT), original.path);
+    const bool is_in_place = is_same_file(hdf5::file_of(from), destination_.path) &&
+                             hdf5::address_of(from) == hdf5::address_of(group_);
+    std::vector<std::string> names;
     for (const Column* column : columns_) {
-      if (!column->is_kept) continue;
-      const char* const name = column->name.c_str();
-      make_way(name);
-      checked(H5Ocopy(from, name, group_, name, H5P_DEFAULT, H5P_DEFAULT), what_);
+      if (column->is_kept && !is_in_place) names.push_back(column->label);
     }
-    std::erase_if(columns_, [](const Column* column) { return column->is_kept; });
+    std::erase_if(columns_, [&](const Column* column) {
+      return column->is_kept || (is_in_place && column->label == column->name);
+    });
+    return names;
   }
 
-  void make_way(const char* name) const {
-    if (H5Lexists(group_, name, H5P_DEFAULT) <= 0) return;
-    if (H5Iget_type(Id(H5Oopen(group_, name, H5P_DEFAULT), what_)) != H5I_DATASET) {
-      refuse("{}: {} is there already, and is no dataset", what_, quote(name));
-    }
-    checked(H5Ldelete(group_, name, H5P_DEFAULT), what_);
-  }
-
-  void set_attribute(hid_t object, const char* name, hid_t type, const void* values,
-                     const Shape& shape = {}) const {
-    if (H5Aexists(object, name) > 0) checked(H5Adelete(object, name), what_);
-    const Id space = hdf5::space_of(shape);
-    const Id attribute(H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT), what_);
-    checked(H5Awrite(attribute, type, values), what_);
-  }
-
-  void describe(hid_t object, const std::map<std::string, std::string>& attributes) const {
-    for (const auto& [name, text] : attributes) {
-      const char* const letters = text.c_str();
-      set_attribute(object, name.c_str(), hdf5::text_type(), &letters);
+  void describe(hid_t object, const std::map<std::string, std::string>& attributes) {
+    for (const std::string& name : hdf5::describe(object, attributes, what_)) {
+      foreign_attributes_.insert(quote(name));
     }
   }
 
-  Id make_dataset(const std::string& name, hid_t type, std::size_t first_rows) const {
-    make_way(name.c_str());
+  Id make_dataset(const Column& column, hid_t type, std::size_t first_rows) {
     const Id creation(H5Pcreate(H5P_DATASET_CREATE), what_);
     H5Pset_obj_track_times(creation, false);
     const hsize_t none = 0;
     const hsize_t unlimited = H5S_UNLIMITED;
     const hsize_t chunk = std::clamp<hsize_t>(first_rows, 1, kChunkRows);
     if (!shape_) H5Pset_chunk(creation, 1, &chunk);
-    const Id space =
-        shape_ ? hdf5::space_of(*shape_) : Id(H5Screate_simple(1, &none, &unlimited), what_);
-    return {H5Dcreate2(group_, name.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT),
-            fmt::format("{}: cannot make the dataset {}", destination_.path, quote(name))};
+    const Id space = shape_ ? replacement_->space_for(column.name, *shape_, creation)
+                            : Id(H5Screate_simple(1, &none, &unlimited), what_);
+    const std::string what =
+        fmt::format("{}: cannot make the dataset {}", destination_.path, quote(column.name));
+    Id dataset(
+        H5Dcreate2(group_, column.name.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT),
+        what);
+    replacement_->inherit(column.name, dataset, [&](const std::string& unit) {
+      return column.units.empty()
+                 ? unit == column.unit
+                 : match_unit(unit, column.units, destination_.attributes.at("units")) !=
+                       UnitMatch::kContradicts;
+    });
+    return dataset;
   }
 
   // A kept column's first block decides whether it holds numbers or text.
@@ -142,23 +180,37 @@ class Hdf5Writer final : public TableWriter {
     for (const Column* column : columns_) {
       hid_t type = destination_.float32 && !column->is_kept ? H5T_IEEE_F32LE : H5T_IEEE_F64LE;
       if (!std::ranges::all_of(column->texts, fits_a_double)) type = text;
-      datasets_.push_back(make_dataset(column->name, type, rows));
+      datasets_.push_back(make_dataset(*column, type, rows));
       // The group may also hold results of other options, so each dataset has its own too.
       std::map<std::string, std::string> attributes;
       if (!column->is_kept) attributes = destination_.attributes;
       attributes.erase("units");
-      if (!column->unit.empty()) attributes["units"] = column->unit;
+      if (!column->unit.empty() && !hdf5::has_attribute(datasets_.back(), "units")) {
+        attributes["units"] = column->unit;
+      }
       describe(datasets_.back(), attributes);
     }
-    datasets_.push_back(make_dataset("status", H5T_STD_U32LE, rows));
+    datasets_.push_back(make_dataset({"status"}, H5T_STD_U32LE, rows));
     std::vector<Status> masks;
     std::vector<std::string> meanings;
     for (const StatusInfo& bit : status_bits()) {
       masks.push_back(bit.mask);
       meanings.push_back(bit.name);
     }
-    set_attribute(datasets_.back(), "flag_masks", H5T_NATIVE_UINT32, masks.data(), {masks.size()});
+    hdf5::set_attribute(datasets_.back(), "flag_masks", H5T_NATIVE_UINT32, masks.data(),
+                        {masks.size()}, what_);
     describe(datasets_.back(), {{"flag_meanings", fmt::to_string(fmt::join(meanings, " "))}});
+    if (shape_) connect_datasets();
+  }
+
+  // This needs the datasets' final shapes.
+  void connect_datasets() {
+    if (copies_) copies_->make(*replacement_);
+    replacement_->restore_references();
+    notes_ = replacement_->notes();
+    if (copies_) std::ranges::copy(copies_->connect(), std::back_inserter(notes_));
+    copies_.reset();
+    replacement_.reset();
   }
 
   void check_range(const Column& column) const {
@@ -199,21 +251,27 @@ class Hdf5Writer final : public TableWriter {
 
   Destination destination_;
   std::string what_;
+  const UpdateLock& lock_;
   Draft draft_;
   std::vector<const Column*> columns_;
   std::optional<Shape> shape_;
   Id file_;
   Id group_;
   std::vector<Id> datasets_;  // one for each column, and the statuses
+  std::optional<hdf5::Replacement> replacement_;
+  std::optional<hdf5::Copies> copies_;
   std::uint64_t done_ = 0;
+  std::vector<std::string> notes_;
+  std::set<std::string> foreign_attributes_;
 };
 
 }  // namespace
 
 std::unique_ptr<TableWriter> write_hdf5(const Destination& destination,
                                         std::vector<const Column*> columns,
-                                        const std::optional<Shape>& shape, const Source* original) {
-  return std::make_unique<Hdf5Writer>(destination, std::move(columns), shape, original);
+                                        const std::optional<Shape>& shape, const Source* original,
+                                        const UpdateLock& lock) {
+  return std::make_unique<Hdf5Writer>(destination, std::move(columns), shape, original, lock);
 }
 
 }  // namespace radclosure::files

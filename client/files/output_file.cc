@@ -1,5 +1,7 @@
 #include "client/files/output_file.h"
 
+#include "client/files/formats.h"
+
 namespace radclosure::files {
 
 namespace fs = std::filesystem;
@@ -9,6 +11,8 @@ OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard 
   const fs::file_status old = fs::status(path, ignored);
   if (path == "-" || path == "/dev/stdout") {
     file_ = stdout;
+  } else if (is_open_stream(path)) {
+    file_ = std::fopen(path.c_str(), "ab");  // whoever opened it has chosen whether to empty it
   } else if (fs::exists(old) && !fs::is_regular_file(old)) {
     file_ = std::fopen(path.c_str(), "wb");
   } else {
@@ -27,7 +31,9 @@ void OutputFile::write(std::string_view text) {
 
 void OutputFile::commit() {
   if (std::fflush(file_) != 0) refuse_write(name_);
-  if (draft_) draft_->commit();
+  if (!draft_) return;
+  draft_->flush();
+  draft_->commit();
 }
 
 }  // namespace radclosure::files

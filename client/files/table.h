@@ -26,6 +26,10 @@ struct Column {
   bool is_kept = false;
   std::vector<double> values = {};
   std::vector<std::string> texts = {};
+  /// The label of its heading, if it is copied or repeated from the input.
+  std::string label = {};
+  /// For a column of radclosure's, its unit in each system.
+  std::map<std::string, std::string> units = {};
 };
 
 class TableReader {
@@ -43,6 +47,8 @@ class TableReader {
   virtual std::optional<double> fraction_read() const = 0;
   /// What the user should know of the rows that were read.
   virtual std::vector<std::string> notes() const { return {}; }
+  /// The signs that they are not what the user meant.
+  virtual std::vector<std::string> warnings() const { return {}; }
   /// Throws an Error that says where the reader is.
   [[noreturn]] virtual void fail(std::string_view cause) const = 0;
 };
@@ -55,6 +61,8 @@ class TableWriter {
   virtual void write(std::span<const Status> statuses) = 0;
   /// Without this, an existing file stays as it was.
   virtual void commit() = 0;
+  /// What the user should know of the file, after the commit.
+  virtual std::vector<std::string> notes() const { return {}; }
 };
 
 struct Source {
@@ -78,15 +86,14 @@ std::unique_ptr<TableReader> read_text(const Source& source, std::vector<std::st
 std::unique_ptr<TableWriter> write_text(const Destination& destination,
                                         std::vector<const Column*> columns);
 
-/// An input is HDF5 by its content, and an output by its name.
-bool holds_hdf5(const std::string& path);
-bool is_named_hdf5(const std::string& path);
+class UpdateLock;
 
 std::unique_ptr<TableReader> read_hdf5(const Source& source);
 /// Without a shape, the datasets grow with the rows. If `original` is given, kept columns are
-/// copied from that HDF5 file as they are.
+/// copied from that HDF5 file as they are. The lock on the destination must outlive the writer.
 std::unique_ptr<TableWriter> write_hdf5(const Destination& destination,
                                         std::vector<const Column*> columns,
-                                        const std::optional<Shape>& shape, const Source* original);
+                                        const std::optional<Shape>& shape, const Source* original,
+                                        const UpdateLock& lock);
 
 }  // namespace radclosure::files

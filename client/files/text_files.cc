@@ -47,6 +47,8 @@ class TextReader final : public TableReader {
         table_.lines().name(), first, count)};
   }
 
+  std::vector<std::string> warnings() const override { return table_.warnings(); }
+
   [[noreturn]] void fail(std::string_view cause) const override { table_.fail(cause); }
 
  private:

@@ -158,6 +158,7 @@ Points read_csv(const std::string& path) {
       file.fail("this temperature and density are given twice");
     }
   }
+  file.refuse_suspect_rows();
   return points;
 }
 

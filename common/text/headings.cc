@@ -33,10 +33,10 @@ Heading parse_heading(std::string_view text) {
   const std::size_t open = text.find_first_of("[(");
   if (open == 0 || open == std::string_view::npos ||
       text.back() != (text[open] == '[' ? ']' : ')')) {
-    return {std::string(text)};
+    return {std::string(text), "", std::string(text)};
   }
   return {std::string(trim(text.substr(0, open))),
-          std::string(trim(text.substr(open + 1, text.size() - open - 2)))};
+          std::string(trim(text.substr(open + 1, text.size() - open - 2))), std::string(text)};
 }
 
 std::optional<std::size_t> find_heading(const std::vector<Heading>& headings, std::string_view name,
@@ -45,7 +45,7 @@ std::optional<std::size_t> find_heading(const std::vector<Heading>& headings, st
   std::vector<std::size_t> by_case;
   for (std::size_t i = 0; i < headings.size(); ++i) {
     const std::string& given = headings[i].name;
-    if (given == name) {
+    if (given == name || headings[i].label == name) {
       exact.push_back(i);
     } else if (lower_case(given) == lower_case(name) && std::ranges::count(known, given) == 0) {
       by_case.push_back(i);

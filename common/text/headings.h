@@ -11,15 +11,18 @@ namespace radclosure {
 struct Heading {
   std::string name;
   std::string unit = {};
-
-  bool operator==(const Heading&) const = default;
+  /// The whole of it, as written.
+  std::string label = {};
+  /// A unit or a system that the file only suggests, as in a comment.
+  std::string hinted_unit = {};
 };
 
 /// Reads "E", "E [erg/cm^3]" or "E (erg/cm^3)".
 Heading parse_heading(std::string_view text);
 
-/// The place of the heading with this name. Without an exact match, one that differs in letter case
-/// alone is taken, unless it is itself among the `known` names. Throws Error if several match.
+/// The place of the heading with this name or label. Without an exact match, one that differs in
+/// letter case alone is taken, unless it is itself among the `known` names. Throws Error if several
+/// match.
 std::optional<std::size_t> find_heading(const std::vector<Heading>& headings, std::string_view name,
                                         const std::vector<std::string>& known);
 

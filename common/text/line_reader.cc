@@ -111,6 +111,7 @@ bool LineReader::next() {
   if (c == EOF && std::ferror(file_.get()) != 0) {
     fail("cannot read it: " + std::generic_category().message(errno));
   }
+  is_unfinished_ = c == EOF && !line_.ends_with(kDosEndOfFile);
   if (c == EOF && line_.ends_with(kDosEndOfFile)) line_.pop_back();
   if (!is_ascii) make_plain(line_);
   return c != EOF || !line_.empty();

@@ -20,6 +20,8 @@ class LineReader {
   /// Moves to the next line, which ends in LF, CR LF or CR. False at the end of the file.
   bool next();
   const std::string& line() const { return line_; }
+  /// Whether the file ends with this line, and not with a line's end.
+  bool is_unfinished() const { return is_unfinished_; }
   const std::string& name() const { return name_; }
 
   std::size_t line_number() const { return line_number_; }
@@ -44,6 +46,7 @@ class LineReader {
   std::string decoded_;  ///< The rest of a character's UTF-8, last first.
   std::size_t line_number_ = 0;
   bool after_carriage_return_ = false;
+  bool is_unfinished_ = false;
   std::string line_;
 };
 

@@ -8,6 +8,7 @@
 #include "common/core/text.h"
 #include "common/text/number_text.h"
 #include "common/text/table_fields.h"
+#include "common/text/table_units.h"
 
 namespace radclosure {
 namespace {
@@ -59,7 +60,7 @@ class Search {
       const std::string& line = lines_.line();
       if (is_filler(line)) continue;
       bytes += line.size() + sizeof(NumberedLine);
-      seen_.push_back({lines_.line_number(), line});
+      seen_.push_back({lines_.line_number(), line, lines_.is_unfinished()});
       if (!is_comment(line)) {
         ++uncommented_lines;
         if (const Candidate* header = header_for(line)) {
@@ -152,6 +153,7 @@ class Search {
 
   TableHeader chosen(const Candidate& header, char between_values) {
     std::vector<std::string> fields;
+    std::vector<NumberedLine> above;
     for (; !seen_.empty() && seen_.front().number <= header.line; seen_.pop_front()) {
       if (seen_.front().number < header.line && !is_comment(seen_.front().text) &&
           split_fields(seen_.front().text, between_values, fields) == Quotes::kClosed &&
@@ -160,8 +162,12 @@ class Search {
         refuse("{}:{}: this row of numbers is above the header, which is on line {}", lines_.name(),
                seen_.front().number, header.line);
       }
+      if (seen_.front().number < header.line) above.push_back(std::move(seen_.front()));
     }
-    return {header.line, header.headings, header.separator, between_values, std::move(seen_)};
+    TableHeader whole = {header.line, header.headings, header.separator, between_values,
+                         std::move(seen_)};
+    add_units(whole, above);
+    return whole;
   }
 
   LineReader& lines_;
@@ -190,7 +196,7 @@ std::vector<std::string> join_units(const std::vector<std::string>& words) {
 }  // namespace
 
 KnownNames::KnownNames(const std::vector<std::string>& names) {
-  for (const std::string& name : names) lower_case_.insert(lower_case(name));
+  for (const std::string& name : names) lower_case_.insert(lower_case(parse_heading(name).name));
 }
 
 std::vector<std::size_t> KnownNames::places_in(const std::vector<Heading>& headings) const {

@@ -13,6 +13,7 @@ namespace radclosure {
 struct NumberedLine {
   std::size_t number = 0;
   std::string text = {};
+  bool is_unfinished = false;
 };
 
 /// Knows a header by the column names that the reader is looking for.
@@ -37,6 +38,10 @@ struct TableHeader {
   char row_separator = ',';  ///< Between the values. NumPy's savetxt lets the two differ.
   /// The lines after the header that were read in finding it.
   std::deque<NumberedLine> read_ahead;
+  /// The row of units below the header, if there is one.
+  std::vector<std::string> units = {};
+  /// A comment below the header that has units, but not one for each column; or 0.
+  std::size_t loose_units_line = 0;
 };
 
 /// Reads past titles and comments. The header is the line with known names that fits the first row

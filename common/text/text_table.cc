@@ -6,6 +6,7 @@
 #include "common/core/text.h"
 #include "common/text/number_text.h"
 #include "common/text/table_fields.h"
+#include "common/text/table_units.h"
 
 namespace radclosure {
 namespace {
@@ -41,6 +42,7 @@ bool TextTable::next_line(NumberedLine& line) {
   if (!lines_.next()) return false;
   line.number = lines_.line_number();
   line.text = lines_.line();
+  line.is_unfinished = lines_.is_unfinished();
   return true;
 }
 
@@ -49,6 +51,10 @@ bool TextTable::next_row() {
     if (doubt_ && row_.number > doubt_->number + kLinesOfDoubt) fail_doubt();
     if (is_filler(row_.text) || (is_comment(row_.text) && skips_comment())) continue;
     split_row();
+    const std::size_t count = headings().size();
+    suspects_.add(
+        row_.number, fields_, count, known_places_,
+        row_.is_unfinished && fields_.size() == count && row_.text.ends_with(fields_.back()));
     return true;
   }
   if (doubt_) fail_doubt();
@@ -59,9 +65,17 @@ bool TextTable::skips_comment() {
   // Joined files may each bring a header of their own.
   const std::vector<Heading> other = headings_in(row_.text, header_.separator);
   const std::vector<std::size_t> places = known_names_.places_in(other);
+  const auto differs = [&](std::size_t i) {
+    return other[i].name != headings()[i].name ||
+           other[i].unit != parse_heading(headings()[i].label).unit;
+  };
   if (other.size() == headings().size() && 2 * places.size() > known_places_.size() &&
-      std::ranges::any_of(places, [&](std::size_t i) { return other[i] != headings()[i]; })) {
+      std::ranges::any_of(places, differs)) {
     fail(fmt::format("this is a second header, and differs from the one on line {}", header_.line));
+  }
+  if (!header_.units.empty() &&
+      units_in_row(row_.text, header_).value_or(header_.units) != header_.units) {
+    fail("this is a second row of units, and differs from the first");
   }
   const auto is_value = [&](std::size_t i) { return i == 0 || parse_table_number(fields_[i]); };
   if (split_fields(uncommented(row_.text), separator(), fields_) != Quotes::kClosed ||
@@ -126,6 +140,30 @@ void TextTable::note_decimal_mark(std::size_t column, char mark) {
   }
   if (doubt_ && doubt_->text.find(mark) == std::string::npos) fail_doubt();
   if (decimal_mark_ != 0) doubt_.reset();
+}
+
+std::vector<std::string> TextTable::warnings() const {
+  std::vector<std::string> all;
+  const auto add = [&](std::size_t line, const std::string& text) {
+    all.push_back(fmt::format("{}:{}: {}", lines_.name(), line, text));
+  };
+  if (header_.loose_units_line != 0) {
+    add(header_.loose_units_line,
+        "these units are not one for each column, so they are not checked");
+  }
+  if (const auto row = suspects_.summary())
+    add(row->number, row->text + ", but it is read as any row");
+  if (const auto& row = suspects_.cut()) add(row->number, row->text);
+  return all;
+}
+
+void TextTable::refuse_suspect_rows() const {
+  if (const auto row = suspects_.summary()) {
+    refuse("{}:{}: {}; remove it", lines_.name(), row->number, row->text);
+  }
+  if (const auto& row = suspects_.cut(); row && suspects_.is_surely_cut()) {
+    refuse("{}:{}: {}; if it is whole, end the line", lines_.name(), row->number, row->text);
+  }
 }
 
 void TextTable::fail_doubt() const {

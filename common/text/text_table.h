@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/text/suspect_rows.h"
 #include "common/text/table_header.h"
 
 namespace radclosure {
@@ -31,6 +32,10 @@ class TextTable {
 
   /// The lines that were skipped as comments, though they look like rows: the first, and how many.
   std::pair<std::size_t, std::size_t> commented_rows() const { return commented_rows_; }
+  /// The signs so far that the table is not what it seems, each with its file and line.
+  std::vector<std::string> warnings() const;
+  /// For a reader that has nobody to warn: refuses the signs that leave no doubt.
+  void refuse_suspect_rows() const;
   const LineReader& lines() const { return lines_; }
 
   /// Throws an Error about the current row, or before the first about the header.
@@ -53,6 +58,7 @@ class TextTable {
   char decimal_mark_;
   /// The first number such as 1,234, until another shows what its mark means.
   std::optional<NumberedLine> doubt_;
+  SuspectRows suspects_;
   std::pair<std::size_t, std::size_t> commented_rows_ = {0, 0};
 };
 

@@ -31,13 +31,21 @@ constexpr std::array<double, 4> kEnergy = {1, 2, -2, 0};
 
 std::optional<Unit> find_symbol(std::string_view symbol) {
   static const std::map<std::string_view, Unit> symbols = {{"g", {1, kMass}},
+                                                           {"gram", {1, kMass}},
+                                                           {"kilogram", {1e3, kMass}},
+                                                           {"solmass", {1.989e33, kMass}},
                                                            {"msun", {1.989e33, kMass}},
                                                            {"m", {100, kLength}},
+                                                           {"meter", {100, kLength}},
+                                                           {"metre", {100, kLength}},
+                                                           {"centimeter", {1, kLength}},
+                                                           {"kilometer", {1e5, kLength}},
                                                            {"au", {1.496e13, kLength}},
                                                            {"pc", {3.086e18, kLength}},
                                                            {"rsun", {6.957e10, kLength}},
                                                            {"s", {1, kTime}},
                                                            {"sec", {1, kTime}},
+                                                           {"second", {1, kTime}},
                                                            {"yr", {3.156e7, kTime}},
                                                            {"min", {60, kTime}},
                                                            {"day", {86400, kTime}},
@@ -49,8 +57,10 @@ std::optional<Unit> find_symbol(std::string_view symbol) {
                                                            {"erg", {1, kEnergy}},
                                                            {"ergs", {1, kEnergy}},
                                                            {"j", {1e7, kEnergy}},
+                                                           {"joule", {1e7, kEnergy}},
                                                            {"ev", {1.602176634e-12, kEnergy}},
                                                            {"w", {1e7, {1, 2, -3, 0}}},
+                                                           {"watt", {1e7, {1, 2, -3, 0}}},
                                                            {"dyn", {1, {1, 1, -2, 0}}},
                                                            {"dyne", {1, {1, 1, -2, 0}}},
                                                            {"pa", {10, {1, -1, -2, 0}}},
@@ -71,9 +81,10 @@ std::optional<Unit> find_symbol(std::string_view symbol) {
 // In ASCII, with a space for each sign of multiplication.
 std::string plain(std::string_view text) {
   static const std::vector<std::pair<std::string_view, std::string_view>> changes = {
-      {"**", "^"},     {"*", " "},          {"\u00b7", " "}, {"\u207b", "-"}, {"\u00b9", "1"},
-      {"\u00b2", "2"}, {"\u00b3", "3"},     {"\u2074", "4"}, {"\xb2", "2"},   {"\xb3", "3"},
-      {"\u00b5", "u"}, {"\u00b0C", "degC"}, {"{", ""},       {"}", ""},       {"$", ""}};
+      {" ** ", "^"},       {"**", "^"},     {"*", " "},      {"\u00b7", " "},
+      {"\u207b", "-"},     {"\u00b9", "1"}, {"\u00b2", "2"}, {"\u00b3", "3"},
+      {"\u2074", "4"},     {"\xb2", "2"},   {"\xb3", "3"},   {"\u00b5", "u"},
+      {"\u00b0C", "degC"}, {"{", ""},       {"}", ""},       {"$", ""}};
   std::string result;
   while (!text.empty()) {
     const auto change =
@@ -137,6 +148,18 @@ bool is_natural(const Unit& unit, std::string_view name) {
 }
 
 }  // namespace
+
+bool is_unit_system(std::string_view written) {
+  std::string name = lower_case(written);
+  if (name.ends_with(" units")) name.resize(name.rfind(' '));
+  return name == "cgs" || name == "si" || name == "natural" || name == "code";
+}
+
+bool is_known_unit(std::string_view written) {
+  const std::optional<Unit> unit = parse_unit(written);
+  const bool is_natural_name = written.starts_with("energy");
+  return is_unit_system(written) || is_natural_name || (unit && unit->powers != Unit().powers);
+}
 
 UnitMatch match_unit(std::string_view written, const std::map<std::string, std::string>& names,
                      const std::string& system) {

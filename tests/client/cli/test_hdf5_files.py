@@ -63,6 +63,15 @@ def test_kept_datasets(snapshot, tmp_path):
         assert (file["id"][0], list(file["edges"])) == (2**60 + 1, [0, 1, 2])
 
 
+def test_a_kept_dataset_is_unpacked_for_text(snapshot):
+    path = snapshot(E=[3, 6], Fx=0, id=[2**60 + 1, -1], r=np.int16([1, 2]))
+    with h5py.File(path, "a") as file:
+        file["id"].attrs["_FillValue"], file["r"].attrs["scale_factor"] = -1, 0.5
+    done = radclosure("eval", path, *M1, "--want", "Pxx", "--keep", "id,r")
+    assert done.stdout == f"id,r,Pxx,status\n{2**60 + 1},0.5,1,ok\nnan,1,2,ok\n"
+    assert "unpacked by scale_factor and add_offset: 'r'" in done.stderr
+
+
 def test_relax_in_place_keeps_the_rest_of_the_file(snapshot):
     path = snapshot("rad", E=np.full((2, 3), 4.0), Fx=0, T=0, chi_a=1, other=[1, 2])
     for _ in range(2):

@@ -80,6 +80,7 @@ def test_each_form_reads_as_the_clean_file(table, form):
     ("1,0,0,0\nE,Fx,Fy,Fz\n2,0,0,0\n", "in.txt:1: this row of numbers is above the header"),
     ("# E Fx Fy Fz\n# Fx E Fy Fz\n1 0 0 0\n", "in.txt:2: both this line and line 1"),
     ("# E Fx Fy Fz\n1 0 0 0\n# Fx E Fy Fz\n0 1 0 0\n", "in.txt:3: this is a second header"),
+    ("# E Fx Fy Fz\n# MeV^4 - - -\n1 0 0 0\n# keV^4 - - -\n", "in.txt:4: this is a second row of"),
     ("erad,F_x,Fz,r\n1,0,0,0\n", "'E' (is it 'erad'?), 'Fx' (is it 'F_x'?), 'Fy'."),
     (b"\x1f\x8b\x08\x00", "compressed"),
     (CLEAN.encode("utf-16")[:-1], "middle of a UTF-16 character"),
@@ -123,6 +124,76 @@ def test_units_are_held_against_the_flag(table, units, energy, flux, agree):
                       "m1", "--units", units, check=False)
     assert (done.returncode, done.stderr == "") == ((0, True) if agree else (1, False))
     assert agree or f"column '{'E' if energy else 'Fx'}' is in '{energy or flux}'" in done.stderr
+
+
+ECSV = "# %ECSV 1.0\n# ---\n# datatype:\n{}# schema: astropy-2.0\nE Fx Fy Fz\n"
+SI_HEADERS = {
+    "ecsv": ECSV.format("# - {name: E, unit: J / m3, datatype: float64}\n"),
+    "ecsv, wrapped": ECSV.format(
+        "# - {name: Fy, description: 'a, unit: K'}\n# - {name: E, unit: J /\n#     m3}\n"),
+    "ecsv, in blocks": ECSV.format(
+        "# - name: E\n#   meta: !!omap\n#   - {unit: K}\n#   unit: J / m3\n# - name: Fx\n"),
+    "comment": "# E Fx Fy Fz\n# [J/m^3] [W/m^2] [W/m^2] [W/m^2]\n",
+    "above": "# (J m^-3) (W m^-2) (-) (-)\n# E Fx Fy Fz\n",
+    "labelled": "E Fx Fy Fz\n# Units: J m-3  W m-2  W m-2  W m-2\n",
+    "row": "E Fx Fy Fz\n--------\nJ/m3 W/m2 W/m2 W/m2\n",
+    "commas": "E,Fx,Fy,Fz\nJ m^-3,W m^-2,,\n",
+}
+
+
+@pytest.mark.parametrize("form", SI_HEADERS)
+def test_units_outside_the_header_line(table, form):
+    path = table(SI_HEADERS[form] + ("3,8e8,0,0\n" if form == "commas" else "3 8e8 0 0\n"))
+    assert "column 'E' is in 'J" in refusal("eval", path, "--closure", "m1")
+    done = radclosure("eval", path, "--closure", "m1", "--units", "si")
+    f = 8e8 / (3 * 299792458)
+    levermore = (3 + 4 * f**2) / (5 + 2 * (4 - 3 * f**2)**0.5)
+    assert (numbers(done.stdout)["Pxx"], done.stderr) == (pytest.approx([3 * levermore]), "")
+
+
+@pytest.mark.parametrize("text, phrase", [
+    ("# All in SI units.\nE Fx\n3 0\n", "suggests that column 'E' is in 'si'"),
+    ("# 1: E, energy density [J/m^3]\nE Fx\n3 0\n", "suggests that column 'E' is in 'J/m^3'"),
+    ("# zone E Fx\n# [J/m^3] [W/m^2]\n1 3 0\n", "in.txt:2: these units are not one for each"),
+    ("E,Fx\n1.0e+00,2.500000e+10\n1.0e+00,2.500000e+1", "in.txt:3: the last line has no end"),
+    ("Fx E\n0 0.3333333333\n0 1\n0 0.666666666667\n0 0.66", "'0.66' is shorter than the others"),
+    ("E,Fx\n1.000e+00,2.5", "in.txt:2: the last line has no end"),
+    ("zone,E,Fx\n1,3,0\n2,3,0\nTotal,6,0\n", "in.txt:4: the label 'Total' suggests a summary"),
+    ("E;Fx;\u00e9\n3;0;a\n3;0;Grand total:\n3;0;MEAN\n", "'Grand total:' suggests a summary"),
+    ("# Units: cgs\n# E (erg/cm3) at t = 3 (s)\n# (1) (2)\n# E Fx\n3 0\n", None),
+    ("E,Fx\n1,-2.5e+10\n1,2.5e+10", None),
+    ("E,Fx\n1,2.5e+10\n1,0\n", None),
+    ("E,Fx,name\n1,0,long\n1,0,a", None),
+    ("species,E,Fx\ntotal,3,0\ntotal,6,0\n", None),
+])
+def test_a_table_that_may_not_be_what_it_seems_gets_a_warning(table, text, phrase):
+    said = radclosure("eval", table(text), "--closure", "m1", "--dims", "1").stderr
+    assert "warning: " in said and phrase in said if phrase else said == ""
+
+
+MEANS = "T,rho,kappaP\n1,1,1.00e+10\n1,2,1.00e+10\n2,1,1.00e+10\n2,2,1.00e+10"
+
+
+@pytest.mark.parametrize("text, phrase", [
+    (MEANS[:-1], "in.txt:5: the last line has no end"),
+    (MEANS.replace("\n", "\n# [K],[kg/m3],[m2/kg]\n", 1), "column 'rho' is in 'kg/m3'"),
+    ("n," + MEANS.replace("\n", "\n7,") + "\nTotal,6,6,4e10\n", "in.txt:6: the label 'Total'"),
+])
+def test_such_an_opacity_table_is_refused(table, text, phrase):
+    assert phrase in refusal("describe", "--opacity-table", f"t={table(text)}")
+
+
+def test_such_a_spectrum_gets_a_warning(table):
+    done = radclosure("eval", "-", "--closure", "grad5", "--want", "G_E", "--opacity", "spectrum",
+                      "--spectrum", table("energy,chi_a\n1,1.5e-10\n2,1.5e-1"),
+                      input="N,E,Fx,Fy,Fz,T\n")
+    assert "in.txt:3: the last line has no end" in done.stderr
+
+
+def test_columns_that_differ_only_in_brackets(table):
+    done = radclosure("eval", table("E,Fx,u[0],u[1]\n3,0,5,6\n"), *M1, "--dims", "1", "--keep",
+                      "u[1],u[0]")
+    assert done.stdout == "u[1],u[0],Pxx,status\n6,5,1,ok\n"
 
 
 def test_map_and_set(table):

@@ -1,0 +1,103 @@
+#include "client/cli/unused.h"
+
+#include <algorithm>
+#include <set>
+
+#include "client/cli/messages.h"
+#include "common/core/text.h"
+
+namespace radclosure::cli {
+namespace {
+
+// A description has the columns under the default options, which lack those of fermions.
+std::set<std::string> all_inputs(const Evaluator& evaluator) {
+  std::set<std::string> names;
+  const auto add = [&](const std::vector<ColumnInfo>& columns) {
+    for (const ColumnInfo& column : columns) names.insert(column.name);
+  };
+  const Description description = evaluator.describe();
+  for (const ClosureInfo& closure : description.closures) {
+    add(closure.columns.inputs);
+    add(closure.relax_columns.inputs);
+  }
+  for (const ProcessInfo& process : description.processes) add(process.inputs);
+  add(evaluator.plan(Operation::kRelax, {"grad5", {{"statistics", "fermion"}}}, {"state"}).inputs);
+  return names;
+}
+
+std::vector<std::string> unused_columns(const Evaluator& evaluator, const EvalCommand& command,
+                                        const Inputs& inputs,
+                                        const std::vector<Heading>& headings) {
+  std::vector<std::string> names;
+  for (std::size_t place = 0; place < headings.size(); ++place) {
+    const Heading& heading = headings[place];
+    const bool is_kept = std::ranges::count(command.kept, heading.name) > 0 ||
+                         std::ranges::count(command.kept, heading.label) > 0;
+    const bool is_overruled =
+        command.constants.contains(heading.name) || command.renamed.contains(heading.name);
+    if (!inputs.reads(place) && !is_kept && !is_overruled) names.push_back(heading.name);
+  }
+  if (names.empty()) return names;
+  const std::set<std::string> known = all_inputs(evaluator);
+  std::erase_if(names, [&](const std::string& name) { return !known.contains(name); });
+  return names;
+}
+
+// Every process reads one of these.
+bool reads_opacity(const Plan& plan) {
+  return std::ranges::any_of(plan.inputs, [](const ColumnInfo& column) {
+    return column.name == "chi_a" || column.name == "rho" || column.name == "spectrum_scale";
+  });
+}
+
+std::vector<std::string> unused_flags(const EvalCommand& command, const Plan& plan,
+                                      const Inputs& inputs) {
+  std::vector<std::string> flags;
+  for (const auto& [name, value] : command.constants) {
+    if (inputs.find(name) == nullptr) flags.push_back("--set " + name);
+  }
+  for (const auto& [name, column] : command.renamed) {
+    if (inputs.find(name) == nullptr) flags.push_back("--map " + name);
+  }
+  if (command.dimensions < 3 && !inputs.uses_symmetry()) flags.emplace_back("--dims");
+
+  const auto& options = command.method.options;
+  const auto text = [&](const char* name) {
+    return options.contains(name) ? options.at(name) : "";
+  };
+  const auto add_given = [&](std::string_view names) {
+    for (const std::string_view name : words(names)) {
+      if (options.contains(std::string(name))) flags.push_back(fmt::format("--{}", name));
+    }
+  };
+  if (text("gas") == "fixed") add_given("gamma cv-power");
+  if (!reads_opacity(plan)) add_given("opacity psi spectrum expand-at");
+
+  const std::string opacity = reads_opacity(plan) ? text("opacity") : "";
+  for (const auto& [name, path] : command.opacity_tables) {
+    const auto is_used_by = [&own = name](std::string_view process) {
+      const std::vector<std::string_view> parts = split(process, ':');
+      return parts.front() == "table" && split(parts.back(), '=').back() == own;
+    };
+    if (std::ranges::none_of(split(opacity, ','), is_used_by)) {
+      flags.push_back("--opacity-table " + name);
+    }
+  }
+  return flags;
+}
+
+}  // namespace
+
+void note_unused(const Evaluator& evaluator, const EvalCommand& command, const Plan& plan,
+                 const Inputs& inputs, const std::vector<Heading>& headings) {
+  const std::vector<std::string> columns = unused_columns(evaluator, command, inputs, headings);
+  if (!columns.empty()) {
+    note(fmt::format("these columns have no effect on this request: {}", fmt::join(columns, ", ")));
+  }
+  const std::vector<std::string> flags = unused_flags(command, plan, inputs);
+  if (!flags.empty()) {
+    note(fmt::format("these flags have no effect on this request: {}", fmt::join(flags, ", ")));
+  }
+}
+
+}  // namespace radclosure::cli

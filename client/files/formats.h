@@ -1,0 +1,25 @@
+// What kind of file a path holds, or promises by its name.
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace radclosure::files {
+
+/// By its content, which may follow a user block.
+bool holds_hdf5(const std::string& path);
+
+/// Whether an output is to be HDF5: an existing HDF5 file, or a name such as *.h5.
+/// Refuses an existing file that is neither HDF5 nor text, since writing would destroy it.
+bool takes_hdf5(const std::string& path);
+
+/// The format other than text that a name such as *.npy stands for.
+std::optional<std::string> format_named_by(const std::string& path);
+
+/// "-", or a name such as /dev/fd/3 for a file that the caller has opened.
+bool is_open_stream(const std::string& path);
+
+/// Whether an output is this regular file, under any name. "-" is the standard stream.
+bool is_same_file(const std::string& input, const std::string& output);
+
+}  // namespace radclosure::files
