@@ -12,11 +12,12 @@ from ._errors import (
     Unauthenticated, Unavailable)
 from ._evaluator import Evaluator, Result
 from ._status import Status, status_text
+from ._unused import UnusedInputWarning
 from ._version import __version__
 
 __all__ = [
     "ClosureInfo", "ColumnInfo", "DeadlineExceeded", "Description", "Error", "Evaluator", "Forked",
     "InternalError", "InvalidArgument", "OptionInfo", "Plan", "ProcessInfo", "ResourceExhausted",
-    "Result", "Status", "StatusInfo", "Unauthenticated", "Unavailable", "__version__", "connect",
-    "status_text",
+    "Result", "Status", "StatusInfo", "Unauthenticated", "Unavailable", "UnusedInputWarning",
+    "__version__", "connect", "status_text",
 ]

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any, Mapping
 
 import numpy as np
 
 from ._backend import Doubles
-from ._description import Plan
 from ._errors import InvalidArgument
 
 
@@ -26,32 +24,38 @@ def columns_in(table: Any) -> dict[str, Any]:
     return {str(key): key for key in keys}
 
 
+def _is_masked(values: Any) -> bool:
+    """NumPy's kind, or astropy's."""
+    return isinstance(values, np.ma.MaskedArray) or hasattr(values, "unmasked")
+
+
+def _without_masks(values: Any) -> Any:
+    if isinstance(values, (list, tuple)):
+        # A long list of plain numbers is not worth a loop.
+        if set(map(type, values)) <= {float, int}:
+            return values
+        return [_without_masks(item) for item in values]
+    if hasattr(getattr(values, "dtype", None), "na_value"):  # one of pandas's nullable types
+        return values.to_numpy(np.float64, na_value=np.nan)
+    array = np.asanyarray(values)
+    if array.dtype.kind in "cmM":
+        raise TypeError("it is complex" if array.dtype.kind == "c" else "it holds dates or times")
+    if not _is_masked(array):
+        return array
+    masked: Any = array
+    data = masked.unmasked if hasattr(masked, "unmasked") else masked.data
+    return np.where(masked.mask, np.nan, np.asarray(data, np.float64))
+
+
 def as_doubles(name: str, values: Any) -> Doubles:
     """A masked value becomes NaN, and so its cell is invalid."""
     if type(values) is np.ndarray and values.dtype == np.float64:
         return values
     try:
-        if np.iscomplexobj(values):
-            raise TypeError("it is complex")
-        if isinstance(values, np.ma.MaskedArray):
-            values = np.where(values.mask, np.nan, values.data.astype(np.float64))
-        return np.asarray(values, dtype=np.float64)
+        is_plain = type(values) in (float, int)
+        return np.asarray(values if is_plain else _without_masks(values), np.float64)
     except (TypeError, ValueError) as error:
         raise InvalidArgument(f"column '{name}' does not hold real numbers: {error}") from None
-
-
-def select(table: Any, plan: Plan) -> dict[str, Doubles]:
-    """The plan's inputs that the table has. Its other columns are ignored."""
-    keys = columns_in(table)
-    if len(keys) < len(getattr(table, "columns", ())):
-        raise InvalidArgument("the table has some column name twice")
-    names = [column.name for column in plan.inputs]
-    others = {key.lower().replace("_", "").strip(): key for key in keys if key not in names}
-    for name in names:
-        near = others.get(name.lower().replace("_", ""))
-        if name not in keys and near is not None:
-            warnings.warn(f"column '{near}' is ignored; did you mean '{name}'?", stacklevel=4)
-    return {name: as_doubles(name, table[keys[name]]) for name in names if name in keys}
 
 
 def common_shape(columns: Mapping[str, Doubles]) -> tuple[int, ...]:
@@ -60,6 +64,14 @@ def common_shape(columns: Mapping[str, Doubles]) -> tuple[int, ...]:
     except ValueError:
         shapes = ", ".join(f"{name} {v.shape}" for name, v in columns.items() if v.ndim > 0)
         raise InvalidArgument(f"the columns' shapes do not broadcast: {shapes}") from None
+
+
+def spread(values: Doubles, shape: tuple[int, ...]) -> Doubles:
+    """A copy in the cells' shape, or in its own if it is no input and does not broadcast."""
+    try:
+        return np.full(shape, values)
+    except ValueError:
+        return values.copy()
 
 
 def flatten(values: Doubles, shape: tuple[int, ...]) -> Doubles:

@@ -70,11 +70,52 @@ def test_a_result_feeds_the_next_step(evaluator):
     np.testing.assert_allclose(later["E"], 8 * np.pi**5 / 15 * later["T"]**4, rtol=1e-9)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("gas", ["free", "fixed"])
+def test_a_step_repeats_what_it_leaves_as_it_is(evaluator, gas):
+    """Scattering on a heavy gas divides F by 1 + chi_s dt in each step."""
+    given = {"chi_s": np.array([1.0, 3.0]), "dt": 1, "gxx": 4, "rho": 1e20, "cv": 1}
+    cells = {**AT_REST, "E": 1, "Fx": 0.16, "T": 0, **given}
+    for _ in range(2):
+        cells = evaluator.relax(cells, gas=gas, **M1)
+    np.testing.assert_allclose(cells["Fx"], [0.04, 0.01])
+    assert {values.shape for values in cells.values()} == {(2,)} and given.keys() <= cells.keys()
+    assert not np.shares_memory(cells["chi_s"], given["chi_s"])
+    assert list(evaluator.relax(cells, "dE", **M1)) == ["dE", "status"]
+
+
+class Variable:
+    """Like netCDF4's, it gives a masked array and has its attributes as members."""
+
+    units = "J/m3"
+
+    def __array__(self, *arguments, **options):
+        return np.ma.array([3, 1e37], mask=[0, 1])
+
+
+@pytest.mark.parametrize("energy", [
+    Variable(), [np.ma.array([3, 9], mask=[0, 1])], [3, np.ma.masked],
+    pd.Series([3, None], dtype="Int64"),
+], ids=range(4))
+def test_a_mask_is_kept_in_any_container(energy):
+    result = radclosure.connect().evaluate({"E": energy, **AT_REST}, closure="m1", units="si")
+    np.testing.assert_allclose(result["Pxx"].ravel(), [1, np.nan])
+
+
+def test_a_unit_in_a_name_is_checked(evaluator):
+    cells = pd.DataFrame({"E [MeV^4]": [12], "gxx (1)": 4, **AT_REST})
+    assert pressure(evaluator, cells) == pytest.approx([1])
+    with pytest.raises(ValueError, match=r"'E' is in 'MeV\^4', but with units='cgs'"):
+        evaluator.evaluate(cells, closure="m1")
+
+
 @pytest.mark.parametrize("cells, phrase", [
     ({"E": 1}, "missing columns: 'Fx', 'Fy', 'Fz'"),
     ({**AT_REST, "E": [1, 2], "Fx": [0, 0, 0]}, r"E \(2,\), Fx \(3,\)"),
     ({**AT_REST, "E": ["hot"]}, "'E' does not hold real numbers"),
     ({**AT_REST, "E": 1j}, "complex"),
+    ({**AT_REST, "E": np.timedelta64(1, "ms")}, "dates or times"),
+    ({**AT_REST, "E": Variable()}, "'E' is in 'J/m3'"),
     (np.ones((3, 4)), "no column names"),
 ])
 def test_wrong_input_names_its_cause(evaluator, cells, phrase):

@@ -1,0 +1,41 @@
+"""What a call gives that has no effect, by the rules of client/cli/unused.cc."""
+
+from __future__ import annotations
+
+from ._backend import Request
+from ._description import Description, Plan
+
+
+class UnusedInputWarning(UserWarning):
+    """A column or an option that radclosure knows has no effect on this call."""
+
+
+#: A description has the columns under the default options. These requests read the others.
+FURTHER_REQUESTS = (
+    Request("relax", "grad5", (("statistics", "fermion"),), ("state",)),
+    Request("initialize", "m1", (), ("state",)),
+    Request("initialize", "m1", (("light", "beam"),), ("state",)),
+)
+
+
+def all_inputs(description: Description, further: list[Plan]) -> frozenset[str]:
+    lists = [process.inputs for process in description.processes]
+    lists += [plan.inputs for plan in further]
+    for closure in description.closures:
+        lists += [closure.columns.inputs, closure.relax_columns.inputs]
+    return frozenset(column.name for columns in lists for column in columns)
+
+
+def unused_options(request: Request, plan: Plan) -> list[str]:
+    options = dict(request.options)
+    unused = []
+    if request.operation != "relax":
+        unused += ["gas", "gamma", "cv-power", "reduced-c"]
+    elif options.get("gas") == "fixed":
+        unused += ["gamma", "cv-power"]
+    if request.operation != "initialize":
+        unused += ["light"]
+    # Every process reads one of these.
+    if not any(column.name in ("chi_a", "rho", "spectrum_scale") for column in plan.inputs):
+        unused += ["opacity", "psi", "spectrum", "expand-at"]
+    return [name.replace("-", "_") for name in unused if name in options]
