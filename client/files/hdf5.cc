@@ -159,10 +159,6 @@ bool has_attribute(hid_t object, const std::string& name) {
   return H5Aexists(object, name.c_str()) > 0;
 }
 
-bool is_unit_attribute(const std::string& name) {
-  return lower_case(name) == "unit" || lower_case(name) == "units";
-}
-
 std::optional<std::string> text_attribute(hid_t object, const char* name) {
   if (H5Aexists(object, name) <= 0) return std::nullopt;
   const std::string what = fmt::format("cannot read the attribute {}", quote(name));

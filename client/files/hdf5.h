@@ -3,6 +3,7 @@
 
 #include <hdf5.h>
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <string>
@@ -15,6 +16,9 @@ namespace radclosure::files::hdf5 {
 
 /// The layout of a group that radclosure writes, in its attribute "radclosure_format".
 inline constexpr int kFormat = 1;
+
+/// The attributes that may hold a unit. The last one that does counts.
+inline constexpr std::array kUnitAttributes = {"UNIT", "UNITS", "Unit", "Units", "unit", "units"};
 
 /// Call this before anything else of HDF5's.
 void start();
@@ -70,8 +74,6 @@ bool is_hard_link(hid_t group, const std::string& name);
 
 std::vector<std::string> attributes_of(hid_t object);
 bool has_attribute(hid_t object, const std::string& name);
-/// "unit" or "units", in any letter case.
-bool is_unit_attribute(const std::string& name);
 /// An attribute that holds one string.
 std::optional<std::string> text_attribute(hid_t object, const char* name);
 /// An attribute's numbers, even if it spells one out. Empty if it is absent or holds none.

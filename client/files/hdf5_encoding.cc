@@ -20,6 +20,17 @@ std::optional<double> netcdf_fill(hid_t dataset) {
   return std::ranges::count(kDefaults, fill) > 0 ? std::optional(fill) : std::nullopt;
 }
 
+// An attribute's numbers, if it is there. A `count` of 0 is any.
+std::vector<double> numbers_in(hid_t dataset, const char* name, std::size_t count,
+                               const std::string& what) {
+  std::vector<double> values = number_attribute(dataset, name);
+  if (has_attribute(dataset, name) && (values.empty() || (count > 0 && values.size() != count))) {
+    refuse("{}: its attribute {} is not {}", what, quote(name),
+           count == 2 ? "two numbers" : "a number");
+  }
+  return values;
+}
+
 }  // namespace
 
 bool Encoding::is_attribute(const std::string& name) {
@@ -35,14 +46,8 @@ Encoding::Encoding(hid_t dataset, const std::string& what) {
   if (!is_float && lower_case(text_attribute(dataset, "_Unsigned").value_or("")) == "true") {
     wrap_ = std::pow(256.0, H5Tget_size(type));
   }
-  // A `count` of 0 is any.
   const auto numbers = [&](const char* name, std::size_t count) {
-    std::vector<double> values = number_attribute(dataset, name);
-    if (has_attribute(dataset, name) && (values.empty() || (count > 0 && values.size() != count))) {
-      refuse("{}: its attribute {} is not {}", what, quote(name),
-             count == 2 ? "two numbers" : "a number");
-    }
-    return values;
+    return numbers_in(dataset, name, count, what);
   };
   // These are compared with stored numbers, so a double must be rounded as they were.
   const auto marks = [&](const char* name, std::size_t count) {
@@ -75,6 +80,7 @@ bool Encoding::is_missing(double stored) const {
 }
 
 void Encoding::decode(std::span<double> values) const {
+  if (keeps_numbers() && missing_.empty() && std::isinf(least_) && std::isinf(most_)) return;
   for (double& value : values) {
     if (is_missing(value)) {
       value = std::numeric_limits<double>::quiet_NaN();

@@ -69,12 +69,14 @@ void check_format(hid_t group, const std::string& where) {
 std::set<std::string> own_attributes(hid_t object) {
   const std::optional<std::string> record = text_attribute(object, kRecord);
   std::set<std::string> own = record ? std::set<std::string>() : unrecorded_attributes(object);
-  for (const std::string& name : attributes_of(object)) {
+  const std::string lines = record.value_or("");
+  for (const std::string_view line : split(lines, '\n')) {
+    const std::string name(line.substr(0, line.find('=')));
+    if (name.empty()) continue;
     const std::optional<std::string> text = text_attribute(object, name.c_str());
-    if (name.starts_with("radclosure_") || (text && has_line(record, name + "=" + *text))) {
-      own.insert(name);
-    }
+    if (text && has_line(record, name + "=" + *text)) own.insert(name);
   }
+  own.insert({kRecord, kCopies, "radclosure_format", "radclosure_version"});
   if (is_status(object)) own.insert({"flag_masks", "flag_meanings"});
   return own;
 }

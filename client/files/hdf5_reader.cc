@@ -33,10 +33,8 @@ Id access_for(hid_t dataset) {
 
 std::string unit_of(hid_t object) {
   std::string unit;
-  for (const std::string& name : hdf5::attributes_of(object)) {
-    if (hdf5::is_unit_attribute(name))
-      unit = hdf5::text_attribute(object, name.c_str()).value_or(unit);
-  }
+  for (const char* name : hdf5::kUnitAttributes)
+    unit = hdf5::text_attribute(object, name).value_or(unit);
   return unit;
 }
 

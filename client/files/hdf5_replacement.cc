@@ -53,6 +53,7 @@ void Replacement::examine(const std::string& name, bool becomes_copy) {
 
   old.shape = shape_of(dataset);
   const Id creation(H5Dget_create_plist(dataset), what_);
+  H5Pget_attr_creation_order(creation, &old.attribute_order);
   if (H5Pget_layout(creation) == H5D_CHUNKED) {
     old.limits = old.chunk = std::vector<hsize_t>(old.shape.size());
     H5Sget_simple_extent_dims(Id(H5Dget_space(dataset), what_), nullptr, old.limits.data());
@@ -63,7 +64,7 @@ void Replacement::examine(const std::string& name, bool becomes_copy) {
     if (own.contains(attribute) || holds_references(dataset, attribute)) continue;
     old.attributes.emplace_back(dataset, attribute, what_);
     const std::optional<std::string> text = text_attribute(dataset, attribute.c_str());
-    if (text && is_unit_attribute(attribute)) old.units[attribute] = *text;
+    if (text && std::ranges::count(kUnitAttributes, attribute) > 0) old.units[attribute] = *text;
   }
   const Address address = address_of(dataset);
   if (++lost_links_[address] < links_to(dataset)) return;
@@ -84,8 +85,12 @@ void Replacement::find_holders() {
   checked(H5Lvisit(root, H5_INDEX_NAME, H5_ITER_NATIVE, add, &paths), what_);
   std::set<Address> seen;
   for (const std::string& path : paths) {
-    const Id object(H5Oopen(root, path.c_str(), H5P_DEFAULT), what_);
-    if (seen.insert(address_of(object)).second) add_holders_on(object);
+    try {
+      const Id object(H5Oopen(root, path.c_str(), H5P_DEFAULT), what_);
+      if (seen.insert(address_of(object)).second) add_holders_on(object);
+    } catch (const Error&) {  // a later HDF5 wrote it, or a filter is missing
+      unsearched_.push_back(quote(path));
+    }
   }
 }
 
@@ -119,6 +124,12 @@ bool Replacement::is_worth_keeping(hid_t object, const Values& values) const {
              return address_of(scale.second) == removed->first;
            });
   });
+}
+
+// Only an object that tracks its attributes' order can have one of 64 KiB in any version of HDF5.
+void Replacement::make_room_for_attributes(const std::string& name, hid_t creation) const {
+  if (!old_.contains(name)) return;
+  checked(H5Pset_attr_creation_order(creation, old_.at(name).attribute_order), what_);
 }
 
 Id Replacement::space_for(const std::string& name, const Shape& shape, hid_t creation) const {
@@ -184,6 +195,11 @@ std::vector<std::string> Replacement::notes() const {
   if (!dropped_.empty()) {
     notes.push_back(fmt::format("{}: these attributes held only for the replaced values: {}", path_,
                                 fmt::join(dropped_, ", ")));
+  }
+  if (!unsearched_.empty()) {
+    notes.push_back(
+        fmt::format("{}: cannot read {}, so any references there to the replaced datasets are void",
+                    path_, brief_list(unsearched_)));
   }
   return notes;
 }

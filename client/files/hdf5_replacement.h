@@ -15,6 +15,7 @@ class Replacement {
   Replacement(hid_t group, std::string path, const std::vector<std::string>& results,
               const std::vector<std::string>& copies);
 
+  void make_room_for_attributes(const std::string& name, hid_t creation) const;
   /// The space for a new dataset. If the old one could grow, so can this, by `creation`'s chunks.
   Id space_for(const std::string& name, const Shape& shape, hid_t creation) const;
   /// Gives a new dataset the old one's attributes, but for those that it has itself, and those
@@ -29,6 +30,7 @@ class Replacement {
  private:
   struct Old {
     bool becomes_copy = false;
+    unsigned attribute_order = 0;
     Shape shape;
     std::vector<hsize_t> limits;
     std::vector<hsize_t> chunk;
@@ -57,6 +59,7 @@ class Replacement {
   std::vector<Holder> holders_;
   std::vector<std::string> foreign_;
   std::set<std::string> dropped_;
+  std::vector<std::string> unsearched_;
 };
 
 }  // namespace radclosure::files::hdf5

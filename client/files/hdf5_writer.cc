@@ -154,6 +154,7 @@ class Hdf5Writer final : public TableWriter {
   Id make_dataset(const Column& column, hid_t type, std::size_t first_rows) {
     const Id creation(H5Pcreate(H5P_DATASET_CREATE), what_);
     H5Pset_obj_track_times(creation, false);
+    replacement_->make_room_for_attributes(column.name, creation);
     const hsize_t none = 0;
     const hsize_t unlimited = H5S_UNLIMITED;
     const hsize_t chunk = std::clamp<hsize_t>(first_rows, 1, kChunkRows);

@@ -71,6 +71,22 @@ std::size_t opal_column(const LineReader& file, const OpalLine& header, const Op
   return column - header.ends.begin();
 }
 
+// Its numbers have one format, so a last one with fewer digits was cut.
+void check_opal_end(const LineReader& file) {
+  const std::vector<std::string_view> fields = opal_fields(file.line());
+  if (!file.is_unfinished() || fields.size() < 3 || !file.line().ends_with(fields.back())) return;
+  const auto decimals = [](std::string_view text) {
+    return text.size() - std::min(text.find('.'), text.size());
+  };
+  const std::size_t usual = decimals(fields[1]);
+  const auto is_usual = [&](std::string_view text) { return decimals(text) == usual; };
+  if (usual > 3 && decimals(fields.back()) < usual &&
+      std::all_of(fields.begin() + 1, fields.end() - 1, is_usual)) {
+    file.fail(
+        "the file seems to be cut short in this line's last number; if it is whole, end the line");
+  }
+}
+
 // The file is at its header: "logT", and the values of log R.
 Points read_opal(LineReader& file) {
   const OpalLine header = opal_numbers(file, 1);
@@ -80,6 +96,7 @@ Points read_opal(LineReader& file) {
     if (line.empty() || line.starts_with('#')) continue;
     if (line.starts_with("TABLE") || is_opal_header(line))
       file.fail("a second table starts here; give each table its own file");
+    check_opal_end(file);
     const OpalLine row = opal_numbers(file, 0);
     if (points.contains(row.values[0]))
       file.fail(fmt::format("log T = {} is given twice", row.values[0]));

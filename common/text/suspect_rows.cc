@@ -20,7 +20,8 @@ bool names_a_summary(const std::string& field) {
   std::string lower = lower_case(field);
   std::erase_if(lower, [](char c) { return c == ':' || c == '.'; });
   const std::vector<std::string_view> all = words(lower);
-  return !all.empty() && (std::ranges::count(kNames, all.front()) > 0 || all.back() == "total");
+  if (all.size() == 1) return std::ranges::count(kNames, all.front()) > 0;
+  return !all.empty() && (all.front() == "sum" || all.front() == "total" || all.back() == "total");
 }
 
 std::size_t unsigned_width(const std::string& field) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "common/core/text.h"
 #include "common/text/number_text.h"
@@ -18,6 +19,11 @@ bool is_bracketed(std::string_view text) {
          (text.starts_with('(') && text.find(')') + 1 == text.size());
 }
 
+int change_of_depth(char c) {
+  if (c == '[' || c == '(' || c == '{') return 1;
+  return c == ']' || c == ')' || c == '}' ? -1 : 0;
+}
+
 // The parts between `gap`s that are outside brackets.
 Fields spaced_units(std::string_view line, std::string_view gap) {
   Fields parts(1);
@@ -29,7 +35,7 @@ Fields spaced_units(std::string_view line, std::string_view gap) {
     } else if (c != ' ' || !parts.back().empty()) {
       parts.back() += c;
     }
-    depth += c == '[' || c == '(' ? 1 : c == ']' || c == ')' ? -1 : 0;
+    depth += change_of_depth(c);
   }
   std::erase(parts, "");
   return parts;
@@ -96,13 +102,17 @@ bool has_loose_units(std::string_view line, const TableHeader& header) {
 std::map<std::string, std::string> yaml_pairs(std::string_view text) {
   Fields parts(1);
   char open_quote = 0;
+  char last = 0;
   int depth = 0;
   for (const char c : text) {
-    if (open_quote == 0) depth += c == '{' || c == '[' ? 1 : c == '}' || c == ']' ? -1 : 0;
+    if (open_quote == 0) depth += change_of_depth(c);
     const std::string_view before = trim(parts.back());
-    if (c == open_quote) {
+    // Inside a quote, '' and \" stand for the mark itself.
+    const char previous = std::exchange(last, c);
+    if (c == open_quote && (c == '\'' || previous != '\\')) {
       open_quote = 0;
-    } else if (open_quote == 0 && (c == '\'' || c == '"') && before.ends_with(':')) {
+    } else if (open_quote == 0 && (c == '\'' || c == '"') &&
+               (before.ends_with(':') || previous == c)) {
       open_quote = c;
     } else if (open_quote == 0 && depth == 0 && c == ',') {
       parts.emplace_back();
@@ -177,10 +187,12 @@ std::string system_named_in(std::string_view line) {
 void take_hints(std::string_view line, TableHeader& header) {
   constexpr std::size_t kLongestLegend = 400;
   if (line.size() > kLongestLegend) return;
-  const std::string system = system_named_in(line);
-  for (Heading& heading : header.headings) {
-    if (heading.hinted_unit.empty()) heading.hinted_unit = system;
+  if (const std::string system = system_named_in(line); !system.empty()) {
+    for (Heading& heading : header.headings) {
+      if (heading.hinted_unit.empty()) heading.hinted_unit = system;
+    }
   }
+  if (line.find_first_of("[(") == std::string_view::npos) return;
   Heading* named = nullptr;
   for (const std::string& word : spaced_units(uncommented(line), " ")) {
     const std::string_view bare =

@@ -1,11 +1,13 @@
 from __future__ import annotations
 
 import os
+import warnings
 from typing import Mapping, Union
 
 from ._embedded import Embedded
 from ._errors import InvalidArgument
 from ._evaluator import Evaluator
+from ._unused import UnusedInputWarning
 
 Path = Union[str, "os.PathLike[str]"]
 
@@ -58,6 +60,10 @@ def connect(address: Path | None = None, *, threads: int = 1, simd: str = "",
     where = _setting("SERVER", address or None, "embedded")
     if where == "embedded":
         return Evaluator(embedded())
+
+    if (opacity_tables or simd or threads != 1) and not _switch("fallback", fallback):
+        warnings.warn("opacity_tables, simd and threads have no effect on a server",
+                      UnusedInputWarning, stacklevel=2)
 
     # Importing gRPC takes a while, and the embedded library has no use for it.
     from ._remote import Remote

@@ -9,7 +9,7 @@ import math
 import os
 import sys
 from contextlib import ExitStack
-from typing import Any, Iterator
+from typing import Any, Iterator, Mapping
 
 import numpy as np
 
@@ -32,6 +32,16 @@ def text_of(value: Any) -> str:
     if isinstance(value, bytes):
         value = value.decode(errors="replace")
     return value.strip() if isinstance(value, str) else ""
+
+
+def is_encoded(values: Any) -> bool:
+    """Whether its attributes speak of its numbers, as those of h5py, Zarr or a raw xarray do.
+
+    A pandas column has its table's attributes, and xarray notes what it has already unpacked.
+    """
+    return (isinstance(getattr(values, "attrs", None), Mapping) and not hasattr(values, "iloc")
+            and not {"scale_factor", "add_offset"} & set(getattr(values, "encoding", ()))
+            and values.dtype.kind in "fiu")
 
 
 def decode(name: str, dataset: Any, stored: Doubles) -> Doubles:
@@ -62,7 +72,7 @@ def decode(name: str, dataset: Any, stored: Doubles) -> Doubles:
         with np.errstate(over="ignore"):
             return values.astype(dtype).astype(np.float64)
 
-    fill = float(dataset.fillvalue)
+    fill = float(getattr(dataset, "fillvalue", None) or 0)
     missing = np.concatenate([numbers("_FillValue", *[fill] * (fill in _NETCDF_FILLS)),
                               numbers("missing_value", count=None)])
     least, most = marks(numbers("valid_range", *numbers("valid_min", -math.inf),

@@ -74,12 +74,13 @@ class Table:
         if not unit and type(values) in _BARE:
             return _arrays.as_doubles(column.name, values)
         self._check_unit(column, _unit_of(values) or unit)
-        if not _hdf5.is_a("Dataset", values):
-            return _arrays.as_doubles(column.name, values)
-        with _hdf5.Storage(column.name) as storage:
-            self._check_storage(storage, column.name, values)
-            stored = _arrays.as_doubles(column.name, values[()])
-        return _hdf5.decode(column.name, values, stored) if values.dtype.kind in "fiu" else stored
+        if _hdf5.is_a("Dataset", values):
+            with _hdf5.Storage(column.name) as storage:
+                self._check_storage(storage, column.name, values)
+                stored = _arrays.as_doubles(column.name, values[()])
+        else:  # Pint warns if its unit is dropped in passing
+            stored = _arrays.as_doubles(column.name, getattr(values, "magnitude", values))
+        return _hdf5.decode(column.name, values, stored) if _hdf5.is_encoded(values) else stored
 
     def _label_with_unit(self, name: str) -> str | None:
         labels = [label for label in self._unread

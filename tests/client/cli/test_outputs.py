@@ -223,6 +223,20 @@ def test_a_replaced_dataset_is_noted_and_hands_on_what_it_had():
     assert content("s.h5") == before
 
 
+@pytest.mark.parametrize("version", ["earliest", "latest"])
+def test_attributes_of_any_type_and_size_are_handed_on(version):
+    odd = {"large": np.arange(20000.0), "none": h5py.Empty("f8"), "flag": True, "names": ["a", "b"]}
+    with snapshot(libver=version) as file:
+        for name in ("Pxx", "r"):
+            file.create_dataset(name, data=[7, 7], track_order=True).attrs.update(odd)
+        file.create_dataset("links", data=[file.ref] * 999, dtype=h5py.ref_dtype, compression="lzf")
+    assert "cannot read 'links'" in radclosure("eval", "s.h5", *PXX, "-o", "s.h5").stderr
+    radclosure("eval", "s.h5", *PXX, "--keep", "r", "-o", "out.h5")
+    with h5py.File("s.h5") as file, h5py.File("out.h5") as out:
+        for dataset in (file["Pxx"], out["r"]):
+            np.testing.assert_equal({name: dataset.attrs[name] for name in odd}, odd)
+
+
 def test_a_wrong_unit_is_not_handed_on():
     with snapshot() as file:
         file["Pxx"] = [7, 7]

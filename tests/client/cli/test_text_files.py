@@ -130,7 +130,8 @@ ECSV = "# %ECSV 1.0\n# ---\n# datatype:\n{}# schema: astropy-2.0\nE Fx Fy Fz\n"
 SI_HEADERS = {
     "ecsv": ECSV.format("# - {name: E, unit: J / m3, datatype: float64}\n"),
     "ecsv, wrapped": ECSV.format(
-        "# - {name: Fy, description: 'a, unit: K'}\n# - {name: E, unit: J /\n#     m3}\n"),
+        "# - {name: Fy, description: 'it''s a, unit: K'}\n"
+        "# - {name: E, unit: J /\n#     m3}\n"),
     "ecsv, in blocks": ECSV.format(
         "# - name: E\n#   meta: !!omap\n#   - {unit: K}\n#   unit: J / m3\n# - name: Fx\n"),
     "comment": "# E Fx Fy Fz\n# [J/m^3] [W/m^2] [W/m^2] [W/m^2]\n",
@@ -175,6 +176,7 @@ MEANS = "T,rho,kappaP\n1,1,1.00e+10\n1,2,1.00e+10\n2,1,1.00e+10\n2,2,1.00e+10"
 
 
 @pytest.mark.parametrize("text, phrase", [
+    ("logT  -2.0   -1.0\n3.75 -1.250 -1.125\n3.80 -0.500 -0.", "in.txt:3: the file seems to be cut"),
     (MEANS[:-1], "in.txt:5: the last line has no end"),
     (MEANS.replace("\n", "\n# [K],[kg/m3],[m2/kg]\n", 1), "column 'rho' is in 'kg/m3'"),
     ("n," + MEANS.replace("\n", "\n7,") + "\nTotal,6,6,4e10\n", "in.txt:6: the label 'Total'"),

@@ -102,6 +102,22 @@ def test_a_mask_is_kept_in_any_container(energy):
     np.testing.assert_allclose(result["Pxx"].ravel(), [1, np.nan])
 
 
+class Labelled(np.ndarray):
+    """Like xarray's arrays, it moves what it has applied from its attributes to its encoding."""
+
+    attrs = {"scale_factor": 3, "valid_max": 1}
+    encoding = {}
+
+
+def test_attributes_are_applied_once_and_only_where_they_are_a_columns_own():
+    raw, unpacked = np.array([1]).view(Labelled), np.array([3.0]).view(Labelled)
+    unpacked.attrs, unpacked.encoding = {"valid_max": 1}, {"scale_factor": 3}
+    frame = pd.DataFrame({"E": [3]})
+    frame.attrs["scale_factor"] = 0.5
+    for energy in (raw, unpacked, frame["E"]):
+        assert pressure(radclosure.connect(), {"E": energy, **AT_REST}) == pytest.approx([1])
+
+
 def test_a_unit_in_a_name_is_checked(evaluator):
     cells = pd.DataFrame({"E [MeV^4]": [12], "gxx (1)": 4, **AT_REST})
     assert pressure(evaluator, cells) == pytest.approx([1])

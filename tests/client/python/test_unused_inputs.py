@@ -65,6 +65,11 @@ def test_what_only_python_can_be_given():
     assert named_after("columns", call("initialize", {"T": 1, "ray_x": 1})[1]) == ["ray_x"]
 
 
+def test_a_server_has_its_own_tables(server):
+    with pytest.warns(radclosure.UnusedInputWarning, match="no effect on a server"):
+        radclosure.connect(server.address, opacity_tables={"t": "means.csv"}).close()
+
+
 def test_what_only_the_command_line_can_be_given(tmp_path):
     (tmp_path / "means.csv").write_text("T,rho,kappaP\n1,1,1\n1,2,1\n2,1,1\n2,2,1\n")
     tables = [f"--opacity-table={name}={tmp_path}/means.csv" for name in "ab"]
