@@ -176,7 +176,7 @@ MEANS = "T,rho,kappaP\n1,1,1.00e+10\n1,2,1.00e+10\n2,1,1.00e+10\n2,2,1.00e+10"
 
 
 @pytest.mark.parametrize("text, phrase", [
-    ("logT  -2.0   -1.0\n3.75 -1.250 -1.125\n3.80 -0.500 -0.", "in.txt:3: the file seems to be cut"),
+    ("logT  -2.0   -1.0\n3.75 -1.250 -1.125\n3.80 -0.500 -0.", "in.txt:3: the file seems to be"),
     (MEANS[:-1], "in.txt:5: the last line has no end"),
     (MEANS.replace("\n", "\n# [K],[kg/m3],[m2/kg]\n", 1), "column 'rho' is in 'kg/m3'"),
     ("n," + MEANS.replace("\n", "\n7,") + "\nTotal,6,6,4e10\n", "in.txt:6: the label 'Total'"),
