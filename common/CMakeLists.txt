@@ -64,7 +64,7 @@ radclosure_library(embedded
   light/initialize.cc
   opacity/chebyshev_table.cc opacity/fermi_integrals.cc opacity/given_processes.cc
   opacity/mean_table.cc opacity/mean_table_file.cc opacity/named_processes.cc opacity/process.cc
-  opacity/processes.cc opacity/spectral_law.cc opacity/spectrum_text.cc
+  opacity/processes.cc opacity/shape_quadrature.cc opacity/spectral_law.cc opacity/spectrum_text.cc
   simd/target.cc
   speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface

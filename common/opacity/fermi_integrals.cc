@@ -13,6 +13,12 @@ constexpr double kDegenerate = 1e9;
 
 }  // namespace
 
+FermiIntegrals::FermiIntegrals(double lowest, int count)
+    : lowest_(lowest),
+      count_(count),
+      table_([this](double x) { return logarithms(std::sinh(x)); }, std::asinh(kDilute),
+             std::asinh(kDegenerate)) {}
+
 // In units of max(η, 1), so that no power overflows. By parts, the integral is that of
 // ξ^{s+1}/(s + 1) over the slope of the Fermi function, which is a narrow peak at η. Panels shrink
 // towards ξ = 0, where a fractional power is not smooth.
@@ -39,12 +45,8 @@ Integrals FermiIntegrals::logarithms(double eta) const {
 }
 
 Integrals FermiIntegrals::operator()(double eta) const {
-  std::call_once(built_, [this] {
-    table_.emplace([this](double x) { return logarithms(std::sinh(x)); }, std::asinh(kDilute),
-                   std::asinh(kDegenerate));
-  });
   const double inside = std::clamp(eta, kDilute, kDegenerate);
-  Integrals values = (*table_)(std::asinh(inside));
+  Integrals values = table_(std::asinh(inside));
   for (int i = 0; i < count_; ++i) {
     if (eta < inside) values[i] += eta - inside;
     if (eta > inside) values[i] += (lowest_ + i + 1) * std::log(eta / inside);

@@ -1,16 +1,13 @@
 #pragma once
 
-#include <mutex>
-#include <optional>
-
 #include "common/opacity/chebyshev_table.h"
 
 namespace radclosure {
 
-/// ∫ ξˢ/(e^{ξ−η} + 1) dξ for s = lowest, lowest + 1, …, from a table that is built at first use.
+/// ∫ ξˢ/(e^{ξ−η} + 1) dξ for s = lowest, lowest + 1, …, from a table that grows as it is used.
 class FermiIntegrals {
  public:
-  FermiIntegrals(double lowest, int count) : lowest_(lowest), count_(count) {}
+  FermiIntegrals(double lowest, int count);
 
   Integrals operator()(double eta) const;
 
@@ -19,8 +16,7 @@ class FermiIntegrals {
 
   double lowest_;
   int count_;
-  mutable std::once_flag built_;
-  mutable std::optional<ChebyshevTable> table_;
+  ChebyshevTable table_;
 };
 
 }  // namespace radclosure

@@ -52,7 +52,8 @@ void add_power_law(const ProcessSite& site) {
 
 void add_spectrum(const ProcessSite& site) {
   site.order_of_spectrum();  // only such a closure has the option
-  site.add_shape(site.inputs[0], parse_spectrum(site.options.text("spectrum")), 1.0);
+  const std::string& text = site.options.text("spectrum");
+  site.add_shape(site.inputs[0], {"spectrum " + text, [&] { return parse_spectrum(text); }}, 1.0);
 }
 
 std::shared_ptr<const MeanOpacityTable> find_table(const ProcessSite& site) {

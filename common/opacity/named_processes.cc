@@ -94,10 +94,12 @@ void add_free_free(const ProcessSite& site) {
     return constant * gas.electrons() * gas.nucleons * (1 - gas.metals) * cubed(kCgs.h / gas.kt) /
            std::sqrt(gas.kt);
   });
-  site.add_shape(strength,
-                 {{parameter_within(site, "lowest", 1e-15, 100), kInfinity},
-                  [](std::size_t /*piece*/, double x) { return -std::expm1(-x) / cubed(x); }},
-                 std::nullopt);
+  const double lowest = parameter_within(site, "lowest", 1e-15, 100);
+  const auto shape = [lowest] {
+    return Shape{{lowest, kInfinity},
+                 [](std::size_t /*piece*/, double x) { return -std::expm1(-x) / cubed(x); }};
+  };
+  site.add_shape(strength, {fmt::format("free-free {}", lowest), shape}, std::nullopt);
 }
 
 // From the ground state of an ion with one electron: σ = (64π α a₀²/(3√3 Z²)) g (ε₀/ε)³ above
@@ -119,9 +121,10 @@ void add_bound_free(const ProcessSite& site) {
     return cross_section * nuclei * gas.nucleons /
            (1 + states * std::exp(-edge / gas.kt) / gas.electrons());
   });
-  site.add_shape(strength,
-                 {{1, kInfinity}, [](std::size_t /*piece*/, double x) { return 1 / cubed(x); }},
-                 edge * site.recipe.units().erg);
+  const auto shape = [] {
+    return Shape{{1, kInfinity}, [](std::size_t /*piece*/, double x) { return 1 / cubed(x); }};
+  };
+  site.add_shape(strength, {"bound-free", shape}, edge * site.recipe.units().erg);
 }
 
 // On free nucleons, with ε far above the masses' difference: σ = G_F² V_ud² (1 + 3g_A²) ε²/π.

@@ -1,7 +1,5 @@
 #include "common/opacity/process.h"
 
-#include <utility>
-
 #include "common/core/refuse.h"
 
 namespace radclosure {
@@ -50,13 +48,11 @@ void ProcessSite::add_power_law(RowIndex strength, double psi) const {
   medium.absorbers.push_back({strength, psi});
 }
 
-void ProcessSite::add_shape(RowIndex strength, Shape shape,
+void ProcessSite::add_shape(RowIndex strength, const NamedShape& shape,
                             std::optional<double> energy_unit) const {
   const int spectrum = order_of_spectrum();
   medium.absorbers.push_back(
-      {strength, 0,
-       std::make_shared<const SpectralLaw>(std::move(shape), statistics_of(options), spectrum),
-       energy_unit});
+      {strength, 0, shared_law(shape, statistics_of(options), spectrum), energy_unit});
 }
 
 void ProcessSite::require(Statistics statistics) const {

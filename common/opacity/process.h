@@ -38,7 +38,8 @@ struct ProcessSite {
   // These refuse what the closure or the statistics cannot serve.
   int order_of_spectrum() const;
   void add_power_law(RowIndex strength, double psi) const;
-  void add_shape(RowIndex strength, Shape shape, std::optional<double> energy_unit) const;
+  void add_shape(RowIndex strength, const NamedShape& shape,
+                 std::optional<double> energy_unit) const;
   void require(Statistics statistics) const;
   /// The request's units, which must have a fixed scale.
   const Units& physical_units() const;

@@ -1,9 +1,11 @@
 #include "common/opacity/spectral_law.h"
 
 #include <algorithm>
-#include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
 #include <limits>
+#include <list>
+#include <mutex>
+#include <tuple>
 #include <utility>
 
 namespace radclosure {
@@ -13,44 +15,59 @@ namespace {
 constexpr double kDark = 750;
 // How far past its first knot a shape is integrated, in ξ.
 constexpr double kReach = 200;
+constexpr std::size_t kRecentLaws = 32;
+
+// Its law is made outside the lock of the list, so that only those who want it wait for it.
+struct RecentLaw {
+  std::tuple<std::string, Statistics, int> key;
+  std::mutex making;
+  std::shared_ptr<const SpectralLaw> law;
+};
+
+std::shared_ptr<RecentLaw> recent_law(decltype(RecentLaw::key) key) {
+  // Never destroyed, since a host's threads may still compute while it exits.
+  static auto& recent = *new std::list<std::shared_ptr<RecentLaw>>();
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  const auto found = std::ranges::find(recent, key, &RecentLaw::key);
+  if (found != recent.end()) {
+    recent.splice(recent.begin(), recent, found);
+  } else {
+    recent.emplace_front(std::make_shared<RecentLaw>())->key = std::move(key);
+    if (recent.size() > kRecentLaws) recent.pop_back();
+  }
+  return recent.front();
+}
 
 }  // namespace
 
 SpectralLaw::SpectralLaw(Shape shape, Statistics statistics, int order)
-    : shape_(std::move(shape)),
-      statistics_(statistics),
+    : statistics_(statistics),
       count_(2 * order + 1),
-      lowest_(std::log(shape_.knots.front() / kDark)),
-      highest_(std::log(1e12) +
-               std::log(*std::find_if(shape_.knots.rbegin(), shape_.knots.rend(),
-                                      [](double x) { return std::isfinite(x); }))) {}
+      first_knot_(shape.knots.front()),
+      lowest_(std::log(first_knot_ / kDark)),
+      highest_(std::log(1e12) + std::log(*std::find_if(shape.knots.rbegin(), shape.knots.rend(),
+                                                       [](double x) { return std::isfinite(x); }))),
+      quadrature_(std::move(shape)),
+      table_([this](double x) { return logarithms(std::exp(x)); }, lowest_, highest_) {}
 
 // ln X_l + ξ₀, with ξ₀ the first knot: without the edge's own exponential, this is nearly straight
-// in ln s. Gauss's rule runs on panels that respect the knots, the powers of ξ, and e^−ξ.
+// in ln s.
 Integrals SpectralLaw::logarithms(double s) const {
-  using Rule = boost::math::quadrature::gauss<double, 10>;
-  const std::vector<double>& knots = shape_.knots;
-  const double start = knots.front() / s;
+  const double start = first_knot_ / s;
+  const double at_start = std::exp(-start);
   Integrals sums = {};
-  const auto add_point = [&](std::size_t piece, double xi, double weight) {
-    const double stimulated = statistics_ == Statistics::kPhoton    ? -std::expm1(-xi)
-                              : statistics_ == Statistics::kFermion ? 1 + std::exp(-xi)
-                                                                    : 1;
-    double term = weight * xi * shape_.tau(piece, s * xi) * std::exp(start - xi) / stimulated;
-    for (int i = 0; i < count_; ++i) sums[i] += term *= xi;
-  };
-  for (std::size_t piece = 0; piece + 1 < knots.size(); ++piece) {
-    const double end = std::min(knots[piece + 1] / s, start + kReach);
-    for (double low = knots[piece] / s; low < end;) {
-      const double high = std::min({end, 1.6 * low, low + 3});
-      const double half = (high - low) / 2;
-      for (std::size_t i = 0; i < Rule::abscissa().size(); ++i) {
-        add_point(piece, low + half * (1 - Rule::abscissa()[i]), half * Rule::weights()[i]);
-        add_point(piece, low + half * (1 + Rule::abscissa()[i]), half * Rule::weights()[i]);
-      }
-      low = high;
+  quadrature_.for_each_point(s, first_knot_ + kReach * s, [&](double x, double weight) {
+    const double xi = x / s;
+    const double fall = std::exp((first_knot_ - x) / s);
+    double stimulated = 1;
+    if (statistics_ == Statistics::kFermion) stimulated += at_start * fall;
+    if (statistics_ == Statistics::kPhoton) {
+      stimulated = xi < 1 ? -std::expm1(-xi) : 1 - at_start * fall;
     }
-  }
+    double term = weight * start * xi * fall / stimulated;
+    for (int i = 0; i < count_; ++i) sums[i] += term *= xi;
+  });
   for (int i = 0; i < count_; ++i)
     sums[i] = std::log(std::max(sums[i], std::numeric_limits<double>::min()));
   return sums;
@@ -59,16 +76,22 @@ Integrals SpectralLaw::logarithms(double s) const {
 Integrals SpectralLaw::integrals(double s, Status& status) const {
   double log_s = std::log(s);
   if (!(log_s > lowest_)) return {};
-  std::call_once(built_, [this] {
-    table_.emplace([this](double x) { return logarithms(std::exp(x)); }, lowest_, highest_);
-  });
   if (log_s > highest_) {
     status |= kOutsideTable;
     log_s = highest_;
   }
-  Integrals values = (*table_)(log_s);
-  for (int i = 0; i < count_; ++i) values[i] = std::exp(values[i] - shape_.knots.front() / s);
+  Integrals values = table_(log_s);
+  for (int i = 0; i < count_; ++i) values[i] = std::exp(values[i] - first_knot_ / s);
   return values;
+}
+
+std::shared_ptr<const SpectralLaw> shared_law(const NamedShape& shape, Statistics statistics,
+                                              int order) {
+  const std::shared_ptr<RecentLaw> known = recent_law({shape.name, statistics, order});
+  const std::scoped_lock lock(known->making);
+  if (!known->law)
+    known->law = std::make_shared<const SpectralLaw>(shape.make(), statistics, order);
+  return known->law;
 }
 
 Integrals integrals_at(const Absorber& absorber, double theta, double kt, Status& status) {

@@ -1,24 +1,17 @@
 #pragma once
 
-#include <mutex>
-#include <optional>
+#include <functional>
+#include <memory>
+#include <string>
 
 #include "common/core/statistics.h"
 #include "common/opacity/chebyshev_table.h"
 #include "common/opacity/medium.h"
+#include "common/opacity/shape_quadrature.h"
 
 namespace radclosure {
 
-/// An absorption τ(x) that is no power law, with x the energy in some unit.
-struct Shape {
-  /// τ is 0 below the first and above the last, which may be infinite. Between neighbours it is
-  /// smooth, and no steeper than a modest power of x unless they are close.
-  std::vector<double> knots;
-  /// τ(x), for x between the knot numbered `piece` and the next.
-  std::function<double(std::size_t piece, double x)> tau;
-};
-
-/// X_l(s) = ∫ τ(sξ) w(ξ) ξˡ dξ for l = 2 … 2·order + 2, from a table that is built at first use.
+/// X_l(s) = ∫ τ(sξ) w(ξ) ξˡ dξ for l = 2 … 2·order + 2, from a table that grows as it is used.
 class SpectralLaw {
  public:
   SpectralLaw(Shape shape, Statistics statistics, int order);
@@ -29,13 +22,24 @@ class SpectralLaw {
  private:
   Integrals logarithms(double s) const;
 
-  Shape shape_;
   Statistics statistics_;
   int count_;
+  double first_knot_;
   double lowest_, highest_;  ///< of ln s
-  mutable std::once_flag built_;
-  mutable std::optional<ChebyshevTable> table_;
+  ShapeQuadrature quadrature_;
+  ChebyshevTable table_;
 };
+
+/// A shape that is made only if no recent request had one of this name.
+struct NamedShape {
+  /// All that the shape depends on.
+  std::string name;
+  std::function<Shape()> make;
+};
+
+/// One law for all the requests in this process that ask for it, while it is among the recent ones.
+std::shared_ptr<const SpectralLaw> shared_law(const NamedShape& shape, Statistics statistics,
+                                              int order);
 
 /// The integrals of an absorber's law, for a spectrum at the scale θ in a gas at kT.
 Integrals integrals_at(const Absorber& absorber, double theta, double kt, Status& status);

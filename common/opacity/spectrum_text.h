@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "common/opacity/spectral_law.h"
+#include "common/opacity/shape_quadrature.h"
 
 namespace radclosure {
 
