@@ -5,16 +5,16 @@ set -euo pipefail
 
 packages=(
   g++ cmake ninja-build pkg-config
-  libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc
+  libgrpc++-dev libprotobuf-dev protobuf-compiler protobuf-compiler-grpc grpc-proto
   libboost-dev libcli11-dev libeigen3-dev libfast-float-dev libfmt-dev libhwy-dev libspdlog-dev
-  libtbb-dev libhdf5-dev nlohmann-json3-dev libssl-dev prometheus-cpp-dev
+  libtbb-dev libhdf5-dev nlohmann-json3-dev libssl-dev prometheus-cpp-dev libmicrohttpd-dev
 )
 for group in "$@"; do
   case $group in
     tests)
-      packages+=(libgtest-dev libgmock-dev grpc-proto gfortran git dpkg-dev file time)
+      packages+=(libgtest-dev libgmock-dev gfortran git dpkg-dev file time)
       packages+=(python3-{grpcio,h5py,numpy,pandas,pip,protobuf,pytest,setuptools,venv,wheel})
-      packages+=(libopenmpi-dev openmpi-bin openssl)
+      packages+=(libopenmpi-dev openmpi-bin openssl iproute2)
       command -v npm >/dev/null || packages+=(nodejs npm)
       ;;
     lint) packages+=(clang-format clang-tidy flake8 git mypy python3-typeshed shellcheck) ;;

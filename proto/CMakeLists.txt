@@ -13,3 +13,6 @@ endfunction()
 
 radclosure_proto_library(radclosure_proto ${CMAKE_CURRENT_SOURCE_DIR}
                          radclosure/v1/closure_service.proto)
+
+find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
+radclosure_proto_library(health_proto ${GRPC_PROTO_DIR} grpc/health/v1/health.proto)

@@ -1,13 +1,12 @@
 #include "server/access.h"
 
-#include <netdb.h>
-#include <netinet/in.h>
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 
 #include "common/core/refuse.h"
 #include "common/wire/protocol.h"
 #include "common/wire/secrets.h"
+#include "server/tcp_port.h"
 
 namespace radclosure::server {
 namespace {
@@ -17,25 +16,6 @@ std::array<unsigned char, SHA256_DIGEST_LENGTH> digest_of(std::string_view text)
   std::array<unsigned char, SHA256_DIGEST_LENGTH> digest = {};
   SHA256(reinterpret_cast<const unsigned char*>(text.data()), text.size(), digest.data());
   return digest;
-}
-
-bool is_loopback(const addrinfo& address) {
-  if (address.ai_family == AF_INET6) {
-    return IN6_IS_ADDR_LOOPBACK(&reinterpret_cast<sockaddr_in6*>(address.ai_addr)->sin6_addr);
-  }
-  return ntohl(reinterpret_cast<sockaddr_in*>(address.ai_addr)->sin_addr.s_addr) >> 24U == 127;
-}
-
-bool is_loopback(std::string host) {
-  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
-  addrinfo* found = nullptr;
-  if (getaddrinfo(host.c_str(), nullptr, nullptr, &found) != 0) return false;
-  bool all = true;
-  for (const addrinfo* one = found; one != nullptr; one = one->ai_next) {
-    all = all && is_loopback(*one);
-  }
-  freeaddrinfo(found);
-  return all;
 }
 
 }  // namespace

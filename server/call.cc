@@ -1,8 +1,12 @@
 #include "server/call.h"
 
+#include <charconv>
+#include <cstdint>
 #include <functional>
 #include <utility>
 
+#include "common/core/refuse.h"
+#include "common/wire/heartbeat.h"
 #include "common/wire/protocol.h"
 
 namespace radclosure::server {
@@ -15,6 +19,19 @@ constexpr const char* kPushbackMilliseconds = "20";
 using Continuation = std::function<void(bool ok)>;
 
 Continuation* then(Continuation continuation) { return new Continuation(std::move(continuation)); }
+
+std::optional<std::chrono::milliseconds> heartbeat_asked_in(const grpc::ServerContext& context) {
+  const auto found = context.client_metadata().find(wire::kHeartbeatEvery);
+  if (found == context.client_metadata().end()) return std::nullopt;
+  const std::string_view text(found->second.data(), found->second.size());
+  std::uint32_t count = 0;
+  const auto [stop, fault] = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (fault != std::errc() || stop != text.data() + text.size()) {
+    refuse("the metadata {} is {}; give a whole number below 2^32", wire::kHeartbeatEvery,
+           quote(text));
+  }
+  return std::max<std::chrono::milliseconds>(std::chrono::milliseconds(count), kTendEvery);
+}
 
 }  // namespace
 
@@ -44,6 +61,7 @@ void CallPool::Call::begin() {
   caller_.peer = context_.peer();
   is_standing_ = context_.client_metadata().count(wire::kStanding) > 0;
   try {
+    if (rpc_.is_stream) heartbeat_every_ = heartbeat_asked_in(context_);
     pool_.enrol(shared_from_this(), context_);
   } catch (...) {
     return start({.write = {}, .end = pool_.service_.refusal(caller_.peer)});
@@ -78,6 +96,12 @@ CallPool::Call::Next CallPool::Call::choose_next() {
     writing_since_ = Work::Clock::now();
     if (first.outcome->status.ok()) next.write.emplace().Swap(&first.message);
     if (!next.write || !rpc_.is_stream) next.end = first.outcome;
+  } else if (is_standing_ && unanswered_ == 0 && pool_.is_stopping_) {
+    next.end = {{grpc::StatusCode::UNAVAILABLE, kStopping}};
+  } else if (owes_heartbeat()) {
+    writing_since_ = Work::Clock::now();
+    is_writing_heartbeat_ = true;
+    next.write = wire::heartbeat();
   }
   ended_ = next.end.has_value();
   // One chunk for each thread and one on the wire, well within the connection's share of memory.
@@ -88,6 +112,11 @@ CallPool::Call::Next CallPool::Call::choose_next() {
     next.read = &chunks_.emplace_back();
   }
   return next;
+}
+
+bool CallPool::Call::owes_heartbeat() const {
+  return heartbeat_every_ && unanswered_ > 0 && !writing_since_ && !is_abandoned_ &&
+         Work::Clock::now() - silent_since_ >= *heartbeat_every_;
 }
 
 void CallPool::Call::start(const Next& next) {
@@ -110,7 +139,9 @@ void CallPool::Call::on_read(Chunk& chunk, bool ok) {
   advance([&] {
     input_closed_ = !ok || !rpc_.is_stream;
     if (ok) {
-      ++unanswered_;
+      chunk.place = Work::Clock::now();
+      chunk.is_spare = unanswered_ >= pool_.service_.engine.threads();
+      if (unanswered_++ == 0) silent_since_ = chunk.place;
     } else {
       chunks_.pop_back();
     }
@@ -124,14 +155,23 @@ void CallPool::Call::take_turn(Chunk& chunk, bool is_first) {
     if (is_abandoned_) {
       outcome.status = grpc::Status::CANCELLED;
     } else if (!work_on(chunk, is_first)) {
-      return pool_.turns_.add(
-          [self = shared_from_this(), &chunk] { self->take_turn(chunk, false); });
+      return wait_for_turn(chunk);
     }
   } catch (...) {
     outcome = pool_.service_.refusal(caller_.peer);
   }
   if (!outcome.status.ok()) chunk.work.reset();
   advance([&] { chunk.outcome = outcome; });
+}
+
+void CallPool::Call::wait_for_turn(Chunk& chunk) {
+  const std::chrono::duration<double> cost = chunk.work->cost();
+  // A spare chunk lets the first chunks of other streams pass, so that each hears an answer soon.
+  if (cost.count() > 0 && std::exchange(chunk.is_spare, false)) {
+    chunk.place += std::chrono::duration_cast<Work::Clock::duration>(cost);
+  }
+  pool_.turns_.add({[self = shared_from_this(), &chunk] { self->take_turn(chunk, false); },
+                    chunk.place, cost, &is_abandoned_});
 }
 
 // False if it needs another turn.
@@ -153,6 +193,11 @@ bool CallPool::Call::work_on(Chunk& chunk, bool is_first) {
 void CallPool::Call::on_written(bool ok) {
   advance([&] {
     writing_since_.reset();
+    silent_since_ = Work::Clock::now();
+    if (std::exchange(is_writing_heartbeat_, false)) {
+      if (!ok) is_abandoned_ = true;
+      return;
+    }
     if (!ok) {
       chunks_.front().outcome = {grpc::Status::CANCELLED};  // the client has gone
       return;
@@ -161,6 +206,11 @@ void CallPool::Call::on_written(bool ok) {
     --unanswered_;
     chunks_.pop_front();
   });
+}
+
+void CallPool::Call::tend() {
+  check_write_time();
+  advance([] {});
 }
 
 // A write into a full socket does not end even when it is cancelled, so the memory is freed here.

@@ -21,14 +21,18 @@ class CallPool::Call : public std::enable_shared_from_this<Call> {
   static void listen(CallPool& pool, const Rpc& rpc);
   static void run_events(grpc::ServerCompletionQueue& queue);
 
-  /// Cancels the call if its client has stopped taking answers.
-  void check_write_time();
+  /// Does what no event prompts: a heartbeat, or the end of a call that is stuck or not wanted.
+  void tend();
 
  private:
   /// A request, and then its answer. It has an outcome once the work on it is over.
   struct Chunk {
     grpc::ByteBuffer message;
     std::optional<Work> work;
+    /// Among all the work that waits for turns.
+    Work::Clock::time_point place;
+    /// It was read ahead, while its stream had a chunk for every thread.
+    bool is_spare = false;
     bool is_admitted = false;
     std::size_t bytes = 0;
     std::optional<Outcome> outcome;
@@ -44,11 +48,14 @@ class CallPool::Call : public std::enable_shared_from_this<Call> {
   template <class Change>
   void advance(const Change& change);
   Next choose_next();
+  bool owes_heartbeat() const;
   void start(const Next& next);
   void on_read(Chunk& chunk, bool ok);
   void take_turn(Chunk& chunk, bool is_first);
+  void wait_for_turn(Chunk& chunk);
   bool work_on(Chunk& chunk, bool is_first);
   void on_written(bool ok);
+  void check_write_time();
 
   CallPool& pool_;
   const Rpc& rpc_;
@@ -66,6 +73,10 @@ class CallPool::Call : public std::enable_shared_from_this<Call> {
   std::size_t held_bytes_ = 0;
   bool reading_ = false;  ///< Until the request is admitted.
   std::optional<Work::Clock::time_point> writing_since_;
+  std::optional<std::chrono::milliseconds> heartbeat_every_;
+  /// When it last wrote, or began to owe an answer.
+  Work::Clock::time_point silent_since_;
+  bool is_writing_heartbeat_ = false;
   bool input_closed_ = false;
   bool ended_ = false;
 };

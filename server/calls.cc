@@ -23,7 +23,7 @@ CallPool::CallPool(Service& service, const Access& access, Methods& methods,
       methods_(methods),
       queue_(queue),
       turns_(service.engine.threads()),
-      watch_([this](const std::stop_token& stop) { watch_writes(stop); }) {
+      watch_([this](const std::stop_token& stop) { watch(stop); }) {
   threads_.reserve(service.engine.threads());
   while (threads_.size() < service.engine.threads()) {
     for (const Rpc& rpc : kRpcs) Call::listen(*this, rpc);
@@ -40,7 +40,7 @@ CallPool::~CallPool() {
 
 void CallPool::enrol(const std::shared_ptr<Call>& call, const grpc::ServerContext& context) {
   access_.check(context);
-  if (is_draining_) throw Error(ErrorCode::kUnavailable, "the server is stopping");
+  if (is_stopping_) throw Error(ErrorCode::kUnavailable, kStopping);
   const std::scoped_lock lock(mutex_);
   if (open_.size() >= service_.limits.streams) {
     throw OverLimit("max-streams", fmt::format("{} calls are open", open_.size()), true);
@@ -54,16 +54,30 @@ void CallPool::strike_off(const Call* call) {
   if (open_.erase(call) > 0) service_.metrics.streams.Decrement();
 }
 
-void CallPool::watch_writes(const std::stop_token& stop) {
+void CallPool::begin_to_stop() {
+  is_stopping_ = true;
+  tend_calls();
+}
+
+// Outside the lock, which a call takes as it is destroyed.
+void CallPool::tend_calls() {
+  std::vector<std::weak_ptr<Call>> calls;
+  std::unique_lock lock(mutex_);
+  calls.reserve(open_.size());
+  for (const auto& [key, call] : open_) calls.push_back(call);
+  lock.unlock();
+  for (const std::weak_ptr<Call>& one : calls) {
+    if (const std::shared_ptr<Call> call = one.lock()) call->tend();
+  }
+}
+
+void CallPool::watch(const std::stop_token& stop) {
   std::condition_variable_any never;
   while (!stop.stop_requested()) {
     std::unique_lock lock(mutex_);
-    never.wait_for(lock, stop, std::chrono::milliseconds(500), [] { return false; });
-    const auto calls = open_;
+    never.wait_for(lock, stop, kTendEvery, [] { return false; });
     lock.unlock();
-    for (const auto& [key, weak] : calls) {
-      if (const std::shared_ptr<Call> call = weak.lock()) call->check_write_time();
-    }
+    tend_calls();
   }
 }
 

@@ -20,6 +20,10 @@
 
 namespace radclosure::server {
 
+/// How often each open call is tended.
+inline constexpr std::chrono::milliseconds kTendEvery(100);
+inline constexpr const char* kStopping = "the server is stopping";
+
 /// kRpcs, for gRPC. On the wire a unary call is a stream of one message, so each is served as a
 /// stream of raw bytes. All then take one path, and a malformed request gets a proper error.
 class Methods final : public grpc::Service {
@@ -41,7 +45,8 @@ class CallPool {
   /// The server must have shut down.
   ~CallPool();
 
-  void refuse_new_calls() { is_draining_ = true; }
+  /// Refuses new calls from now on, and ends each standing stream when it owes no answer.
+  void begin_to_stop();
   /// Waits until no call is under way. False if some are at the deadline.
   bool wait_until_idle(std::chrono::system_clock::time_point deadline) {
     return under_way_.wait_for_none(deadline);
@@ -53,13 +58,14 @@ class CallPool {
   /// Throws Error if the call may not begin.
   void enrol(const std::shared_ptr<Call>& call, const grpc::ServerContext& context);
   void strike_off(const Call* call);
-  void watch_writes(const std::stop_token& stop);
+  void tend_calls();
+  void watch(const std::stop_token& stop);
 
   Service& service_;
   const Access& access_;
   Methods& methods_;
   grpc::ServerCompletionQueue& queue_;
-  std::atomic<bool> is_draining_ = false;
+  std::atomic<bool> is_stopping_ = false;
   Census alive_;
   Census under_way_;
   std::mutex mutex_;

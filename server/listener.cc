@@ -3,9 +3,8 @@
 #include <grpcpp/server_posix.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
-#include <charconv>
-#include <cstdint>
 #include <filesystem>
 #include <limits>
 #include <system_error>
@@ -14,12 +13,6 @@
 
 namespace radclosure::server {
 namespace {
-
-bool is_port(std::string_view text) {
-  std::uint16_t port = 0;
-  const auto [stop, fault] = std::from_chars(text.data(), text.data() + text.size(), port);
-  return fault == std::errc() && stop == text.data() + text.size();
-}
 
 // The socket of a server that was killed. A live one, or any other file, stays.
 void remove_if_stale(const std::string& path) {
@@ -37,36 +30,60 @@ std::string host_name() {
   return gethostname(name.data(), name.size() - 1) == 0 ? name.data() : "localhost";
 }
 
-}  // namespace
-
-std::optional<std::string> host_in(const std::string& address) {
-  const std::size_t colon = address.rfind(':');
-  if (colon == 0 || colon == std::string::npos || !is_port(address.substr(colon + 1))) {
-    return std::nullopt;
+std::string host_for_clients(const std::string& listening, const std::string& advertised) {
+  if (advertised.empty())
+    return listening == "0.0.0.0" || listening == "::" ? host_name() : listening;
+  const std::optional<HostAndPort> given = HostAndPort::in(advertised + ":0");
+  if (!given || std::ranges::count(given->host, ':') == 1 ||
+      given->host.find_first_of("[], /") != std::string::npos) {
+    refuse("--advertise is {}; give a host's name or address, without a port", quote(advertised));
   }
-  return address.substr(0, colon);
+  return given->host;
 }
 
-Listener::Listener(const std::string& address, const Access& access, grpc::ServerBuilder& builder) {
-  if (const auto path = wire::unix_socket_path(address); path && !path->empty()) {
-    try {
-      path_ = std::filesystem::absolute(*path);
-      remove_if_stale(path_);
-      socket_.emplace(wire::UnixSocket::listen(path_, access.socket_mode()));
-    } catch (const std::system_error& error) {
-      throw Error(ErrorCode::kUnavailable,
-                  fmt::format("cannot listen on {}: {}", quote(address), error.what()));
-    }
-    // The kernel reports a local client that dies, and one that is busy answers no ping.
-    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, std::numeric_limits<int>::max());
-    return;
-  }
-  host_ = host_in(address).value_or("");
-  if (host_.empty()) {
+}  // namespace
+
+Listener::Listener(const ServerOptions& options, const Access& access,
+                   grpc::ServerBuilder& builder) {
+  const std::optional<std::string> path = wire::unix_socket_path(options.listen);
+  const std::optional<HostAndPort> wanted = HostAndPort::in(options.listen);
+  if (path ? path->empty() : !wanted) {
     refuse("cannot listen on {}; give HOST:PORT (port 0 picks a free one) or unix:PATH",
-           quote(address));
+           quote(options.listen));
   }
-  builder.AddListeningPort(address, access.credentials_for(host_), &port_);
+  if (path && !options.advertise.empty()) refuse("--advertise is not for a unix socket");
+  try {
+    if (path) {
+      listen_on_unix(*path, access, builder);
+      client_address_ = "unix:" + path_;
+    } else {
+      const std::string host = host_for_clients(wanted->host, options.advertise);
+      listen_on_tcp(*wanted, access, builder);
+      client_address_ = HostAndPort{host, port_->number()}.text();
+    }
+  } catch (const Error&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    throw Error(ErrorCode::kUnavailable,
+                fmt::format("cannot listen on {}: {}", quote(options.listen), error.what()));
+  }
+}
+
+void Listener::listen_on_unix(const std::string& path, const Access& access,
+                              grpc::ServerBuilder& builder) {
+  path_ = std::filesystem::absolute(path);
+  remove_if_stale(path_);
+  socket_.emplace(wire::UnixSocket::listen(path_, access.socket_mode()));
+  // The kernel reports a local client that dies, and one that is busy answers no ping.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, std::numeric_limits<int>::max());
+}
+
+void Listener::listen_on_tcp(const HostAndPort& wanted, const Access& access,
+                             grpc::ServerBuilder& builder) {
+  const std::shared_ptr<grpc::ServerCredentials> credentials = access.credentials_for(wanted.host);
+  for (const TcpPort::Socket& socket : port_.emplace(wanted).sockets()) {
+    builder.AddListeningPort(socket.address.text(), credentials);
+  }
   // Frees what a client held whose node has gone down.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 600'000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 60'000);
@@ -82,6 +99,7 @@ Listener::~Listener() {
 }
 
 void Listener::start(grpc::Server& server, spdlog::logger& log) {
+  port_.reset();  // gRPC has its own sockets
   if (!socket_) return;
   acceptor_ = std::jthread([this, &server, &log](const std::stop_token& stop) {
     while (true) {
@@ -95,12 +113,6 @@ void Listener::start(grpc::Server& server, spdlog::logger& log) {
       }
     }
   });
-}
-
-std::string Listener::client_address() const {
-  if (socket_) return "unix:" + path_;
-  const bool wildcard = host_ == "0.0.0.0" || host_ == "[::]";
-  return fmt::format("{}:{}", wildcard ? host_name() : host_, port_);
 }
 
 }  // namespace radclosure::server

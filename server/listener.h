@@ -10,17 +10,15 @@
 
 #include "common/wire/unix_socket.h"
 #include "server/access.h"
+#include "server/tcp_port.h"
 
 namespace radclosure::server {
-
-/// The HOST of HOST:PORT, if the address has that form.
-std::optional<std::string> host_in(const std::string& address);
 
 /// Where the server listens: HOST:PORT, through gRPC, or unix:PATH, through its own socket.
 class Listener {
  public:
   /// Throws Error for another form, or for a socket that cannot be made or is in use.
-  Listener(const std::string& address, const Access& access, grpc::ServerBuilder& builder);
+  Listener(const ServerOptions& options, const Access& access, grpc::ServerBuilder& builder);
   Listener(const Listener&) = delete;
   Listener& operator=(const Listener&) = delete;
   /// Hands the server no more connections, and removes the socket's file.
@@ -31,11 +29,14 @@ class Listener {
 
   /// What a client should be given: an absolute path, or a host that is no wildcard and the real
   /// port.
-  std::string client_address() const;
+  const std::string& client_address() const { return client_address_; }
 
  private:
-  std::string host_;
-  int port_ = 0;
+  void listen_on_unix(const std::string& path, const Access& access, grpc::ServerBuilder& builder);
+  void listen_on_tcp(const HostAndPort& wanted, const Access& access, grpc::ServerBuilder& builder);
+
+  std::string client_address_;
+  std::optional<TcpPort> port_;
   std::string path_;
   std::optional<wire::UnixSocket> socket_;
   std::jthread acceptor_;

@@ -1,6 +1,7 @@
 #include "server/metrics.h"
 
 #include <algorithm>
+#include <array>
 
 #include "common/core/statuses.h"
 #include "common/engine/catalogue.h"
@@ -9,6 +10,14 @@ namespace radclosure::server {
 namespace {
 
 using prometheus::Registry;
+
+// Each is there from the start, since a rate over a series that has just appeared misses its first
+// count.
+constexpr std::array kRefusalReasons = {"draining",        "internal",     "invalid",
+                                        "max-cells",       "max-columns",  "max-constant-answer",
+                                        "max-memory",      "max-message",  "max-shared",
+                                        "max-streams",     "max-table",    "out-of-memory",
+                                        "unauthenticated", "write-timeout"};
 
 prometheus::Gauge& gauge(Registry& registry, const char* name, const char* help) {
   return prometheus::BuildGauge().Name(name).Help(help).Register(registry).Add({});
@@ -36,6 +45,7 @@ Metrics::Metrics()
                      "Time for which a request that had been read waited for its turns")),
       computing_(times(*registry, "radclosure_compute_seconds", "Time spent on a request")),
       refusals_(counters(*registry, "radclosure_refusals_total", "Calls that were refused")) {
+  for (const char* reason : kRefusalReasons) refusals_.Add({{"reason", reason}});
   auto& cells = counters(*registry, "radclosure_cells_total",
                          "Cells computed. One with several statuses counts under each");
   for (const Closure& closure : catalogue()) {

@@ -7,7 +7,6 @@
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
-#include <prometheus/exposer.h>
 
 #include <future>
 #include <optional>
@@ -17,8 +16,10 @@
 #include "common/wire/flow.h"
 #include "common/wire/heap.h"
 #include "common/wire/protocol.h"
+#include "grpc/health/v1/health.pb.h"
 #include "server/calls.h"
 #include "server/listener.h"
+#include "server/metrics_page.h"
 
 namespace radclosure::server {
 namespace {
@@ -29,10 +30,16 @@ using Clock = std::chrono::system_clock;
 constexpr std::chrono::milliseconds kLinger(300);
 // Health and reflection take a thread for each open call.
 constexpr int kMostOtherThreads = 64;
+// gRPC hangs up on a client that keeps pinging faster. Its own limit is 5 minutes, or 2 hours with
+// no call open, which the usual settings for a path through a firewall exceed.
+constexpr int kShortestPingMilliseconds = 500;
 
 void set_limits(const Limits& limits, grpc::ServerBuilder& builder) {
   builder.SetMaxReceiveMessageSize(static_cast<int>(limits.message_bytes));
   for (const auto& [name, value] : wire::kFlowControl) builder.AddChannelArgument(name, value);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+                             kShortestPingMilliseconds);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   // For the requests that are still arriving.
   builder.SetResourceQuota(grpc::ResourceQuota()
                                .Resize(std::max(limits.memory_bytes, Limits().memory_bytes))
@@ -48,33 +55,17 @@ struct Server::Parts {
         service(options.engine, options.limits, wire::unix_socket_path(options.listen).has_value(),
                 std::move(log)) {}
 
-  void expose_metrics();
-
   ServerOptions options;
   Access access;
   Service service;
   Methods methods;
-  std::optional<prometheus::Exposer> exposer;
+  std::optional<MetricsPage> metrics_page;
   std::string address;
   std::unique_ptr<grpc::ServerCompletionQueue> queue;
   std::unique_ptr<grpc::Server> server;
   std::optional<CallPool> calls;
   std::optional<Listener> listener;
 };
-
-void Server::Parts::expose_metrics() {
-  const std::optional<std::string> host = host_in(options.metrics);
-  if (!host) refuse("--metrics is {}; give HOST:PORT", quote(options.metrics));
-  access.check_unprotected(*host);
-  try {
-    exposer.emplace(options.metrics).RegisterCollectable(service.metrics.registry);
-  } catch (const std::exception&) {
-    refuse("cannot serve metrics on {}: the address is in use, or is not this machine's",
-           quote(options.metrics));
-  }
-  service.log->info("metrics are at http://{}:{}/metrics", *host,
-                    exposer->GetListeningPorts().at(0));
-}
 
 Server::Server(const ServerOptions& options, std::shared_ptr<spdlog::logger> log)
     : parts_(std::make_unique<Parts>(options, std::move(log))) {
@@ -83,20 +74,24 @@ Server::Server(const ServerOptions& options, std::shared_ptr<spdlog::logger> log
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);  // Debian leaves it on
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  if (!options.metrics.empty()) p.expose_metrics();
+  // Reflection can describe only what is linked, and gRPC's health service brings no descriptor.
+  grpc::health::v1::HealthCheckRequest::descriptor();
+  if (!options.metrics.empty()) {
+    p.metrics_page.emplace(options.metrics, p.access, *p.service.metrics.registry);
+    p.service.log->info("metrics are at {}", p.metrics_page->url());
+  }
 
   grpc::ServerBuilder builder;
-  p.listener.emplace(options.listen, p.access, builder);
+  p.listener.emplace(options, p.access, builder);
   set_limits(options.limits, builder);
   builder.RegisterService(&p.methods);
   p.queue = builder.AddCompletionQueue();
   p.server = builder.BuildAndStart();
   if (!p.server) {
-    throw Error(
-        ErrorCode::kUnavailable,
-        fmt::format("cannot listen on {}: the address is in use, or is not this machine's{}",
-                    quote(options.listen),
-                    options.access.tls_key.empty() ? "" : ", or the TLS files are wrong"));
+    throw Error(ErrorCode::kUnavailable,
+                fmt::format("cannot listen on {}: {}", quote(options.listen),
+                            options.access.tls_key.empty() ? "the address is in use"
+                                                           : "the TLS files are wrong"));
   }
   p.address = p.listener->client_address();
   p.calls.emplace(p.service, p.access, p.methods, *p.queue);
@@ -113,15 +108,18 @@ Server::~Server() {
   server.GetHealthCheckService()->Shutdown();
   log.info("stopping: finishing the calls under way");
   std::this_thread::sleep_for(p.options.drain);
-  p.calls->refuse_new_calls();
+
+  // Shutdown closes the port and tells each connection to open no more calls, so that balancers and
+  // clients go elsewhere. The calls under way go on.
+  p.listener.reset();
+  const std::future<void> closed = std::async(std::launch::async, [&] { server.Shutdown(); });
+  p.calls->begin_to_stop();
   const auto deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(p.options.grace);
   if (!p.calls->wait_until_idle(deadline))
     log.warn("cancelling calls that outlast the grace period");
 
-  // Shutdown waits for standing streams, and up to 20 s for each idle client to answer a ping,
-  // which a hydro code between two steps will not do. Hang up on those.
-  p.listener.reset();
-  const std::future<void> closed = std::async(std::launch::async, [&] { server.Shutdown(); });
+  // Shutdown also waits up to 20 s for each idle client to answer a ping, which a hydro code
+  // between two steps will not do. Hang up on those.
   while (closed.wait_for(kLinger) != std::future_status::ready) {
     grpc_server_cancel_all_calls(server.c_server());
   }

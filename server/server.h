@@ -25,6 +25,8 @@ struct AccessOptions {
 struct ServerOptions {
   /// HOST:PORT or unix:PATH. Port 0 picks a free one.
   std::string listen = "127.0.0.1:20911";
+  /// The host by which clients reach it, if that is not the one in `listen`.
+  std::string advertise;
   /// By default its threads are all the cores that the process may use.
   EmbeddedOptions engine = {.threads = 0};
   /// How long the calls under way may take to finish when the server stops.

@@ -12,7 +12,7 @@
 namespace radclosure::server {
 namespace {
 
-// The cells between two looks at the clock.
+// The most cells between two looks at the clock.
 constexpr std::size_t kStepCells = 8192;
 constexpr std::size_t kScalarStepCells = 64;
 
@@ -135,16 +135,31 @@ std::optional<grpc::ByteBuffer> Work::take_turn(Clock::duration time) {
   }
   slices_.clear();
 
-  const std::size_t step = job_->recipe->has_scalar_stage() ? kScalarStepCells : kStepCells;
-  Clock::duration spent = {};
-  while (done_ < request_.cells && spent < time) {
-    const std::size_t end = std::min(done_ + step, request_.cells);
-    summary_ = merge(summary_, run_job(*job_, std::exchange(done_, end), end));
-    spent = Clock::now() - start;
-  }
-  computing_ += spent;
-  if (done_ < request_.cells) return std::nullopt;
-  return finish();
+  const std::size_t first = done_;
+  const Clock::duration copying = Clock::now() - start;
+  Clock::duration stepping = {};
+  while (done_ < request_.cells && stepping < time) stepping += take_step(time);
+  computing_ += copying + stepping;
+  if (done_ == request_.cells) return finish();
+  time_per_cell_ = std::chrono::duration<double>(stepping) / static_cast<double>(done_ - first);
+  return std::nullopt;
+}
+
+// In a scalar stage one cell can take a whole turn, above all if it needs a new piece of a table.
+// So such steps start with one cell, and grow while they are short.
+Work::Clock::duration Work::take_step(Clock::duration turn) {
+  const Clock::time_point start = Clock::now();
+  const std::size_t step = job_->recipe->has_scalar_stage() ? scalar_step_ : kStepCells;
+  const std::size_t end = std::min(done_ + step, request_.cells);
+  summary_ = merge(summary_, run_job(*job_, std::exchange(done_, end), end));
+  const Clock::duration spent = std::max(Clock::now() - start, Clock::duration(1));
+  const auto fitting = static_cast<std::size_t>(turn * static_cast<Clock::rep>(step) / spent);
+  scalar_step_ = std::clamp<std::size_t>(fitting, 1, std::min(8 * step, kScalarStepCells));
+  return spent;
+}
+
+std::chrono::duration<double> Work::cost() const {
+  return computing_ + time_per_cell_ * static_cast<double>(request_.cells - done_);
 }
 
 grpc::ByteBuffer Work::finish() {

@@ -41,11 +41,14 @@ class Work {
 
   /// Computes for about this long, and gives the answer if it is complete.
   std::optional<grpc::ByteBuffer> take_turn(Clock::duration time);
+  /// An estimate of the time for all its turns, from the last one. 0 before the first.
+  std::chrono::duration<double> cost() const;
 
  private:
   void view_columns();
   void open_region();
   void start_answer();
+  Clock::duration take_step(Clock::duration turn);
   grpc::ByteBuffer finish();
 
   Service& service_;
@@ -62,6 +65,8 @@ class Work {
   std::shared_ptr<const Program> program_;
   std::optional<Job> job_;
   std::size_t done_ = 0;
+  std::size_t scalar_step_ = 1;
+  std::chrono::duration<double> time_per_cell_ = {};
   Summary summary_;
 
   /// An answer has either columns or only small fields.

@@ -2,6 +2,7 @@
 #include <sys/resource.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <optional>
@@ -47,6 +48,12 @@ void allow_many_clients() {
   setrlimit(RLIMIT_NOFILE, &files);
 }
 
+// A signal's default action does nothing to process 1, as which a server runs in a container.
+void end_at_once(int number) {
+  std::raise(number);
+  std::_Exit(128 + number);
+}
+
 }  // namespace
 
 void run_serve(const ServeCommand& command) {
@@ -68,7 +75,10 @@ void run_serve(const ServeCommand& command) {
 
   int received = 0;
   sigwait(&stop_signals, &received);
-  // A second signal ends the process at once.
+  struct sigaction at_second_signal = {};
+  at_second_signal.sa_handler = end_at_once;
+  at_second_signal.sa_flags = SA_RESETHAND | SA_NODEFER;
+  for (const int number : {SIGTERM, SIGINT}) sigaction(number, &at_second_signal, nullptr);
   pthread_sigmask(SIG_UNBLOCK, &stop_signals, nullptr);
 }
 

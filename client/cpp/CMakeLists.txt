@@ -6,7 +6,7 @@ target_link_libraries(radclosure_radclosure PUBLIC radclosure::embedded)
 
 if(RADCLOSURE_SERVICE)
   radclosure_library(remote access.cc addresses.cc batch_cargo.cc dispatch.cc lane.cc remote.cc
-    servers.cc session.cc shared_region.cc staging.cc)
+    servers.cc session.cc shared_region.cc staging.cc suspensions.cc)
   radclosure_public_headers(radclosure_remote include)
   target_link_libraries(radclosure_remote PUBLIC radclosure::interface PRIVATE radclosure::wire)
   target_link_libraries(radclosure_radclosure PUBLIC radclosure::remote)

@@ -5,6 +5,7 @@
 #include <grpcpp/create_channel_posix.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 
@@ -30,6 +31,7 @@ void silence_grpc() {
 
 Access::Access(const RemoteOptions& options)
     : authorization_(wire::read_authorization(options.token_file)),
+      heartbeat_every_(fmt::format("{:.0f}", std::min(1000 * options.stall.count() / 4, 1e9))),
       tls_{wire::read_pem(options.tls_ca), wire::read_pem(options.tls_key),
            wire::read_pem(options.tls_cert)},
       tls_name_(options.tls_name) {

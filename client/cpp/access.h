@@ -22,9 +22,12 @@ class Access {
   Channel open_channel(const std::string& address) const;
   /// The metadata that carries the token, or "".
   const std::string& authorization() const { return authorization_; }
+  /// The metadata that asks a busy server for signs of life, several times in each stall.
+  const std::string& heartbeat_every() const { return heartbeat_every_; }
 
  private:
   std::string authorization_;
+  std::string heartbeat_every_;
   grpc::SslCredentialsOptions tls_;
   std::string tls_name_;
 };

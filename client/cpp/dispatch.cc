@@ -14,8 +14,8 @@ using namespace std::chrono_literals;
 constexpr int kStallsAvoided = 6;
 // The wait for a connection, if there are other servers. A stale address may be a dead node's.
 constexpr Clock::duration kConnectTime = 1s;
-// A longer gap between two looks at the clock means that this process was suspended.
-constexpr Clock::duration kLongestGap = 2s;
+// Of tries at addresses that have never answered. One may lead to a server that is just stopping.
+constexpr int kFirstRounds = 3;
 
 }  // namespace
 
@@ -30,6 +30,7 @@ Dispatch::Dispatch(Servers& servers, Session& session, const RemoteOptions& opti
       options_(options),
       cargo_(cargo),
       end_(now_ + on_clock(options.deadline)),
+      suspended_(servers.suspensions.total()),
       stall_(on_clock(options.stall)),
       waiting_({{0, cargo.cells()}}) {}
 
@@ -69,7 +70,9 @@ void Dispatch::carry() {
 void Dispatch::read_clock() {
   const Clock::time_point before = std::exchange(now_, Clock::now());
   if (now_ - before < kLongestGap) return;
-  end_ += now_ - before;
+  const Clock::duration earlier = std::exchange(suspended_, servers_.suspensions.total());
+  end_ += std::min(now_ - before, suspended_ - earlier);
+  // Whatever the cause, the servers are not to blame for a time in which no one listened.
   for (Lane& lane : session_.lanes()) lane.heard_at = now_;
 }
 
@@ -88,7 +91,7 @@ bool Dispatch::has_failed(const std::shared_ptr<Server>& server) const {
 // Throws if there is no point in going on.
 Servers::List Dispatch::usable_servers() {
   for (const Lane& lane : session_.lanes()) {
-    if (lane.region.use_count() > 1) return {lane.server};  // it holds the caller's arrays
+    if (is_shared_with_caller(lane.region)) return {lane.server};
   }
   Servers::List usable;
   const auto choose = [&](const Servers::List& all, const auto& suits) {
@@ -109,11 +112,12 @@ Servers::List Dispatch::usable_servers() {
   }
   const bool all_failed = std::ranges::all_of(*all, [&](auto& one) { return has_failed(one); }) &&
                           fault_->code() == ErrorCode::kUnavailable;
-  if (options_.fallback || (all_failed && !servers_.are_worth_waiting_for())) {
+  const bool may_be_wrong = all_failed && !servers_.are_worth_waiting_for();
+  if (options_.fallback || (may_be_wrong && ++rounds_failed_ == kFirstRounds)) {
     throw fault_.value_or(overdue());
   }
   failed_.clear();
-  choose(*all, [&](const auto& one) { return one->may_be_retried(now_); });
+  choose(*all, [&](const auto& one) { return may_be_wrong || one->may_be_retried(now_); });
   return usable;
 }
 
@@ -213,7 +217,7 @@ void Dispatch::check_stalls() {
     if (lane.flying().empty() || silence < std::min(stall_, kConnectTime)) continue;
     if (silence >= stall_) {
       lane.server->drop(lane.channel);
-      stall_ = on_clock(2 * stall_);  // the work may just be slow
+      stall_ = on_clock(2 * stall_);  // an older server sends no heartbeats, and may be busy
     } else if (!lane.is_connecting() || servers_.current()->size() == 1) {
       continue;
     }

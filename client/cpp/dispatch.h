@@ -42,7 +42,9 @@ class Dispatch {
   Cargo& cargo_;
   Clock::time_point now_ = Clock::now();
   Clock::time_point end_;
+  Clock::duration suspended_;
   Clock::duration stall_;
+  int rounds_failed_ = 0;
   std::size_t most_cells_ = std::numeric_limits<std::size_t>::max();
   std::deque<Chunk> waiting_;
   /// Those that have failed since all were last tried.

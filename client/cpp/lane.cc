@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/wire/fields.h"
+#include "common/wire/heartbeat.h"
 #include "common/wire/protocol.h"
 #include "common/wire/requests.h"
 
@@ -26,7 +27,10 @@ Lane::Lane(std::shared_ptr<Server> to, const Access& access, std::string_view me
   if (!access.authorization().empty()) {
     context_.AddMetadata(wire::kAuthorization, access.authorization());
   }
-  if (is_stream_) context_.AddMetadata(wire::kStanding, "1");
+  if (is_stream_) {
+    context_.AddMetadata(wire::kStanding, "1");
+    context_.AddMetadata(wire::kHeartbeatEvery, access.heartbeat_every());
+  }
   context_.set_initial_metadata_corked(true);  // it goes with the first request
   stream_ = grpc::GenericStub(channel).PrepareCall(
       &context_, fmt::format("/{}/{}", wire::kService, rpc), &queue);
@@ -72,6 +76,11 @@ Lane::Event Lane::complete(Step& step, bool ok) {
     return Event::kNone;
   }
   if (is_ending_) return Event::kEnd;
+  if (ok && is_stream_ && wire::is_heartbeat(answer_)) {
+    heard_at = Clock::now();
+    read();
+    return Event::kNone;
+  }
   if (ok) return Event::kAnswer;
   is_ending_ = reading_.is_under_way = true;
   can_write_ = false;
@@ -104,7 +113,7 @@ bool Lane::is_connecting() const {
 void Lane::cancel() {
   context_.TryCancel();
   const std::shared_ptr<wire::Mapping> mapping = std::move(region);
-  if (mapping.use_count() > 1 && !flying_.empty()) mapping->make_private();
+  if (is_shared_with_caller(mapping) && !flying_.empty()) mapping->make_private();
 }
 
 }  // namespace radclosure::remote

@@ -26,6 +26,12 @@ inline constexpr std::size_t kStagingBytes = kChunksAhead * kSlotBytes;
 
 inline constexpr std::string_view kShare = "Share";
 
+/// Whether a caller's arrays are in this region, and a server can reach them. Only its lane and the
+/// caller's SharedRegion ever hold it, and each lets go when it ends.
+inline bool is_shared_with_caller(const std::shared_ptr<wire::Mapping>& region) {
+  return region.use_count() > 1;
+}
+
 /// One call to a server. A stream stands between batches, since opening one costs as much as a
 /// small batch. It carries raw bytes, so that each column is copied only once on its way.
 class Lane {
@@ -51,7 +57,7 @@ class Lane {
     return can_write_ && !writing_.is_under_way && (flying_.empty() || !needs_region());
   }
   void send(const grpc::ByteBuffer& request, Chunk chunk);
-  /// Takes the end of an operation.
+  /// Takes the end of an operation. Throws Error for an answer that is no message.
   Event complete(Step& step, bool ok);
   /// After Event::kAnswer, these are about the oldest chunk in flight, until pop().
   const grpc::ByteBuffer& answer() const { return answer_; }
@@ -75,7 +81,7 @@ class Lane {
   /// A string that lasts.
   const std::string_view rpc;
   std::shared_ptr<wire::Mapping> region;
-  /// When it last answered, or began to owe an answer.
+  /// When it last answered or sent a heartbeat, or began to owe an answer.
   Clock::time_point heard_at;
   /// It has not answered since an earlier batch, so its server may be long gone.
   bool is_stale = false;

@@ -11,6 +11,7 @@
 
 #include "client/cpp/access.h"
 #include "client/cpp/addresses.h"
+#include "client/cpp/suspensions.h"
 
 namespace radclosure::remote {
 
@@ -71,6 +72,7 @@ class Servers {
 
   const std::string address;
   const Access access;
+  Suspensions suspensions;
 
  private:
   const Addresses addresses_;

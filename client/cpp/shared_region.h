@@ -18,8 +18,7 @@ struct SharedRegion {
   std::span<std::byte> bytes() const {
     return {mapping->data() + kStagingBytes, mapping->size() - kStagingBytes};
   }
-  /// Its lane lets go of the mapping when the stream ends.
-  bool is_shared() const { return mapping.use_count() > 1; }
+  bool is_shared() const { return is_shared_with_caller(mapping); }
   bool holds_part_of(const Batch& batch) const;
 
   std::shared_ptr<wire::Mapping> mapping;

@@ -10,6 +10,7 @@ inline constexpr const char* kService = "radclosure.v1.ClosureService";
 // Metadata.
 inline constexpr const char* kAuthorization = "authorization";
 inline constexpr const char* kStanding = "radclosure-standing";
+inline constexpr const char* kHeartbeatEvery = "radclosure-heartbeat-ms";
 inline constexpr const char* kPushback = "grpc-retry-pushback-ms";
 
 // clang-format off
@@ -17,12 +18,12 @@ namespace map_entry { enum { kKey = 1, kValue }; }
 namespace method { enum { kClosure = 1, kOptions }; }
 namespace column { enum { kName = 1, kValues }; }
 namespace request { enum { kMethod = 1, kCells, kInputs, kOutputs }; }
-namespace response { enum { kCells = 1, kOutputs, kStatus }; }
+namespace response { enum { kCells = 1, kOutputs, kStatus, kHeartbeat }; }
 namespace place { enum { kName = 1, kOffset, kStride }; }
 namespace share_request {
 enum { kMethod = 1, kCells, kInputs, kOutputs, kOperation, kStatusOffset, kRegionBytes };
 }
-namespace share_response { enum { kCells = 1, kPath, kName }; }
+namespace share_response { enum { kCells = 1, kPath, kName, kHeartbeat }; }
 namespace plan_request { enum { kMethod = 1, kOutputs, kOperation }; }
 namespace plan { enum { kInputs = 1, kOutputs }; }
 namespace description {

@@ -10,10 +10,12 @@ from google.protobuf.message import DecodeError
 
 from ._backend import Backend, Batch, Request
 from ._description import Json
-from ._dispatch import Dispatch
+from ._dispatch import Dispatch, Pace
 from ._errors import InternalError
 from ._servers import Servers
 from .v1 import closure_service_pb2 as messages
+
+_RECENT_REQUESTS = 256
 
 
 def _method(request: Request) -> messages.Method:
@@ -54,14 +56,22 @@ class Remote:
         self._times = deadline, stall
         self._chunk_bytes = chunk_bytes
         self._fallback = fallback
+        self._were_quick: set[Request] = set()
 
     def run(self, request: Request, batch: Batch) -> None:
         columns = max(len(batch.inputs), len(batch.outputs)) + 1
-        left = self._dispatch().run(
+        dispatch = self._dispatch(Pace.QUICK if request in self._were_quick else Pace.UNKNOWN)
+        left = dispatch.run(
             request.operation.capitalize(), batch.status.size,
             max(self._chunk_bytes // (8 * columns), 1),
             lambda chunk: _write(request, batch.part(chunk)),
             lambda chunk, data: _read(data, batch.part(chunk)))
+        if len(self._were_quick) >= _RECENT_REQUESTS:
+            self._were_quick.clear()
+        if dispatch.pace == Pace.QUICK:
+            self._were_quick.add(request)
+        else:
+            self._were_quick.discard(request)
         if self._fallback is not None:
             for chunk in left:
                 self._fallback.run(request, batch.part(chunk))
@@ -79,12 +89,13 @@ class Remote:
     def close(self) -> None:
         self._servers.close()
 
-    def _dispatch(self) -> Dispatch:
-        return Dispatch(self._servers, *self._times, self._fallback is not None)
+    def _dispatch(self, pace: Pace) -> Dispatch:
+        return Dispatch(self._servers, *self._times, self._fallback is not None, pace)
 
     def _ask(self, rpc: str, request: bytes, kind: Any) -> Json:
         """Empty if the question is left for the fallback."""
         json: dict[str, Any] = {}
-        self._dispatch().run(rpc, 1, 1, lambda _: request, lambda _, data: json.update(
-            MessageToDict(_parse(kind, data), preserving_proto_field_name=True)))
+        self._dispatch(Pace.QUESTION).run(
+            rpc, 1, 1, lambda _: request, lambda _, data: json.update(
+                MessageToDict(_parse(kind, data), preserving_proto_field_name=True)))
         return json

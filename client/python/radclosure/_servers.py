@@ -14,6 +14,7 @@ import grpc
 
 from ._errors import Forked, InvalidArgument
 
+_SERVICE = "/radclosure.v1.ClosureService/"
 _FIRST_PAUSE = 0.02
 _LONGEST_PAUSE = 2.0
 # Thousands of ranks may be reading the folder from one file server.
@@ -78,10 +79,18 @@ class Server:
         #: Until then it is used only if there is no other.
         self.avoid_until = 0.0
 
-    def start(self, rpc: str, request: bytes, seconds: float) -> Any:
+    def start(self, rpc: str, request: bytes) -> Any:
+        return self._open().unary_unary(_SERVICE + rpc).future(
+            request, metadata=self._access.metadata)
+
+    def start_stream(self, rpc: str, request: bytes, heartbeat_every: float) -> Any:
+        heartbeats = "radclosure-heartbeat-ms", f"{min(1000 * heartbeat_every, 1e9):.0f}"
+        return self._open().unary_stream(_SERVICE + rpc)(
+            request, metadata=[*self._access.metadata, heartbeats])
+
+    def _open(self) -> Any:
         channel = self._channel = self._channel or self._access.open_channel(self.address)
-        return channel.unary_unary("/radclosure.v1.ClosureService/" + rpc).future(
-            request, timeout=seconds, metadata=self._access.metadata)
+        return channel
 
     def note_answer(self) -> None:
         self._pause = self.retry_at = self.avoid_until = 0.0

@@ -13,7 +13,7 @@ namespace radclosure {
 struct RemoteOptions {
   /// The time allowed for each call, with all its chunks and retries.
   std::chrono::duration<double> deadline = std::chrono::seconds(60);
-  /// How long a server may be silent before its chunks are sent again.
+  /// How long a server may be silent before its chunks are sent again. A busy one is not silent.
   std::chrono::duration<double> stall = std::chrono::seconds(10);
   /// The size at which a batch is cut: the larger of a chunk's request and its answer.
   std::size_t chunk_bytes = std::size_t{1} << 20U;

@@ -89,14 +89,16 @@ class EvaluateRequest(_message.Message):
     def __init__(self, method: _Optional[_Union[Method, _Mapping]] = ..., cells: _Optional[int] = ..., inputs: _Optional[_Iterable[_Union[Column, _Mapping]]] = ..., outputs: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class EvaluateResponse(_message.Message):
-    __slots__ = ["cells", "outputs", "status"]
+    __slots__ = ["cells", "heartbeat", "outputs", "status"]
     CELLS_FIELD_NUMBER: _ClassVar[int]
+    HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     cells: int
+    heartbeat: bool
     outputs: _containers.RepeatedCompositeFieldContainer[Column]
     status: bytes
-    def __init__(self, cells: _Optional[int] = ..., outputs: _Optional[_Iterable[_Union[Column, _Mapping]]] = ..., status: _Optional[bytes] = ...) -> None: ...
+    def __init__(self, cells: _Optional[int] = ..., outputs: _Optional[_Iterable[_Union[Column, _Mapping]]] = ..., status: _Optional[bytes] = ..., heartbeat: bool = ...) -> None: ...
 
 class Method(_message.Message):
     __slots__ = ["closure", "options"]
@@ -186,14 +188,16 @@ class ShareRequest(_message.Message):
     def __init__(self, method: _Optional[_Union[Method, _Mapping]] = ..., cells: _Optional[int] = ..., inputs: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., outputs: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., operation: _Optional[_Union[Operation, str]] = ..., status_offset: _Optional[int] = ..., region_bytes: _Optional[int] = ...) -> None: ...
 
 class ShareResponse(_message.Message):
-    __slots__ = ["cells", "name", "path"]
+    __slots__ = ["cells", "heartbeat", "name", "path"]
     CELLS_FIELD_NUMBER: _ClassVar[int]
+    HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PATH_FIELD_NUMBER: _ClassVar[int]
     cells: int
+    heartbeat: bool
     name: str
     path: str
-    def __init__(self, cells: _Optional[int] = ..., path: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+    def __init__(self, cells: _Optional[int] = ..., path: _Optional[str] = ..., name: _Optional[str] = ..., heartbeat: bool = ...) -> None: ...
 
 class StatusInfo(_message.Message):
     __slots__ = ["mask", "meaning", "name"]
