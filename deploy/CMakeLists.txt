@@ -46,6 +46,9 @@ endif()
 if(RADCLOSURE_PROGRAMS)
   install(TARGETS radclosure)
   install(DIRECTORY cluster DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS)
+  configure_file(package/install_service.cmake.in install_service.cmake @ONLY)
+  install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install_service.cmake COMPONENT systemd)
+  set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/package/conffiles)
 endif()
 
 configure_package_config_file(package/radclosure-config.cmake.in radclosure-config.cmake

@@ -26,9 +26,16 @@ openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 365 -
 export RADCLOSURE_SERVER=$folder/servers RADCLOSURE_TOKEN_FILE=$folder/token
 export RADCLOSURE_TLS_CA=$folder/cert RADCLOSURE_TLS_NAME=radclosure
 
+# A node's name in Slurm may be no host's, and its host's name may stand for 127.0.1.1 on the node
+# itself. So a server listens on every address, and gives out the one by which Slurm reaches it.
+# Where Slurm keeps that private, it gives out the host's name.
+scontrol --oneliner show node "$SLURM_JOB_NODELIST" >"$folder/nodes" || true
 serve() {
+  local host
+  host=$(grep -F "NodeName=$SLURMD_NODENAME " "$1/nodes" | sed -nE 's/.* NodeAddr=([^ ]+).*/\1/p')
   if ((SLURM_PROCID == 0)); then echo "$SLURM_JOB_ID.$SLURM_STEP_ID" >"$1/step"; fi
-  exec "$RADCLOSURE" serve --listen "$SLURMD_NODENAME:0" --address-file "$1/servers/$SLURM_PROCID" \
+  exec "$RADCLOSURE" serve --listen "[::]:0" ${host:+--advertise "$host"} \
+    --address-file "$1/servers/$SLURM_PROCID" \
     --tls-cert "$1/cert" --tls-key "$1/key" --token-file "$1/token"
 }
 export -f serve
