@@ -27,7 +27,8 @@ radclosure_tests(kernel_tests
   common/light/initialize_test.cc common/engine/catalogue_test.cc common/engine/driver_test.cc
   common/engine/robustness_test.cc common/engine/units_test.cc common/exact/moments_test.cc
   common/extinction/extinction_test.cc common/geometry/curved_space_test.cc
-  common/grad/general_test.cc common/opacity/processes_test.cc common/speeds/speeds_test.cc)
+  common/grad/general_test.cc common/opacity/processes_test.cc
+  common/opacity/spectral_law_test.cc common/speeds/speeds_test.cc)
 target_link_libraries(kernel_tests PRIVATE Boost::headers)
 
 add_executable(relax_sweep relax_sweep.cc)
@@ -43,8 +44,6 @@ target_link_libraries(radclosure_test_programs PUBLIC radclosure::test_support r
 target_compile_definitions(radclosure_test_programs PRIVATE
   RADCLOSURE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" RADCLOSURE_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
-find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
-radclosure_proto_library(health_proto ${GRPC_PROTO_DIR} grpc/health/v1/health.proto)
 radclosure_proto_library(reflection_proto ${GRPC_PROTO_DIR}
                          grpc/reflection/v1alpha/reflection.proto)
 
@@ -65,7 +64,7 @@ add_dependencies(service_tests kernel_tests radclosure radclosure_hydro remote_o
 # These are few enough to build again with each sanitizer.
 radclosure_tests(cluster_tests
   client/cpp/sharing_test.cc common/engine/any_bits_test.cc server/concurrency_test.cc
-  support/grpc_ordering.cc)
+  server/turns_test.cc support/grpc_ordering.cc)
 target_link_libraries(cluster_tests
   PRIVATE radclosure::test_programs radclosure::remote radclosure::server)
 add_subdirectory(fuzz)

@@ -4,6 +4,7 @@ import pytest
 from dns import name_server
 from drivers import LIBRARIES, Failure, close_beams
 from programs import METRICS, Server
+from scenarios import expect_clients_to_leave
 
 pytestmark = pytest.mark.parametrize("language", LIBRARIES)
 CELLS = 1_000_000
@@ -35,20 +36,31 @@ def test_a_folder_spreads_it_and_stale_files_do_no_harm(language, pair, closed_p
     expect_spread(pair)
 
 
-def test_a_dns_name_spreads_it(language):
+@pytest.fixture
+def named():
+    """An address with a DNS name, and its two servers."""
     hosts = ["127.0.0.1", "127.0.0.2"]
-    with name_server(hosts) as dns, Server(*METRICS) as a:
+    with name_server(hosts) as dns, Server(*METRICS, "--grace", 1000) as a:
         port = a.address.rpartition(":")[2]
         with Server(*METRICS, listen=f"{hosts[1]}:{port}") as b:
-            address = f"dns://127.0.0.1:{dns}/closures.test.:{port}"
-            close_beams(language, address, CELLS)
-            expect_spread([a, b])
-        close_beams(language, address, CELLS)
+            yield f"dns://127.0.0.1:{dns}/closures.test.:{port}", a, b
+
+
+def test_a_dns_name_spreads_it(language, named):
+    address, *servers = named
+    close_beams(language, address, CELLS)
+    expect_spread(servers)
+    servers[1].kill()
+    close_beams(language, address, CELLS)
+
+
+def test_clients_of_a_dns_name_leave_a_stopping_server(language, named):
+    expect_clients_to_leave(language, *named)
 
 
 def test_a_stalled_servers_chunks_go_to_another(language, pair, tmp_path):
     pair[0].stop()
-    close_beams(language, tmp_path, CELLS, {"RADCLOSURE_STALL": 2})
+    close_beams(language, tmp_path, CELLS, {"RADCLOSURE_STALL": 1})
     assert pair[1].metric("cells_total") >= CELLS
 
 
@@ -67,6 +79,6 @@ def test_with_no_server_left_there_is_an_error_or_the_fallback(language, pair, t
     pair[0].kill()
     pair[1].stop()
     with pytest.raises(Failure) as failure:
-        close_beams(language, tmp_path, CELLS, {"RADCLOSURE_DEADLINE": 2})
+        close_beams(language, tmp_path, CELLS, {"RADCLOSURE_DEADLINE": 0.5})
     assert failure.value.code in (4, 14)
-    close_beams(language, tmp_path, CELLS, {"RADCLOSURE_STALL": 1, "RADCLOSURE_FALLBACK": "on"})
+    close_beams(language, tmp_path, CELLS, {"RADCLOSURE_STALL": 0.3, "RADCLOSURE_FALLBACK": "on"})

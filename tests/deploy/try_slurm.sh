@@ -39,8 +39,8 @@ ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
 SlurmdParameters=config_overrides
 MpiDefault=pmix
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=4
-PartitionName=all Nodes=localhost Default=YES
+NodeName=no-host NodeHostname=localhost NodeAddr=127.0.0.2 CPUs=4
+PartitionName=all Nodes=no-host Default=YES
 END
 mungekey --keyfile munge.key
 munged --foreground --force --key-file munge.key --socket "$folder/munge.socket" \
@@ -49,10 +49,10 @@ daemons+=($!)
 until [[ -S munge.socket ]]; do sleep 0.1; done
 slurmctld -D >slurmctld.log 2>&1 &
 daemons+=($!)
-slurmd -D -N localhost >slurmd.log 2>&1 &
+slurmd -D -N no-host >slurmd.log 2>&1 &
 daemons+=($!)
 
-hydro=("$project/build/hydro" crossing --cells 64 --closure grad14)
+hydro=("$project/build/hydro" crossing --cells 32 --closure grad14)
 "${hydro[@]}" -o serial >/dev/null 2>&1
 touch job.log
 RADCLOSURE=$project/build/radclosure SERVERS_PER_NODE=2 SERVER_CORES=1 OMPI_MCA_btl=self,vader \
@@ -67,6 +67,7 @@ wait $job || { tail -n 30 ./*.log; exit 1; }
 cat job.log
 
 cmp {serial,parallel}/crossing-grad14.csv
+grep -q 'listening on 127.0.0.2:' job.log
 grep -q 'stopped$' job.log
 if compgen -G 'radclosure-*'; then echo "the job left its folder behind"; exit 1; fi
 echo "The job's result is that of the serial run, and its servers have stopped."

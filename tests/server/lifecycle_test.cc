@@ -40,7 +40,8 @@ TEST_P(Stopping, FinishesTheCallsUnderWayAndTakesNoMore) {
   begin_to_stop(*server);
   while (!fails([&] { open_remote(server->address())->describe(); }, ErrorCode::kUnavailable, {})) {
   }
-  std::this_thread::sleep_for(std::chrono::seconds(1));  // past the time that idle clients get
+  std::this_thread::sleep_for(
+      std::chrono::milliseconds(500));  // past the time that idle clients get
 
   EXPECT_DOUBLE_EQ(stream.pressure(6), 2);
   stream.ends->WritesDone();

@@ -159,12 +159,20 @@ TEST_F(Protocol, OffersReflection) {
 
   request.set_list_services("");
   ASSERT_TRUE(stream->Write(request) && stream->Read(&response));
-  EXPECT_TRUE(mentions(response.DebugString(), {"radclosure.v1.ClosureService"}));
+  EXPECT_TRUE(mentions(response.DebugString(), {"radclosure.v1.ClosureService", "v1.Health"}));
 
-  request.set_file_containing_symbol("radclosure.v1.ClosureService");
-  ASSERT_TRUE(stream->Write(request) && stream->Read(&response));
-  EXPECT_TRUE(
-      mentions(response.file_descriptor_response().file_descriptor_proto(0), {"EvaluateStream"}));
+  const reflection::ListServiceResponse listed = response.list_services_response();
+  for (const reflection::ServiceResponse& service : listed.service()) {
+    request.set_file_containing_symbol(service.name());
+    ASSERT_TRUE(stream->Write(request) && stream->Read(&response));
+    ASSERT_TRUE(response.has_file_descriptor_response()) << service.name();
+    const std::string method = service.name().ends_with("Health")       ? "Watch"
+                               : service.name().ends_with("Reflection") ? "ServerReflectionInfo"
+                                                                        : "EvaluateStream";
+    // gRPC repeats the files that it has sent on this stream before.
+    const auto& files = response.file_descriptor_response().file_descriptor_proto();
+    EXPECT_TRUE(mentions(*files.rbegin(), {method}));
+  }
 }
 
 }  // namespace

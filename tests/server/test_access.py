@@ -3,7 +3,7 @@ import stat
 
 import pytest
 from drivers import DRIVERS, Failure, close_beams
-from programs import RADCLOSURE, Server, radclosure, refusal, run
+from programs import RADCLOSURE, Server, needs_namespaces, radclosure, refusal, run
 
 TOKEN = "3f9c-never-in-a-log"
 every_language = pytest.mark.parametrize("language", DRIVERS)
@@ -85,8 +85,7 @@ def test_beyond_loopback_needs_protection_or_the_flag(files):
         """In a network of its own, so that a fault here exposes nothing."""
         return run("unshare", "-rn", RADCLOSURE, "serve", *flags, check=False, timeout=30).stderr
 
-    if run("unshare", "-rn", "true", check=False).returncode != 0:
-        pytest.skip("this machine allows no network namespace")
+    needs_namespaces("-rn")
     for flags in ((), tls(files), ("--token-file", files / "token")):
         for host in ("0.0.0.0", "[::]"):
             assert "--insecure" in serve("--listen", host + ":0", *flags)

@@ -1,12 +1,10 @@
 import contextlib
-import time
 
 import grpc
-import numpy as np
 import plain
 import pytest
 from drivers import LIBRARIES, Failure, close_beams
-from programs import IS_SANITIZED, METRICS, Server, case, wait_until
+from programs import IS_SANITIZED, METRICS, Server, wait_until
 
 EXHAUSTED = grpc.StatusCode.RESOURCE_EXHAUSTED
 
@@ -62,8 +60,8 @@ def test_streams_are_limited_and_clients_wait_for_one():
         for language in ("cpp", "python"):
             before = server.metric("refusals_total")
             with pytest.raises(Failure, match="max-streams"):
-                close_beams(language, server.address, env={"RADCLOSURE_DEADLINE": 2})
-            assert 2 <= server.metric("refusals_total") - before <= 12, "it backs off"
+                close_beams(language, server.address, env={"RADCLOSURE_DEADLINE": 1})
+            assert 2 <= server.metric("refusals_total") - before <= 11, "it backs off"
         holder.close()
         close_beams("cpp", server.address)
 
@@ -84,19 +82,12 @@ def test_clients_that_do_not_read_are_bounded_and_then_dropped():
         assert IS_SANITIZED or server.megabytes() - before < 150
 
 
-def expensive(cells):
-    """Minutes of work for one thread."""
-    fields = {name: np.resize(values, cells) if name == "E" else values[0]
-              for name, values in case("class_55_photon").items() if not name.startswith("ref_")}
-    fields["E"][:] = fields["E"][0]
-    return plain.request(cells, ["speed_max_x"], "grad55", **fields)
-
-
 def test_an_expensive_batch_starves_no_one_and_stops_when_cancelled():
     with Server("--threads", 1, *METRICS) as server, plain.channel(server.address) as link:
-        calls = [plain.start(link, expensive(1_000_000), timeout=200) for _ in range(3)]
+        calls = [plain.start(link, plain.expensive(1_000_000), timeout=200) for _ in range(3)]
         wait_until(lambda: server.metric("requests") == 3)
-        time.sleep(1)
+        before = server.processor_seconds()
+        wait_until(lambda: server.processor_seconds() > before + 0.2)
         for _ in range(10):
             plain.expect_service(server.address)
         assert not any(call.done() for call in calls)

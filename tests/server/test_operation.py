@@ -1,9 +1,15 @@
 import json
+import os
+import re
+import signal
+from pathlib import Path
 
+import grpc
 import numpy as np
 import plain
 import pytest
-from programs import METRICS, Server, debian_program, radclosure, refusal, run, wait_until
+from programs import (METRICS, RADCLOSURE, Server, debian_program, is_listening, needs_namespaces,
+                      radclosure, refusal, run, wait_until)
 
 FORGERY = 'x"} 1\n[2030-01-01] [info] forged\x1b[2J\\'
 
@@ -23,6 +29,14 @@ def test_metrics_count_the_work_and_pass_promtool():
     run(debian_program("prometheus", "usr/bin/promtool"), "check", "metrics", input=text)
 
 
+def test_every_counter_is_there_from_the_start():
+    limits = re.findall(r"--(max-[a-z-]+|write-timeout) ", radclosure("serve", "--help").stdout)
+    with Server(*METRICS) as server:
+        counts = dict(re.findall(r'refusals_total{reason="(.+)"} (.+)', server.metrics_text()))
+    assert counts == dict.fromkeys(
+        [*limits, "invalid", "unauthenticated", "draining", "out-of-memory", "internal"], "0")
+
+
 @pytest.mark.parametrize("form", ["text", "json"])
 def test_clients_cannot_forge_log_lines(form):
     with Server("--log-format", form, "--log-level", "debug") as server:
@@ -36,7 +50,7 @@ def test_clients_cannot_forge_log_lines(form):
 
 
 def test_health_is_not_serving_while_calls_are_still_taken():
-    with Server("--drain", 5) as server:
+    with Server("--drain", 2) as server:
         assert plain.health(server.address) == 1
         server.process.terminate()
         wait_until(lambda: plain.health(server.address) == 2)
@@ -44,14 +58,37 @@ def test_health_is_not_serving_while_calls_are_still_taken():
         assert server.process.wait(60) == 0
 
 
-def test_health_is_not_serving_while_an_open_stream_finishes():
-    with Server() as server, plain.Stream(server.address) as stream:
+def test_a_stopping_server_gives_up_its_port_and_standing_streams_while_a_call_finishes():
+    with Server() as server, plain.Stream(server.address) as stream, \
+            plain.Stream(server.address, metadata=[("radclosure-standing", "1")]) as standing, \
+            plain.channel(server.address) as link:
+        health = link.unary_stream("/grpc.health.v1.Health/Watch")(b"", timeout=60)
+        assert next(health)[1] == 1
         stream.ask(plain.request())
+        standing.ask(plain.request())
         server.process.terminate()
-        wait_until(lambda: plain.health(server.address) == 2)
+        assert next(health)[1] == 2
+        with pytest.raises(grpc.RpcError, match="the server is stopping"):
+            standing.read()
+        wait_until(lambda: not is_listening(server.address))
+        with Server(listen=server.address):
+            plain.start(link, plain.request()).result()
         assert stream.ask(plain.request()).cells == 1
         stream.close()
         assert server.process.wait(60) == 0
+
+
+def test_as_process_one_it_ends_at_the_second_signal(tmp_path):
+    needs_namespaces("-rpf")
+    program = tmp_path / "contained"
+    program.write_text(f'#!/bin/sh\nexec unshare -rpf --kill-child "{RADCLOSURE}" "$@"\n')
+    program.chmod(0o755)
+    with Server("--drain", 1000, program=program) as server:
+        first = int(Path("/proc/{0}/task/{0}/children".format(server.process.pid)).read_text())
+        os.kill(first, signal.SIGTERM)
+        wait_until(lambda: "stopping" in server.log())
+        os.kill(first, signal.SIGINT)
+        assert server.process.wait(60) == 128 + signal.SIGINT
 
 
 def test_ping(server, closed_port, tmp_path):
@@ -75,7 +112,8 @@ def test_a_flag_overrides_the_environment_and_that_the_file(tmp_path):
 
 
 @pytest.mark.parametrize("text, phrase", [("max-cell = 1", "'max-cell' is no flag"),
-                                          ("max-cells = many", "max-cells")])
+                                          ("max-cells = many", "max-cells"),
+                                          ("listen = [::1\nthreads = 1", "no closing ]")])
 def test_a_wrong_line_in_the_file_is_named(tmp_path, text, phrase):
     (tmp_path / "serve.conf").write_text(text)
     done = radclosure("serve", "--listen", "127.0.0.1:0", "--config", tmp_path / "serve.conf",

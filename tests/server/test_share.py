@@ -19,13 +19,19 @@ CELLS = 20_000
 BYTES = 8 * 8 * CELLS
 
 
-@pytest.fixture
-def local(tmp_path):
-    with Server("--max-shared", "64MiB", *METRICS, listen=f"unix:{tmp_path}/s") as server:
+@pytest.fixture(scope="module")
+def on_socket(tmp_path_factory):
+    address = f"unix:{tmp_path_factory.mktemp('share')}/s"
+    with Server("--max-shared", "64MiB", *METRICS, listen=address) as server:
         yield server
-        plain.expect_service(server.address)
-        wait_until(lambda: server.metric("shared_bytes") == 0)
-        wait_until(lambda: "memfd" not in Path(f"/proc/{server.process.pid}/maps").read_text())
+
+
+@pytest.fixture
+def local(on_socket):
+    yield on_socket
+    plain.expect_service(on_socket.address)
+    wait_until(lambda: on_socket.metric("shared_bytes") == 0)
+    wait_until(lambda: "memfd" not in Path(f"/proc/{on_socket.process.pid}/maps").read_text())
 
 
 def share(address):
@@ -93,10 +99,11 @@ stream = share({local.address!r})
 open_region(stream)
 while True:
     stream.ask(batch())"""
+    before = local.metric("cells_total")
     path = os.pathsep.join([str(Path(__file__).parent), *sys.path])
     with subprocess.Popen([sys.executable, "-Bc", program],
                           env={**os.environ, "PYTHONPATH": path}) as client:
         try:
-            wait_until(lambda: local.metric("cells_total") > 0)
+            wait_until(lambda: local.metric("cells_total") > before)
         finally:
             client.send_signal(signal.SIGKILL)

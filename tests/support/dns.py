@@ -21,7 +21,7 @@ def name_server(addresses):
                         + b"".join(records), self.client_address)
 
     with socketserver.UDPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield server.server_address[1]
         finally:

@@ -5,6 +5,7 @@ import queue
 import grpc
 import numpy as np
 import pytest
+from programs import case
 from radclosure.v1 import closure_service_pb2 as messages
 
 SERVICE = "/radclosure.v1.ClosureService/"
@@ -23,6 +24,17 @@ def request(cells=1, outputs=("Pxx",), closure="m1", options=None, **columns):
     for name, values in {"E": np.full(cells, 3.0), "Fx": 0, "Fy": 0, "Fz": 0, **columns}.items():
         message.inputs.add(name=name, values=np.asarray(values, "f8").tobytes())
     return message
+
+
+def costly_cells(cells):
+    """For grad55, whose speeds take about a millisecond for each."""
+    fields = {name: values[0] for name, values in case("class_55_photon").items()
+              if not name.startswith("ref_")}
+    return {**fields, "E": np.full(cells, fields["E"])}
+
+
+def expensive(cells):
+    return request(cells, ["speed_max_x"], "grad55", **costly_cells(cells))
 
 
 def start(link, message, rpc="Evaluate", timeout=60):
@@ -50,12 +62,13 @@ def health(address):
 
 
 class Stream:
-    def __init__(self, address, rpc="EvaluateStream", answer=messages.EvaluateResponse):
+    def __init__(self, address, rpc="EvaluateStream", answer=messages.EvaluateResponse,
+                 metadata=()):
         self._link = channel(address)
         self._requests = queue.SimpleQueue()
         self._call = self._link.stream_stream(
             SERVICE + rpc, lambda message: message.SerializeToString(), answer.FromString)(
-            iter(self._requests.get, None), timeout=120)
+            iter(self._requests.get, None), timeout=120, metadata=metadata)
 
     def send(self, message):
         self._requests.put(message)

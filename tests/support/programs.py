@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("RADCLOSURE_BUILD", SOURCE / "build"))
@@ -59,6 +60,21 @@ def free_port():
         return held.getsockname()[1]
 
 
+def is_listening(address):
+    host, _, port = address.rpartition(":")
+    try:
+        socket.create_connection((host.strip("[]"), port)).close()
+    except ConnectionError:
+        return False
+    return True
+
+
+def needs_namespaces(flags):
+    """Skips the test unless `unshare` works with these flags."""
+    if run("unshare", flags, "true", check=False).returncode != 0:
+        pytest.skip("this machine allows no such namespace")
+
+
 def wait_until(condition, seconds=30):
     end = time.monotonic() + seconds
     while not condition():
@@ -99,8 +115,8 @@ class Server:
 
     def metrics_text(self):
         """For a server that was started with METRICS."""
-        port = re.search(r"metrics are at http://127.0.0.1:(\d+)", self.log())[1]
-        connection = http.client.HTTPConnection("127.0.0.1", int(port), timeout=30)
+        address = re.search(r"metrics are at http://(\S+)/metrics", self.log())[1]
+        connection = http.client.HTTPConnection(address, timeout=30)
         connection.request("GET", "/metrics")
         return connection.getresponse().read().decode()
 

@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <future>
+#include <thread>
 
 #include "radclosure/v1/closure_service.grpc.pb.h"
 #include "tests/support/errors.h"
@@ -89,6 +90,21 @@ TEST_P(RemoteOver, ReportsAServerThatDiesDuringACall) {
   ASSERT_EQ(call.wait_for(200ms), std::future_status::timeout);
   stop_server();
   EXPECT_TRUE(fails([&] { call.get(); }, ErrorCode::kUnavailable, {address()}));
+}
+
+TEST(Remote, ADelayInTheCallersOwnThreadCountsAgainstTheDeadline) {
+  const auto server = start_server();
+  server->signal(SIGSTOP);
+  const auto remote = open_remote(server->address(), {.deadline = 2s});
+  const auto handler = std::signal(SIGUSR1, [](int /*number*/) { sleep(3); });
+  const std::jthread meddler([&server, caller = pthread_self()] {
+    std::this_thread::sleep_for(500ms);
+    pthread_kill(caller, SIGUSR1);
+    std::this_thread::sleep_for(3200ms);
+    server->signal(SIGCONT);  // in time for a deadline that had been put off
+  });
+  EXPECT_TRUE(fails([&] { last_pressure(*remote, kOneCall); }, ErrorCode::kDeadlineExceeded, {}));
+  std::signal(SIGUSR1, handler);
 }
 
 TEST(Remote, IgnoresProxyVariables) {

@@ -16,6 +16,18 @@ using namespace std::chrono_literals;
 
 constexpr std::size_t kCells = 70'001;
 
+// Making a state costs more than relaxing it. The period is a prime, so no two chunks are alike.
+Table repeated_states() {
+  constexpr std::size_t kPeriod = 2003;
+  Table table = troubled_states(kPeriod, 5);
+  for (auto& [name, values] : table.columns) {
+    values.resize(kCells);
+    for (std::size_t i = kPeriod; i < kCells; ++i) values[i] = values[i - kPeriod];
+  }
+  table.statuses.resize(kCells);
+  return table;
+}
+
 // A relaxation that overwrites its inputs, with its columns in `memory`: as structs, or one after
 // another with every second one backwards.
 class InPlace {
@@ -75,7 +87,7 @@ class Sharing : public testing::Test {
   // NOLINTBEGIN(misc-non-private-member-variables-in-classes): the tests' own
   const ScratchFolder folder;
   const std::string address = "unix:" + folder / "socket";
-  const Table inputs = troubled_states(kCells, 5);
+  const Table inputs = repeated_states();
   Table expected;
   // NOLINTEND(misc-non-private-member-variables-in-classes)
 };
@@ -154,7 +166,7 @@ TEST_F(Sharing, AServerWithNoRoomForRegionsTakesMessages) {
 
 TEST_F(Sharing, AfterAFailureEachCellIsDoneOrMarkedAndUntouched) {
   const auto server = start();
-  const auto remote = open_remote(address, {.deadline = 3s, .chunk_bytes = 1});
+  const auto remote = open_remote(address, {.deadline = 2s, .chunk_bytes = 1});
   std::vector<double> memory(InPlace::kBytes / 8);
   const InPlace work(memory, inputs, false);
   const Table before = work.result();
@@ -163,7 +175,7 @@ TEST_F(Sharing, AfterAFailureEachCellIsDoneOrMarkedAndUntouched) {
     std::this_thread::sleep_for(100ms);
     server->signal(SIGSTOP);
   });
-  EXPECT_TRUE(fails([&] { work.run(*remote); }, ErrorCode::kDeadlineExceeded, {"3 s"}));
+  EXPECT_TRUE(fails([&] { work.run(*remote); }, ErrorCode::kDeadlineExceeded, {"2 s"}));
 
   Table after = work.result();
   EXPECT_EQ(after.statuses.back(), kUnanswered);

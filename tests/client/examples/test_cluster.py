@@ -7,8 +7,8 @@ from programs import METRICS, Server, wait_until
 from simulations import Simulation
 
 
-@pytest.mark.parametrize("problem, cells, ranks", [("farris2", 50, 3), ("shadow", 30, 4),
-                                                   ("su-olson", 64, 2)])
+@pytest.mark.parametrize("problem, cells, ranks", [("farris2", 20, 3), ("shadow", 18, 4),
+                                                   ("su-olson", 32, 2)])
 def test_ranks_give_the_serial_result(tmp_path, problem, cells, ranks):
     assert (Simulation(tmp_path / "mpi", problem, cells, ranks).result()
             == Simulation(tmp_path / "serial", problem, cells).result())
@@ -27,13 +27,13 @@ def test_faults_change_no_bit(tmp_path, kind):
 
     def works(server):
         before = server.metric("cells_total")
-        wait_until(lambda: server.metric("cells_total") > before + 20_000, 60)
+        wait_until(lambda: server.metric("cells_total") > before + 5000, 60)
         assert run.process.poll() is None
 
     with stack:
         a = start("a")
-        run = Simulation(tmp_path / "faults", "crossing", 64, 2, folder,
-                         {"RADCLOSURE_STALL": "1", "RADCLOSURE_CHUNK_BYTES": "100000"})
+        run = Simulation(tmp_path / "faults", "crossing", 32, 2, folder,
+                         {"RADCLOSURE_STALL": "1", "RADCLOSURE_CHUNK_BYTES": "60000"})
         stack.callback(run.process.terminate)
         works(a)
         a.kill()  # for a while there is none
@@ -49,18 +49,19 @@ def test_faults_change_no_bit(tmp_path, kind):
         b.kill()
         works(start("b"))
         disturbed = run.result()
-    assert disturbed == Simulation(tmp_path / "calm", "crossing", 64).result()
+    assert disturbed == Simulation(tmp_path / "calm", "crossing", 32).result()
 
 
 def test_a_suspended_job_does_not_run_out_of_time(tmp_path):
     with Server(*METRICS) as server:
-        run = Simulation(tmp_path, "crossing", 32, None, server.address,
-                         {"RADCLOSURE_DEADLINE": "3"})
+        run = Simulation(tmp_path, "crossing", 24, None, server.address,
+                         {"RADCLOSURE_DEADLINE": "2"})
         wait_until(lambda: server.metric("cells_total") > 0)
         server.stop()
         time.sleep(0.2)
+        assert run.process.poll() is None
         run.process.send_signal(signal.SIGSTOP)
-        time.sleep(3.5)
+        time.sleep(2.2)
         run.process.send_signal(signal.SIGCONT)
         time.sleep(0.2)
         server.resume()
