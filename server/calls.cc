@@ -54,11 +54,6 @@ void CallPool::strike_off(const Call* call) {
   if (open_.erase(call) > 0) service_.metrics.streams.Decrement();
 }
 
-void CallPool::begin_to_stop() {
-  is_stopping_ = true;
-  tend_calls();
-}
-
 // Outside the lock, which a call takes as it is destroyed.
 void CallPool::tend_calls() {
   std::vector<std::weak_ptr<Call>> calls;

@@ -46,7 +46,7 @@ class CallPool {
   ~CallPool();
 
   /// Refuses new calls from now on, and ends each standing stream when it owes no answer.
-  void begin_to_stop();
+  void begin_to_stop() { is_stopping_ = true; }
   /// Waits until no call is under way. False if some are at the deadline.
   bool wait_until_idle(std::chrono::system_clock::time_point deadline) {
     return under_way_.wait_for_none(deadline);

@@ -11,14 +11,16 @@ namespace {
 class TurnOrder : public testing::Test {
  protected:
   struct Task {
-    int left;
-    double estimate;
+    int left = 0;
+    double estimate = 0;
     std::atomic<bool> is_abandoned = false;
     int ended_at = 0;
   };
 
   Task& add(int turns, double error = 1) {
-    Task& task = tasks_.emplace_back(turns, 0.005 * turns * error);
+    Task& task = tasks_.emplace_back();
+    task.left = turns;
+    task.estimate = 0.005 * turns * error;
     wait(task, server::TurnQueue::Clock::time_point(std::chrono::seconds(tasks_.size())));
     return task;
   }
