@@ -40,6 +40,7 @@ HWY_INLINE Real flux_limiter(FluxLimiter limiter, Real r) {
 }
 
 // With R = |∇E|/(χE) and n = −∇E/|∇E|: F = λ R E n, and the Eddington factor is λ + λ²R².
+// Larsen's would exceed 1 beyond R = √72, and so give a negative pressure across n.
 void diffuse(Tile& tile, const DiffusionKernel& k) {
   constexpr double kTransparent = 1e100;
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
@@ -56,8 +57,8 @@ void diffuse(Tile& tile, const DiffusionKernel& k) {
     const Real r = select(sloped, min(abs(largest / e * length / chi), kTransparent), 0.0);
 
     const Real lambda = flux_limiter(k.limiter, r);
-    const Real f = lambda * r;
-    const Real eddington = mul_add(f, f, lambda);
+    const Real f = min(lambda * r, 1.0);
+    const Real eddington = min(mul_add(f, f, lambda), 1.0);
     const Real across = 0.5 * (1.0 - eddington);
     cells.set(k.lambda, lambda);
     cells.set(k.flux, (e * f) * n);

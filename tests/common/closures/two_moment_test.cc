@@ -1,5 +1,6 @@
 #include <Eigen/LU>
 
+#include "common/engine/catalogue.h"
 #include "tests/support/fields.h"
 #include "tests/support/kernel_test.h"
 
@@ -146,6 +147,23 @@ std::map<std::string, Factor> limiters() {
           {"fld-bruenn", [](double r) { return 1 / (3 + r); }}};
 }
 
+TEST_P(TwoMoment, DiffusionGivesOnlyMomentsThatLightCanHave) {
+  Table cells;
+  for (int i = -600; i <= 2000; ++i) {
+    cells.add(with_vector({{"E", 1}, {"chi_a", 1}}, "dE_d", {-std::pow(10, i / 100.0), 0, 0}));
+  }
+  for (const Closure& closure : catalogue()) {
+    if (closure.evolves_flux) continue;
+    const Table got = evaluate(kernels(), natural(closure.name), {"flux"}, cells);
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const Cell cell = got.row(i);
+      ASSERT_LE(cell.at("Fx") * cell.at("Fx"), cell.at("Pxx") + 1e-15) << closure.name << i;
+      ASSERT_LE(cell.at("Pxx"), 1) << closure.name << i;
+      ASSERT_GE(cell.at("Pyy"), 0) << closure.name << i;
+    }
+  }
+}
+
 TEST_P(TwoMoment, DiffusionHasItsPublishedLimitersAndTheirEddingtonTensors) {
   RandomFields random(4);
   for (const auto& [closure, limiter] : limiters()) {
@@ -155,8 +173,8 @@ TEST_P(TwoMoment, DiffusionHasItsPublishedLimitersAndTheirEddingtonTensors) {
           one(natural(closure), {"flux", "limiter"},
               with_vector({{"E", 5}, {"chi_a", 1}, {"chi_s", 2}}, "dE_d", -15 * r * n));
       const double lambda = limiter(r);
-      const Cell expected = with_vector(eddington_tensor(5, lambda + std::pow(lambda * r, 2), n),
-                                        "F", 5 * lambda * r * n);
+      const double factor = std::min(lambda + std::pow(lambda * r, 2), 1.0);
+      const Cell expected = with_vector(eddington_tensor(5, factor, n), "F", 5 * lambda * r * n);
       ASSERT_TRUE(agrees(got.values, with(expected, {{"flux_limiter", lambda}}), 1e-13))
           << closure << " " << r;
     }
