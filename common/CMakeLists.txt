@@ -63,10 +63,11 @@ radclosure_library(embedded
   grad/linearised.cc grad/polynomial.cc grad/spinor.cc grad/weights.cc
   light/initialize.cc
   opacity/chebyshev_table.cc opacity/fermi_integrals.cc opacity/given_processes.cc
-  opacity/mean_table.cc opacity/mean_table_file.cc opacity/named_processes.cc opacity/process.cc
+  opacity/mean_table.cc opacity/mean_table_file.cc opacity/medium.cc
+  opacity/named_processes.cc opacity/process.cc
   opacity/processes.cc opacity/shape_quadrature.cc opacity/spectral_law.cc opacity/spectrum_text.cc
   simd/target.cc
-  speeds/jacobian.cc speeds/speeds.cc)
+  speeds/eigenvalues.cc speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
   PRIVATE hwy::hwy TBB::tbb "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")
 

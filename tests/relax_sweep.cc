@@ -1,10 +1,15 @@
 // Relaxes seeded cells over the whole range of the implicit step, and reports the worst errors.
 //   relax_sweep CELLS [CLOSURE [OPTION=VALUE ...]]
+// With rosseland=R the opacity is a table whose Rosseland mean is R times its Planck mean.
+// With fastest=V the gas starts at up to that speed.
+// With jumps=N it also searches the first N cells for jumps.
 #include <fmt/format.h>
 
 #include <chrono>
 
-#include "tests/support/kernel_test.h"
+#include "tests/support/catalogue.h"
+#include "tests/support/jumps.h"
+#include "tests/support/mean_opacity.h"
 #include "tests/support/sweep.h"
 
 int main(int argc, char** argv) try {
@@ -18,9 +23,19 @@ int main(int argc, char** argv) try {
     const std::size_t equals = words[i].find('=');
     method.options[words[i].substr(0, equals)] = words[i].substr(equals + 1);
   }
-  const int order = method.closure == "grad55" ? 4 : method.closure == "grad30" ? 3 : 2;
-  const Table before = sweep_cells(std::stoul(words[0]), 4, {}, order);
-  const auto evaluator = open_embedded();
+  const auto rosseland = method.options.extract("rosseland");
+  const auto fastest = method.options.extract("fastest");
+  SweepRange range;
+  if (fastest) range.fastest = std::stod(fastest.mapped());
+  const auto jumps = method.options.extract("jumps");
+  const auto evaluator =
+      rosseland ? open_with_table(constant_means(std::stod(rosseland.mapped()))) : open_embedded();
+  if (rosseland) method = with_table(method);
+  const auto draw = [&](const std::string& count) {
+    const Table cells = sweep_cells(std::stoul(count), 4, range, order_of(method.closure));
+    return rosseland ? with_same_depths(cells) : cells;
+  };
+  const Table before = draw(words[0]);
   const auto start = std::chrono::steady_clock::now();
   const Table after = relax(*evaluator, method, before);
   const std::chrono::duration<double, std::micro> time = std::chrono::steady_clock::now() - start;
@@ -32,6 +47,12 @@ int main(int argc, char** argv) try {
              time.count() / static_cast<double>(before.size()));
   fmt::print("worst errors: light {:.1e}, gas {:.1e}, rest mass {:.1e}, backward Euler {:.1e}\n",
              found.light.error, found.gas.error, found.rest_mass.error, found.backward_euler.error);
+  if (!jumps) return 0;
+  for (const auto& [sides, seen] : find_jumps(*evaluator, method, draw(jumps.mapped()))) {
+    fmt::print("{} to {}: {} paths, {} jumps above 1e-6, the worst {:.1e} in cell {}\n",
+               status_text(sides.first), status_text(sides.second), seen.paths,
+               seen.above_a_millionth, seen.worst, seen.worst_cell);
+  }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "relax_sweep: %s\n", error.what());
   return 1;

@@ -116,7 +116,10 @@ CellEquations::TrialGas CellEquations::gas_at(const VectorXd& unknowns) const {
   gas.gamma = std::sqrt(1 + gas.u.squaredNorm());
   gas.dgamma = gas.du.dot(gas.u + first_u_) / (gas.gamma + first_gamma_);
   gas.relative = (gas.du.squaredNorm() - gas.dgamma * gas.dgamma) / 2;
-  gas.stirred = enthalpy_ * gas.relative - pressure_ * gas.dgamma;
+  gas.compression = heat_at(first_kt_) * std::expm1((1 - step_.gas.adiabatic_index) *
+                                                    std::log1p(gas.dgamma / first_gamma_));
+  gas.dissipation =
+      std::max(enthalpy_ * gas.relative - (pressure_ * gas.dgamma + gas.compression), 0.0);
   gas.kt = kt_place_ ? guessed_kt_ * std::exp(unknowns[*kt_place_]) : guessed_kt_;
   const grad::Lorentz from_lab = grad::into_frame(gas.u);
   gas.from_frame = from_lab * grad::into_frame(-frame_);
@@ -187,8 +190,9 @@ void CellEquations::take_losses(std::size_t lane, const Multipoles& light) {
   const TrialMedium& rows = step_.medium;
   const bool limited = opacity_ == Opacity::kMeans;
   const auto chi = [&](RowIndex row) { return medium_.at(row, lane); };
-  const double chi_s = limited ? std::max(chi(rows.medium.chi_s), 0.0) : chi(rows.medium.chi_s);
-  const double total = chi_s + chi(rows.response ? rows.response->mean(1) : rows.medium.chi_a);
+  const double chi_s = chi(rows.medium.chi_s);
+  const double total =
+      std::max(chi_s + chi(rows.response ? rows.response->mean(1) : rows.medium.chi_a), 0.0);
   const double dt = std::min(step_.gas.reduced_c * tile_.at(step_.dt, cell_), kStiffest / total);
   Terms& terms = terms_[lane];
   if (rows.response && !limited)
@@ -213,6 +217,40 @@ void CellEquations::take_losses(std::size_t lane, const Multipoles& light) {
     add_scattered(dt * chi_s, rows.medium.thomson ? dt * chi(*rows.medium.thomson) : 0, light[l],
                   terms.lost[l]);
   }
+  const double absorption = std::max(terms.absorbed[1][0] / light[1][0], 0.0);
+  share_dissipation(lane, chi_s > 0 ? absorption / (absorption + dt * chi_s) : 1);
+}
+
+// These two are by du, for the first lane's gas.
+Vector3d CellEquations::compression_slope() const {
+  const TrialGas& gas = gases_.front();
+  return (1 - step_.gas.adiabatic_index) * (heat_at(first_kt_) + gas.compression) /
+         (gas.gamma * gas.gamma) * gas.u;
+}
+
+Vector3d CellEquations::dissipation_slope() const {
+  const TrialGas& gas = gases_.front();
+  return enthalpy_ * gas.du - (enthalpy_ * gas.dgamma + pressure_) / gas.gamma * gas.u -
+         compression_slope();
+}
+
+// The dissipation is too curved for differences, so the other lanes take it from the first's slope.
+void CellEquations::share_dissipation(std::size_t lane, double absorbed_share) {
+  const TrialGas& gas = gas_in(lane);
+  const TrialGas& first = gases_.front();
+  Terms& terms = terms_[lane];
+  terms.absorbed_share = absorbed_share;
+  const double returned =
+      (1 - absorbed_share) * (first.dissipation + dissipation_slope().dot(gas.du - first.du));
+  const double stretch = std::log1p(returned / (gas.old[1][0] + terms.emitted[1]));
+  for (int l = step_.system.lowest; l <= step_.system.highest; ++l) {
+    terms.returned[l] = std::expm1(l * stretch) * (gas.old[l][0] + terms.emitted[l]);
+  }
+}
+
+// What the gas's U gains from its change of velocity.
+double CellEquations::work_in(std::size_t lane, const TrialGas& gas) const {
+  return gas.compression + terms_[lane].absorbed_share * gas.dissipation;
 }
 
 void CellEquations::run_lanes(const Eigen::MatrixXd& unknowns) {
@@ -247,22 +285,24 @@ void CellEquations::run_lanes(const Eigen::MatrixXd& unknowns) {
   for (std::size_t lane = 0; lane < lanes; ++lane) take_losses(lane, light[lane]);
 }
 
-// The heat and the push.
+// What is absorbed less what is emitted, and the push.
 Eigen::Vector4d CellEquations::force_in(std::size_t lane) const {
   const Terms& terms = terms_[lane];
   Eigen::Vector4d direct = terms.lost[1];
   direct[0] -= terms.emitted[1];
-  const Eigen::Vector4d given = gas_in(lane).old[1] - terms.kept[1];
+  Eigen::Vector4d given = gas_in(lane).old[1] - terms.kept[1];
+  given[0] += terms.returned[1];
   const Eigen::Array4d depth = {absorption_, extinction_, extinction_, extinction_};
   return (direct.array() + depth * given.array()) / (1 + depth);
 }
 
-// The positive terms of U₀ + stirred + heat. The stirring is the first lane's: it is too curved
-// for differences in a cold gas, so jacobian() adds its slope.
+// The positive terms of U₀ + work + heat. The work is the first lane's: it is too curved for
+// differences in a cold gas, so jacobian() adds its slope.
 double CellEquations::energy_supply(std::size_t lane) const {
-  return heat_at(first_kt_) + gases_.front().stirred +
+  const Terms& terms = terms_[lane];
+  return heat_at(first_kt_) + work_in(lane, gases_.front()) +
          direct_share(absorption_) *
-             (terms_[lane].absorbed[1][0] + absorption_ * gas_in(lane).old[1][0]);
+             (terms.absorbed[1][0] + absorption_ * (gas_in(lane).old[1][0] + terms.returned[1]));
 }
 
 VectorXd CellEquations::residual_in(std::size_t lane) const {
@@ -271,7 +311,7 @@ VectorXd CellEquations::residual_in(std::size_t lane) const {
   const TrialGas& gas = gas_in(lane);
   VectorXd residual(guess_.size());
   for (int l = system.lowest; l <= system.highest; ++l) {
-    const double supply = gas.old[l][0] + terms.emitted[l];
+    const double supply = gas.old[l][0] + terms.emitted[l] + terms.returned[l];
     const double demand = terms.kept[l][0] + terms.absorbed[l][0];
     auto part = residual.segment(system.first_field(l), System::fields_in(l));
     part = ((terms.kept[l] + terms.lost[l]) / demand - gas.old[l] / supply) *
@@ -286,7 +326,7 @@ VectorXd CellEquations::residual_in(std::size_t lane) const {
   if (du_place_) {
     // The gas's gain of momentum, in its new frame.
     const Eigen::Vector4d force = force_in(lane);
-    const double added = (step_.gas.adiabatic_index - 1) * (gas.stirred + force[0]);
+    const double added = (step_.gas.adiabatic_index - 1) * (work_in(lane, gas) + force[0]);
     const Vector3d du = gas.du - (gas.dgamma - gas.relative) / (gas.gamma + 1) * gas.u;
     residual.segment<3>(*du_place_) =
         (enthalpy_ * du + (added - pressure_ * gas.dgamma) / gas.gamma * gas.u - force.tail<3>()) /
@@ -311,10 +351,8 @@ Eigen::MatrixXd CellEquations::jacobian(const VectorXd& unknowns) {
   for (Eigen::Index i = 0; i < count; ++i)
     slopes.col(i) = (residual_in(i + 1) - here) / kDifference;
   if (du_place_ && kt_place_) {
-    const TrialGas& gas = gases_.front();
-    const Vector3d stirring =
-        enthalpy_ * gas.du - (enthalpy_ * gas.dgamma + pressure_) / gas.gamma * gas.u;
-    slopes.row(*kt_place_).segment<3>(*du_place_) -= guessed_gamma_ / energy_supply(0) * stirring;
+    const Vector3d work = compression_slope() + terms_[0].absorbed_share * dissipation_slope();
+    slopes.row(*kt_place_).segment<3>(*du_place_) -= guessed_gamma_ / energy_supply(0) * work;
   }
   return slopes;
 }
@@ -345,7 +383,7 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
 
   // Whichever of the heat and the temperature is the less sensitive gives the other.
   const Eigen::Vector4d force = force_in(0);
-  const double before = heat_at(first_kt_) + gas.stirred;
+  const double before = heat_at(first_kt_) + work_in(0, gas);
   double heat = force[0];
   double kt = gas.kt;
   if (kt_place_ && heat_at(kt) < energy_supply(0) / 2) {
@@ -360,7 +398,7 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
   grad::write_rows(tile_, cell_, rows.du, gas.du);
   grad::write_rows(tile_, cell_, rows.push,
                    force.tail<3>() + force.tail<3>().dot(gas.u) / (gas.gamma + 1) * gas.u);
-  tile_.at(rows.heat, cell_) = heat;
+  tile_.at(rows.heat, cell_) = heat - terms_[0].returned[1];
   tile_.at(rows.kt, cell_) = kt;
   return (closure_.status[0] & (kLimited | kFallback)) | (medium_.status[0] & kOutsideTable) |
          (opacity_ == Opacity::kMeans ? kLimited : kOk);

@@ -17,7 +17,7 @@ class CellEquations final : public Equations {
  public:
   enum class Opacity {
     kAsGiven,
-    /// Each power of ε is absorbed at its mean, and scattering is not negative.
+    /// Each power of ε is absorbed at its mean.
     kMeans
   };
 
@@ -43,7 +43,7 @@ class CellEquations final : public Equations {
   /// Symbols are those of matter-inl.h.
   struct TrialGas {
     grad::Vector3d du, u;
-    double gamma, dgamma, relative, stirred, kt;
+    double gamma, dgamma, relative, compression, dissipation, kt;
     grad::Lorentz from_frame;
     Multipoles old;  ///< the lab's fields before the step, in this gas's frame
   };
@@ -51,6 +51,9 @@ class CellEquations final : public Equations {
   struct Terms {
     Multipoles kept, absorbed, lost;  ///< `lost` has scattering too
     std::array<double, kHighestOrder + 1> emitted;
+    /// By the blueshift that gives E its δ (heat_balance-inl.h).
+    std::array<double, kHighestOrder + 1> returned;
+    double absorbed_share;
   };
 
   void guess_fields();
@@ -65,6 +68,10 @@ class CellEquations final : public Equations {
   void close_lanes(const Eigen::MatrixXd& unknowns);
   void set_medium(std::size_t lane, const Multipoles& light);
   void take_losses(std::size_t lane, const Multipoles& light);
+  void share_dissipation(std::size_t lane, double absorbed_share);
+  grad::Vector3d compression_slope() const;
+  grad::Vector3d dissipation_slope() const;
+  double work_in(std::size_t lane, const TrialGas& gas) const;
   const TrialGas& gas_in(std::size_t lane) const;
 
   Eigen::Vector4d force_in(std::size_t lane) const;

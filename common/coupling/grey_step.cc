@@ -24,10 +24,12 @@ constexpr int kRoughRounds = 2;
 
 enum class Model {
   kAsGiven,
-  // Mean opacities can imply negative scattering, under which a beam's F would outlast its E.
-  kNoNegativeScattering,
-  // That, and M1's pressure. This one always has a physical solution.
-  kSimplest
+  // A mix of the closure's pressure and M1's.
+  kShareOfClosure,
+  // M1's pressure.
+  kSimplest,
+  // That, and no negative scattering. This one always has a physical solution.
+  kLastResort
 };
 
 // The step for one vector of cells. A lane's result does not depend on the others.
@@ -41,18 +43,20 @@ class VectorStep {
         closure_(step.closure.routine.tile_in(tile, kLanes)),
         medium_(step.medium.routine.tile_in(tile, kLanes)),
         before_{read_light(host_, step.system.tensors[1].fields), read_matter(host_, step),
-                host_.scalar(step.black_body + 1)},
-        negative_scattering_(no_lanes()) {}
+                host_.scalar(step.black_body + 1)} {}
 
   HWY_INLINE void solve(Tile& tile) {
     const Mask active = find_active(tile);
     if (!any(active)) return;
-    Mask solved = attempt(active, Model::kAsGiven);
-    if (const Mask again = active & !solved & negative_scattering_; any(again)) {
-      solved = solved | attempt(again, Model::kNoNegativeScattering);
-    }
+    const Mask solved = attempt(active, Model::kAsGiven);
+    const Mask overshot = overshot_;
     Mask guessed = no_lanes();
     if (any(active & !solved)) guessed = attempt(active & !solved, Model::kSimplest);
+    if (const Mask left = active & !solved & !guessed; step_.medium.varies && any(left)) {
+      guessed = guessed | attempt(left, Model::kLastResort);
+    }
+
+    if (closes_in_lab() && any(guessed & overshot)) approach_closure(guessed & overshot);
 
     (is_exact() ? verdicts_.solved : verdicts_.guessed) |= host_.bits(solved);
     verdicts_.guessed |= host_.bits(guessed);
@@ -62,6 +66,19 @@ class VectorStep {
  private:
   HWY_INLINE bool closes_in_lab() const {
     return step_.system.lowest == 1 && !step_.closure.is_covariant;
+  }
+
+  // A P that no light has can drive |F| past E. The guess then takes the largest share of the
+  // closure's excess over M1 that does not, so that it joins on to the roots nearby.
+  HWY_INLINE void approach_closure(Mask lanes) {
+    constexpr int kHalvings = 20;
+    Real reached = 0.0;
+    double width = 1;
+    for (int halving = 0; halving < kHalvings; ++halving) {
+      width /= 2;
+      reached =
+          select(attempt(lanes, Model::kShareOfClosure, reached + width), reached + width, reached);
+    }
   }
 
   HWY_INLINE bool is_exact() const {
@@ -117,8 +134,7 @@ class VectorStep {
     const Real absorption =
         depth(cells.scalar(rows.response ? rows.response->mean(1) : rows.medium.chi_a));
     const Real scattering = max(-absorption, depth(cells.scalar(rows.medium.chi_s)));
-    negative_scattering_ = negative_scattering_ | (scattering < 0.0);
-    rates_ = rates_of(absorption, model == Model::kAsGiven ? scattering : max(0.0, scattering));
+    rates_ = rates_of(absorption, model == Model::kLastResort ? max(0.0, scattering) : scattering);
     thomson_ = rows.medium.thomson ? depth(cells.scalar(*rows.medium.thomson)) : Real(0.0);
   }
 
@@ -133,13 +149,12 @@ class VectorStep {
   // Balances the gas, with an opacity that follows it. Returns the lanes that have converged.
   HWY_INLINE Mask balance_gas(Mask going, Model model, const Corrections& x, Real last_step,
                               TemperatureSearch& search, Balance& balance) {
-    constexpr int kMostRounds = 150;
     const Excess excess = excess_in(x);
     if (!step_.medium.varies)
       return find_balance(before_, step_.gas, rates_, excess, last_step, going, balance);
     Mask sound = going;
     search.restart();
-    for (int round = 0; round < kMostRounds && any(going); ++round) {
+    for (int round = 0; round < search.most_rounds() && any(going); ++round) {
       const Rates last = rates_;
       take_opacity(search.kt(), x[kOpacityGamma], model);
       // The source goes with the rates, or a thick cell's J would change by their ratio.
@@ -147,7 +162,7 @@ class VectorStep {
       balance.source = select(going & is_finite(scaled), scaled, balance.source);
       sound = sound & ((!going) |
                        find_balance(before_, step_.gas, rates_, excess, kLastStep, going, balance));
-      going = search.advance(balance.kt, going & sound);
+      going = search.advance(rates_.absorption, balance.kt, going & sound);
     }
     return sound & !going;
   }
@@ -161,15 +176,15 @@ class VectorStep {
   }
 
   // Alternates between the gas and the closure. Writes and returns the lanes that it solves.
-  HWY_NOINLINE Mask attempt(Mask going, Model model) {
+  HWY_NOINLINE Mask attempt(Mask going, Model model, Real share = 1.0) {
     constexpr int kMostRounds = 50;
     if (model != Model::kAsGiven) take_opacity(before_.matter.kt, 0.0, model);
     const std::size_t unknowns = step_.medium.medium.thomson ? kUnknowns : kQuadrupole;
     Corrections x;
     x.fill(0.0);
-    Update update = {x, x};
+    Update update = {x, x, no_lanes()};
     Anderson<kUnknowns> mixer(unknowns);
-    TemperatureSearch search(before_.matter.kt);
+    TemperatureSearch search(before_.matter.kt, step_.medium.medium.kinks);
     Balance balance = first_balance(before_, step_.gas, rates_, going);
     Mask converged = no_lanes();
     // While the corrections are still far off, a rough balance serves as well.
@@ -178,10 +193,10 @@ class VectorStep {
     for (int round = 0; round < kMostRounds; ++round) {
       going = balance_gas(going, model, x, select(rough, kRoughStep, kLastStep), search, balance);
       const Motion motion = motion_after(before_.matter, step_.gas, balance.du);
-      const Trial trial = trial_at(balance, motion.gas, x);
-      going = going & !is_overdrawn(trial);
+      const Trial trial = trial_at(balance, motion, x);
       if (closes_in_lab()) {
         close_in_lab(trial, closure_, update);
+        for (std::size_t i = kExcessAlong; i < kNumberError; ++i) update.g[i] = share * update.g[i];
       } else {
         close_in_step_frame(trial, closure_, going, update);
       }
@@ -189,11 +204,12 @@ class VectorStep {
         update.g[kOpacityGamma] = motion.dgamma;
         update.weights[kOpacityGamma] = 1.0 / motion.gas.gamma;
       }
-      // A boost by γ spreads a tensor's rounding by γ⁴.
-      const Real tolerance =
-          min(mul_add(1e-15, square(square(motion.gas.gamma)), kTolerance), 1e-6);
+      // A boost by γ spreads a tensor's rounding by γ⁴, and negative scattering by a/k.
+      const Real spread =
+          square(square(motion.gas.gamma)) * max(rates_.absorption * trial.rates.lab_share, 1.0);
+      const Real tolerance = min(mul_add(1e-15, spread, kTolerance), 1e-6);
       const Real left = mismatch(x, update, unknowns);
-      const Mask done = model == Model::kSimplest ? going : going & !rough & (left <= tolerance);
+      const Mask done = model >= Model::kSimplest ? going : going & !rough & (left <= tolerance);
       rough = round < kRoughRounds ? rough & (left > kRoughAbove) : no_lanes();
       converged = converged | done;
       going = going & !done & is_finite(left);
@@ -201,21 +217,21 @@ class VectorStep {
       const Corrections next = mixer.next(x, update.g, update.weights);
       for (std::size_t i = 0; i < unknowns; ++i) x[i] = select(going, next[i], x[i]);
     }
-    const Gas gas = motion_after(before_.matter, step_.gas, balance.du).gas;
-    return keep(trial_at(balance, gas, x), converged, model);
+    const Motion motion = motion_after(before_.matter, step_.gas, balance.du);
+    return keep(trial_at(balance, motion, x), converged, model, update.limited);
   }
 
-  HWY_INLINE Trial trial_at(const Balance& balance, const Gas& gas, const Corrections& x) {
-    return {step_, host_, Cells(closure_, 0), before_, rates_, thomson_, balance, gas, x};
-  }
-
-  // Whether a negative source has taken more isotropic light than there is.
-  HWY_INLINE Mask is_overdrawn(const Trial& trial) const {
-    if (!any(trial.balance.source < 0.0)) return no_lanes();
-    const Mixture w =
-        mixture_of(before_.light, seen_by(trial.gas, before_.light), trial.balance.source);
-    return !((w.norm(before_.light) >= -kRoundOff * square(w.seen + w.source)) &
-             (w.seen + w.source > 0.0));
+  HWY_INLINE Trial trial_at(const Balance& balance, const Motion& motion, const Corrections& x) {
+    return {step_,
+            host_,
+            Cells(closure_, 0),
+            before_,
+            rates_in_force(before_, rates_, balance),
+            thomson_,
+            balance,
+            motion.gas,
+            rates_.albedo() * motion.dissipation,
+            x};
   }
 
   HWY_INLINE void put(Mask lanes, RowIndex row, std::initializer_list<Real> values) const {
@@ -229,7 +245,7 @@ class VectorStep {
   HWY_INLINE Mask keep_number(const Trial& trial, Mask lanes, Model model,
                               const Vector& flux_factor) const {
     const RowIndex row = step_.solution.fields;
-    if (model == Model::kSimplest) {
+    if (model != Model::kAsGiven) {
       const Real seen = along(trial.gas, FourVector{1.0, m1(flux_factor).velocity});
       put(lanes, row, {trial.number_supply() / mul_add(rates_.absorption, max(seen, 0.0), 1.0)});
     }
@@ -240,29 +256,40 @@ class VectorStep {
   HWY_INLINE Mask keep_quadratic(const Trial& trial, Mask lanes, Model model, Real energy) const {
     const Real old_energy = before_.light.energy;
     const Mask lost =
-        (step_frame(rates_, trial.gas).lab.gamma > kFastestFrame) & (old_energy > 0.0);
+        (step_frame(trial.rates, trial.gas).lab.gamma > kFastestFrame) & (old_energy > 0.0);
     const auto put_tensor = [&](Mask chosen, const FourTensor& q) HWY_ATTR {
       put(chosen, step_.solution.fields + step_.system.first_field(2),
           {q.time, q.mixed.x, q.mixed.y, q.mixed.z, q.space.xx, q.space.xy, q.space.xz, q.space.yy,
            q.space.yz});
     };
-    put_tensor(lanes, new_quadratic(trial));
-    if (model != Model::kSimplest) return lanes & !lost;
+    const FourTensor found = new_quadratic(trial);
+    const Mask had_some = host_.scalar(step_.system.tensors[2].fields) > 0.0;
+    lanes = lanes & !((trial.rates.scattering < 0.0) & had_some & (found.time <= 0.0));
+    put_tensor(lanes, found);
+    if (model == Model::kAsGiven) return lanes & !lost;
     put_tensor(lanes & lost,
                (energy / old_energy) * quadratic_fields(host_, step_.system.tensors[2].fields));
     return lanes;
   }
 
   // Writes the solution of those lanes in which it is physical, and returns them.
-  HWY_INLINE Mask keep(const Trial& trial, Mask lanes, Model model) {
+  HWY_INLINE Mask keep(const Trial& trial, Mask lanes, Model model, Mask limited) {
     const SolutionRows& rows = step_.solution;
     const Balance& balance = trial.balance;
     const NewLight light =
-        new_light(before_.light, rates_, trial.gas, balance.source, excess_in(trial.x));
+        new_light(before_.light, trial.rates, trial.gas, balance.source, trial.excess());
     const auto& [energy, flux] = light.fields;
     const Vector f = select(energy >= kLeastNormal, 1.0 / energy, 0.0) * flux;
-    lanes = lanes & (energy >= 0.0) &
-            (square(f) <= mul_add(kFluxRounding, square(trial.gas.gamma), 1.0));
+    // What a negative source leaves of the old light has that light's rounding.
+    const Real taken =
+        select(balance.source < 0.0, before_.light.energy * trial.rates.lab_share / energy, 0.0);
+    lanes = lanes & (energy >= 0.0);
+    overshot_ = lanes & !(square(f) <=
+                          mul_add(kFluxRounding * (1.0 + taken), square(trial.gas.gamma), 1.0));
+    lanes = lanes & !overshot_;
+    if (model < Model::kSimplest && closes_in_lab()) {
+      lanes = lanes & (trial.gas.gamma <= max(kFastestFrame, before_.matter.first.gamma));
+    }
     if (step_.system.lowest == 0) lanes = keep_number(trial, lanes, model, f);
     if (step_.system.highest >= 2) lanes = keep_quadratic(trial, lanes, model, energy);
 
@@ -271,9 +298,9 @@ class VectorStep {
     put(lanes, rows.heat, {balance.heat});
     put(lanes, rows.push, {light.push.x, light.push.y, light.push.z});
     put(lanes, rows.fields + step_.system.first_field(1), {energy, flux.x, flux.y, flux.z});
-    if (!is_exact() || model == Model::kSimplest) {
+    if (!is_exact() || model != Model::kAsGiven) {
       put(lanes, rows.absorption, {rates_.absorption});
-      put(lanes, rows.extinction, {rates_.extinction()});
+      put(lanes, rows.extinction, {trial.rates.extinction()});
       const System& closed = step_.closure.system;
       for (int l = closed.lowest; l <= std::min(closed.highest, 2); ++l) {
         for (int i = 0; i < System::fields_in(l); ++i) {
@@ -282,9 +309,10 @@ class VectorStep {
         }
       }
     }
+    const std::uint64_t raised = lane_bits(limited | balance.beamed);
     for (std::uint64_t left = lane_bits(lanes); left != 0; left &= left - 1) {
       const int lane = std::countr_zero(left);
-      const bool clipped = model == Model::kNoNegativeScattering ||
+      const bool clipped = model == Model::kLastResort || (raised >> lane & 1U) != 0 ||
                            (closes_in_lab() && (closure_.status[lane] & kRepaired) != 0);
       verdicts_.flags[first_ + lane] = (closure_.status[lane] & (kLimited | kFallback)) |
                                        (medium_.status[lane] & kOutsideTable) |
@@ -301,7 +329,7 @@ class VectorStep {
   Before before_;
   Rates rates_;
   Real thomson_;
-  Mask negative_scattering_;
+  Mask overshot_;  ///< the last attempt converged to |F| > E
 };
 
 void solve_grey(Tile& tile, const Step& step, Verdicts& verdicts) {

@@ -1,6 +1,7 @@
 // Backward Euler for E and F, with the gas given. Let a = χ_a c dt and k = χ c dt, let P be the old
 // (E, F), and let J and B be the energy density that the gas sees and that of its black body. Then
-//   −T^{αβ} (n_β + k u_β) = P^α + s u^α,   s = a B + (k − a) J
+//   −T^{αβ} (n_β + k u_β) = P^α + s u^α,   s = a B + (k − a) J + δ
+// δ is the dissipation that scattering leaves with the light (heat_balance-inl.h).
 // So in the frame of m = (n + k u)/(1 + k) the new fields are known: they are the old light plus
 // isotropic light, and hence physical. A covariant closure gives the rest, and M1 does so in
 // closed form.
@@ -21,13 +22,17 @@ namespace radclosure::HWY_NAMESPACE {
 struct Rates {
   Real absorption, scattering;  ///< a, k − a
   Real lab_share, gas_share;    ///< 1/(1 + k), k/(1 + k)
+  Real absorbed_share;          ///< a/k, and at most 1
 
   HWY_INLINE Real extinction() const { return absorption + scattering; }
+  HWY_INLINE Real albedo() const { return 1.0 - absorbed_share; }
 };
 
 HWY_INLINE Rates rates_of(Real absorption, Real scattering) {
-  const Real lab_share = 1.0 / (1.0 + (absorption + scattering));
-  return {absorption, scattering, lab_share, (absorption + scattering) * lab_share};
+  const Real extinction = absorption + scattering;
+  const Real lab_share = 1.0 / (1.0 + extinction);
+  return {absorption, scattering, lab_share, extinction * lab_share,
+          select(scattering > 0.0, absorption / extinction, 1.0)};
 }
 
 /// E and F before the step.
@@ -55,6 +60,26 @@ HWY_INLINE Real seen_by(const Gas& gas, const OldLight& light) {
   return light.energy * select(along > 0.0, norm / (gas.gamma + along), gas.gamma - along);
 }
 
+/// The squared length of a four-vector that is orthogonal to u, from its spatial part.
+HWY_INLINE Real square_across(const Gas& gas, const Vector& a) {
+  return square(a) * (1.0 / square(gas.gamma)) + square(cross(gas.v, a));
+}
+
+/// The old light's P = seen · u + flux, with the flux orthogonal to u.
+struct OldFlux {
+  Vector flux;  ///< over E
+  Real length;  ///< H
+  /// H − seen. This source takes all the isotropic light that there is, and leaves a beam.
+  Real least_source;
+};
+
+HWY_INLINE OldFlux old_flux(const Gas& gas, const OldLight& light, Real seen) {
+  const Real per_energy = select(light.energy > 0.0, seen / light.energy, 1.0);
+  const Vector flux = mul_add(-per_energy, gas.u.space, light.f);
+  const Real length = sqrt(square_across(gas, flux));
+  return {flux, light.energy * length, -light.energy * (light.spread / (per_energy + length))};
+}
+
 /// M1's tensor with −T·m = W is T = V Vᵀ/(−V·m) + r η, where V = W + r m and
 /// 3 (−m·m) r² + 2 (−W·m) r = −W·W. For physical light every term below is positive.
 template <class Number>
@@ -79,17 +104,22 @@ HWY_INLINE M1Tensor<Number> m1_tensor(const Rates& rates, const Number& gamma, c
 struct Mixture {
   Real size;
   Real seen, energy, source;  ///< −u·P, E and s
-
-  HWY_INLINE Real norm(const OldLight& light) const {
-    return mul_add(source, mul_add(2.0, seen, source), light.spread * square(energy));
-  }
+  Real norm;                  ///< −W·W
 };
 
-HWY_INLINE Mixture mixture_of(const OldLight& light, Real seen, Real source) {
+HWY_INLINE Mixture mixture_of(const OldLight& light, const Gas& gas, Real seen, Real source) {
   const Real size = seen + abs(source);
   const Mask lit = size >= kLeastNormal;
   const Real inverse = select(lit, 1.0 / size, 0.0);
-  return {size, seen * inverse, light.energy * inverse, select(lit, source * inverse, 1.0)};
+  Mixture w = {size, seen * inverse, light.energy * inverse, select(lit, source * inverse, 1.0),
+               0.0};
+  w.norm = mul_add(w.source, mul_add(2.0, w.seen, w.source), light.spread * square(w.energy));
+  if (const Mask takes = w.source < 0.0; any(takes)) {  // then those terms cancel
+    const OldFlux old = old_flux(gas, light, seen);
+    const Real above = (source - old.least_source) * inverse;
+    w.norm = select(takes, above * mul_add(2.0 * inverse, old.length, above), w.norm);
+  }
+  return w;
 }
 
 /// What a closure adds to M1: Z = −ΔT·(u − n), split along u and across it. Since ΔT·m = 0, it
@@ -107,15 +137,14 @@ struct Response {
   Jet pull, drag;
 };
 
-HWY_INLINE Response respond(const OldLight& light, const Rates& rates, const Gas& gas,
-                            const Mixture& w, Real excess) {
+HWY_INLINE Response respond(const Rates& rates, const Gas& gas, const Mixture& w, Real excess) {
   // Slopes are taken by the mixture's s and −u·P, and by γ times its size.
   const Jet gamma = {gas.gamma, {0.0, 0.0, 1.0}};
   const Real sum = w.seen + w.source;
   const M1Tensor<Jet> t =
       m1_tensor(rates, gamma, {sum, {1.0, 1.0, 0.0}},
                 {mul_add(gas.gamma, w.source, w.energy), {gas.gamma, 0.0, w.source}},
-                {w.norm(light), {2.0 * sum, 2.0 * w.source, 0.0}});
+                {w.norm, {2.0 * sum, 2.0 * w.source, 0.0}});
   const Jet omega = t.by_gas * t.inverse;
   const Jet pressure = t.r * gamma;
   const Jet pull = rates.gas_share * omega;
@@ -136,9 +165,9 @@ struct NewLight {
 
 HWY_INLINE NewLight new_light(const OldLight& light, const Rates& rates, const Gas& gas,
                               Real source, const Excess& excess) {
-  const Mixture w = mixture_of(light, seen_by(gas, light), source);
+  const Mixture w = mixture_of(light, gas, seen_by(gas, light), source);
   const M1Tensor<Real> t = m1_tensor(rates, gas.gamma, w.seen + w.source,
-                                     mul_add(gas.gamma, w.source, w.energy), w.norm(light));
+                                     mul_add(gas.gamma, w.source, w.energy), w.norm);
   const Vector old = w.energy * light.f;
   const Real share = t.by_lab * t.inverse;
   const FourVector m1 = {

@@ -51,6 +51,8 @@ struct Motion {
   Real dgamma;
   /// What U gains from the change of frame alone: (D + ΓU₀)(γ_relative − 1) − p₀ dγ.
   Real stirred;
+  /// Its two parts: the work of compression at constant entropy, and the rest.
+  Real compression, dissipation;
 };
 
 HWY_INLINE Real first_enthalpy(const Matter& matter, const GasSettings& settings) {
@@ -60,17 +62,34 @@ HWY_INLINE Real first_pressure(const Matter& matter, const GasSettings& settings
   return (settings.adiabatic_index - 1) * matter.heat / matter.first.gamma;
 }
 
+/// (1 + x)^−g − 1 + g x, by its series where that would cancel.
+HWY_INLINE Real binomial_remainder(Real x, double g) {
+  constexpr int kHighestPower = 8;
+  Real series = 1.0;
+  for (int n = kHighestPower; n > 2; --n) series = mul_add(-(g + n - 1) / n * x, series, 1.0);
+  series = (g * (g + 1) / 2) * square(x) * series;
+  const Mask large = abs(x) > 0.01;
+  return any(large) ? select(large, mul_add(g, x, pow(1.0 + x, -g) - 1.0), series) : series;
+}
+
+/// At constant entropy and constant D, U goes as γ^(1 − Γ).
 HWY_INLINE Motion motion_after(const Matter& matter, const GasSettings& settings,
                                const Vector& du) {
   const Gas& first = matter.first;
-  if (!settings.moves()) return {first, 0.0, 0.0};
+  if (!settings.moves()) return {first, 0.0, 0.0, 0.0, 0.0};
   const Vector u = first.u.space + du;
   const Real gamma = sqrt(1.0 + square(u));
   const Real dgamma = dot(du, u + first.u.space) / (gamma + first.gamma);
-  const Real relative = 0.5 * neg_mul_add(dgamma, dgamma, square(du));
+  const Real kinetic =
+      first_enthalpy(matter, settings) * (0.5 * neg_mul_add(dgamma, dgamma, square(du)));
+  const Real work = first_pressure(matter, settings) * dgamma;
+  const Real curvature =
+      matter.heat * binomial_remainder(dgamma / first.gamma, settings.adiabatic_index - 1);
   return {{(1.0 / gamma) * u, gamma, {gamma, u}},
           dgamma,
-          first_enthalpy(matter, settings) * relative - first_pressure(matter, settings) * dgamma};
+          kinetic - work,
+          curvature - work,
+          max(kinetic - curvature, 0.0)};
 }
 
 /// The change in the gas's energy and momentum, if the radiation has given it this heat.

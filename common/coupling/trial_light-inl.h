@@ -12,6 +12,7 @@
 #include "common/closures/m1-inl.h"
 #include "common/coupling/anderson-inl.h"
 #include "common/coupling/balance-inl.h"
+#include "common/coupling/quadratic_limit-inl.h"
 #include "common/coupling/step_frame-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -38,10 +39,11 @@ struct Trial {
   const Step& step;
   Cells host, closure;
   const Before& before;
-  const Rates& rates;
+  Rates rates;
   Real thomson;  ///< χ c dt
   const Balance& balance;
   Gas gas;
+  Real returned;  ///< δ
   const Corrections& x;
 
   /// a m[l;] of the black body.
@@ -49,6 +51,12 @@ struct Trial {
     Real power = rates.absorption * host.scalar(step.black_body + l);
     for (int i = 0; i < l + 3; ++i) power = power * balance.kt;
     return power;
+  }
+  /// A beam has none.
+  HWY_INLINE Excess excess() const {
+    const Excess given = excess_in(x);
+    return {select(balance.beamed, 0.0, given.along),
+            select(balance.beamed, {0.0, 0.0, 0.0}, given.across)};
   }
   HWY_INLINE Real number_supply() const {
     return host.scalar(step.system.tensors[0].fields) + emitted(0);
@@ -58,11 +66,12 @@ struct Trial {
 /// The next corrections, and the inverse of the size against which each is judged.
 struct Update {
   Corrections g, weights;
+  Mask limited;  ///< Q needed more scattering than was given
 };
 
 HWY_INLINE void set_excess(const Trial& trial, const FourVector& z, Real size, Update& update) {
   const Split parts = split(trial.gas, z);
-  const Real weight = select(size >= kLeastNormal, 1.0 / size, 0.0);
+  const Real weight = select((size >= kLeastNormal) & !trial.balance.beamed, 1.0 / size, 0.0);
   update.g[kExcessAlong] = parts.density;
   update.g[kExcessAcross] = parts.flux.space.x;
   update.g[kExcessAcross + 1] = parts.flux.space.y;
@@ -77,6 +86,7 @@ struct QuadraticModel {
   Real slope, lead;
   Real thinning;  ///< 1/(γ + k)
   Real seen;      ///< Q_u
+  Real gained;    ///< by emission, and by the blueshift that gives E its δ
 };
 
 HWY_INLINE QuadraticModel quadratic_model(const Trial& trial, const FourTensor& old) {
@@ -86,8 +96,12 @@ HWY_INLINE QuadraticModel quadratic_model(const Trial& trial, const FourTensor& 
   const Real thinning = 1.0 / (gas.gamma + trial.rates.extinction());
   const Real slope = neg_mul_add((1.0 / 3) * square(gas.u.space), thinning, gas.gamma);
   const Real lead = neg_mul_add(gas.gamma, twice, once.time) * thinning;
-  const Real supply = twice + trial.emitted(2) - lead - trial.x[kQuadraticKept];
-  return {slope, lead, thinning, max(supply / (slope + trial.rates.absorption), 0.0)};
+  const Real energy = seen_by(gas, trial.before.light) + trial.emitted(1);
+  const Real blueshift = select(energy >= kLeastNormal, trial.returned / energy, 0.0);
+  const Real gained =
+      mul_add(blueshift * (2.0 + blueshift), max(twice, 0.0) + trial.emitted(2), trial.emitted(2));
+  const Real supply = twice + gained - lead - trial.x[kQuadraticKept];
+  return {slope, lead, thinning, max(supply / (slope + trial.rates.absorption), 0.0), gained};
 }
 
 HWY_INLINE FourTensor quadrupole_in(const Corrections& x) {
@@ -96,7 +110,7 @@ HWY_INLINE FourTensor quadrupole_in(const Corrections& x) {
 }
 
 /// Writes the new fields in the step's frame, for the closure.
-HWY_INLINE QuadraticModel set_fields(const Trial& trial, const StepFrame& frame) {
+HWY_INLINE QuadraticModel set_fields(const Trial& trial, const StepFrame& frame, Mask& limited) {
   const System& old = trial.step.system;
   const System& closed = trial.step.closure.system;
   const OldLight& light = trial.before.light;
@@ -110,15 +124,18 @@ HWY_INLINE QuadraticModel set_fields(const Trial& trial, const StepFrame& frame)
                       max(1.0 + trial.x[kNumberError], 1e-6) * trial.number_supply() *
                           (frame.gas.gamma / (trial.gas.gamma + trial.rates.absorption)));
   }
-  if (old.highest < 2) return {0.0, 0.0, 0.0, 0.0};
+  if (old.highest < 2) return {0.0, 0.0, 0.0, 0.0, 0.0};
 
   const FourTensor before = quadratic_fields(trial.host, old.tensors[2].fields);
   const QuadraticModel model = quadratic_model(trial, before);
   FourTensor sum = add_isotropic(boosted(before, frame.from_lab), frame.gas,
-                                 mul_add(trial.rates.scattering, model.seen, trial.emitted(2)));
+                                 mul_add(trial.rates.scattering, model.seen, model.gained));
   if (trial.step.medium.medium.thomson) {
     sum = mul_add(kThomsonQuadrupole * trial.thomson,
                   boosted(quadrupole_in(trial.x), reversed(frame.gas)), sum);
+  }
+  if (const Mask negative = trial.rates.scattering < 0.0; any(negative)) {
+    limited = limit_anisotropy(frame.gas, negative, sum);
   }
   set_quadratic_fields(trial.closure, closed.tensors[2].fields, frame.dilution * sum);
   return model;
@@ -180,7 +197,8 @@ HWY_NOINLINE inline void close_in_step_frame(const Trial& trial, Tile& closure, 
                                              Update& update) {
   const Step& step = trial.step;
   const StepFrame frame = step_frame(trial.rates, trial.gas);
-  const QuadraticModel model = set_fields(trial, frame);
+  update.limited = no_lanes();
+  const QuadraticModel model = set_fields(trial, frame, update.limited);
   step.closure.routine.run(closure);
   correct_energy(trial, frame, update);
   if (step.system.highest >= 2) correct_quadratic(trial, frame, model, update);
@@ -205,7 +223,7 @@ HWY_NOINLINE inline void close_in_lab(const Trial& trial, Tile& closure, Update&
   const Gas& gas = trial.gas;
   const Rates& rates = trial.rates;
   const FourVector guess =
-      new_light(trial.before.light, rates, gas, trial.balance.source, excess_in(trial.x)).fields;
+      new_light(trial.before.light, rates, gas, trial.balance.source, trial.excess()).fields;
   trial.closure.set(rows.fields, guess.time);
   trial.closure.set(rows.fields + 1, guess.space);
   if (model.velocity) trial.closure.set(*model.velocity, gas.v);

@@ -1,5 +1,6 @@
 #include "common/opacity/given_processes.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/core/refuse.h"
@@ -73,6 +74,10 @@ std::shared_ptr<const MeanOpacityTable> find_table(const ProcessSite& site) {
 void add_table(const ProcessSite& site) {
   const std::shared_ptr<const MeanOpacityTable> table = find_table(site);
   const Units units = site.physical_units();
+  for (const double log_t : table->log_temperatures()) {
+    site.medium.kinks.push_back(std::pow(10, log_t) * (units.erg * kCgs.k));
+  }
+  std::ranges::sort(site.medium.kinks);
   site.recipe.add_scalar_stage([=, rho = site.inputs[0], kt = site.inputs[1],
                                 absorption = site.medium.chi_a,
                                 scattering = site.medium.chi_s](Tile& tile, std::size_t cell) {

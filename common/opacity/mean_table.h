@@ -31,6 +31,7 @@ class MeanOpacityTable {
 
   /// Linear in the logarithms, except that κ falls linearly towards a point where it is 0.
   MeanOpacities at(double density, double temperature) const;
+  const std::vector<double>& log_temperatures() const { return log_temperatures_; }
 
  private:
   struct Isotherm {

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "common/core/tile.h"
@@ -23,6 +24,10 @@ struct Medium {
   RowIndex chi_a, chi_s;  ///< the grey parts; under mean opacities chi_s may be negative
   std::optional<RowIndex> thomson = std::nullopt;  ///< its share of chi_s
   std::vector<Absorber> absorbers = {};
+  std::vector<double> kinks = {};  ///< each kT at which a table has a row, in rising order
 };
+
+/// The first of the kinks between `from` and `to`, or else `to`.
+double first_kink(std::span<const double> kinks, double from, double to);
 
 }  // namespace radclosure

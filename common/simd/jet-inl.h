@@ -34,6 +34,15 @@ HWY_INLINE Jet reciprocal(const Jet& a) {
   const Real inverse = 1.0 / a.value;
   return {inverse, -square(inverse) * a.slope};
 }
+/// Unlike a times the reciprocal of b, this forms no square that could overflow.
+HWY_INLINE Jet quotient(const Jet& a, const Jet& b) {
+  const Real inverse = 1.0 / b.value;
+  const Real value = a.value * inverse;
+  return {value, inverse * mul_add(-value, b.slope, a.slope)};
+}
+HWY_INLINE Jet select(Mask m, const Jet& a, const Jet& b) {
+  return {select(m, a.value, b.value), select(m, a.slope, b.slope)};
+}
 HWY_INLINE Jet sqrt(const Jet& a) {
   const Real root = sqrt(a.value);
   return {root, (0.5 / root) * a.slope};

@@ -1,8 +1,9 @@
 #include "common/speeds/speeds.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <array>
+
+#include "common/speeds/eigenvalues.h"
 
 namespace radclosure {
 namespace {
@@ -90,12 +91,12 @@ class WaveMatrices {
 
   // A complex pair counts as its real part, plus or minus its imaginary part.
   static void widen(Range& range, const MatrixXd& block) {
-    const Eigen::EigenSolver<MatrixXd> solver(block, false);
-    if (solver.info() != Eigen::Success) {
+    const std::vector<std::complex<double>> speeds = eigenvalues_of(block);
+    if (speeds.empty()) {
       range = {.complex = range.complex};
       return;
     }
-    for (const std::complex<double> speed : solver.eigenvalues()) {
+    for (const std::complex<double> speed : speeds) {
       const double spread = std::abs(speed.imag());
       range = {std::min(range.lowest, speed.real() - spread),
                std::max(range.highest, speed.real() + spread),

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/engine/catalogue.h"
+#include "common/engine/program.h"
 #include "tests/support/kernel_test.h"
 
 namespace radclosure::test {
@@ -21,19 +23,48 @@ inline std::vector<Method> every_method() {
   return methods;
 }
 
-/// The groups of outputs that a method has.
+/// grad14's own scales are not, and refuse the outputs that only the ansatz has.
+inline bool is_grads_ansatz(const Method& method) {
+  if (const auto scale = method.options.find("scale"); scale != method.options.end()) {
+    return scale->second != "blend" && scale->second != "grey";
+  }
+  return method.closure != "grad14" || method.options.contains("frame");
+}
+
+/// The groups of outputs that a method has, from the recipe that lists them all.
 inline std::vector<std::string> groups_of(const Method& method) {
-  static const auto evaluator = open_embedded();
   std::vector<std::string> groups;
-  for (const char* group : {"state", "flux", "frame", "comoving", "limiter", "extinction", "speeds",
-                            "bounds", "jacobian", "coefficients", "intensity"}) {
-    try {
-      evaluator->plan(method, {group});
-      groups.emplace_back(group);
-    } catch (const Error&) {
-    }
+  for (const ColumnInfo& column : Program(method, {}, {simd::find_target("")}).plan().outputs) {
+    if (std::ranges::count(groups, column.group) == 0) groups.push_back(column.group);
+  }
+  if (!is_grads_ansatz(method)) {
+    std::erase(groups, "coefficients");
+    std::erase(groups, "intensity");
   }
   return groups;
+}
+
+/// Every closure that has an implicit step.
+inline std::vector<std::string> relaxing_closures() {
+  std::vector<std::string> names;
+  for (const Closure& closure : catalogue()) {
+    if (closure.evolves_flux) names.push_back(closure.name);
+  }
+  return names;
+}
+
+/// The highest power of ε among a closure's fields.
+inline int order_of(const std::string& closure) {
+  const Plan plan = Program({closure}, {}, {simd::find_target("")}).plan();
+  int order = kHighestOrder;
+  while (std::ranges::count(plan.inputs, field_columns(order)[0].name, &ColumnInfo::name) == 0)
+    --order;
+  return order;
+}
+
+/// Fewer cells for the orders that cost hundreds of times as much.
+inline std::size_t cells_for(const std::string& closure, std::size_t cells) {
+  return order_of(closure) > 2 ? cells / 50 : cells;
 }
 
 inline bool has_group(const Method& method, const std::string& group) {

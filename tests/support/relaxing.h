@@ -2,18 +2,13 @@
 
 #include "common/core/units.h"
 #include "radclosure/light.h"
-#include "tests/support/fields.h"
-#include "tests/support/kernel_test.h"
+#include "tests/support/catalogue.h"
+#include "tests/support/light.h"
 
 namespace radclosure::test {
 
 /// a, in cgs (CODATA 2018).
 inline constexpr double kRadiationConstant = 7.565733250280e-15;
-
-/// One of each way in which the grey step closes its fields.
-inline std::vector<std::string> relaxing_closures() {
-  return {"grad14", "chan14", "grad5", "m1", "minerbo", "fluid-frame"};
-}
 
 /// The cell after one step, with the exchange.
 inline Result relax_one(const Evaluator& evaluator, const Method& method, const Cell& cell) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "common/grad/basis.h"
 #include "tests/support/light.h"
 
 namespace radclosure::test {
@@ -35,8 +36,12 @@ double option(const Method& method, const std::string& name, double otherwise) {
   return method.options.contains(name) ? std::stod(method.options.at(name)) : otherwise;
 }
 
+bool is_free(const Method& method) {
+  return !method.options.contains("gas") || method.options.at("gas") == "free";
+}
+
 struct Conserved {
-  Long gamma, mass, energy;  ///< the energy is without the rest mass
+  Long gamma, mass, heat, energy;  ///< the energy is without the rest mass
   std::array<Long, 3> momentum;
 };
 
@@ -59,6 +64,7 @@ class GasColumns {
     const Long inertia = (rho_[i] + index_ * heat) * gamma * gamma;
     return {gamma,
             rho_[i] * gamma,
+            heat * gamma,
             rho_[i] * gamma * u2 / (gamma + 1) + heat * (1 + index_ * u2),
             {inertia * v[0], inertia * v[1], inertia * v[2]}};
   }
@@ -71,7 +77,6 @@ class GasColumns {
 
 void audit_exchange(const Method& method, const Table& before, const Table& after, Audit& audit) {
   const Long weight = 1 / option(method, "reduced-c", 1);
-  const bool is_free = !method.options.contains("gas") || method.options.at("gas") == "free";
   const GasColumns old_gas(before, method);
   const GasColumns new_gas(after, method);
   const std::vector<double>& old_energy = before.columns.at("E");
@@ -86,7 +91,7 @@ void audit_exchange(const Method& method, const Table& before, const Table& afte
       const Long light = weight * std::max(old_energy[i], new_energy[i]);
       if (light > 0)
         audit.light.see((weight * (Long{old_light[i]} - new_light[i]) - gain[i]) / light, i);
-      if (!is_free) continue;
+      if (!is_free(method)) continue;
       const Conserved a = old_gas[i];
       const Conserved b = new_gas[i];
       const Long stretch = std::pow(std::max(a.gamma, b.gamma), 2);
@@ -106,6 +111,87 @@ bool is_near_beam(const Table& table, std::size_t i) {
   return std::hypot(q("Qx"), q("Qy"), q("Qz")) > (1 - 1e-5) * q("Q");
 }
 
+// The kinetic energy that a push dissipates: −u′·P of the old gas, less that of the same gas if it
+// had been brought to u′ gently. The change in u comes from dM, since v has too few digits for it.
+Long dissipation(const Method& method, const Conserved& a, const Conserved& b,
+                 const std::array<Long, 3>& gain) {
+  const Long index = option(method, "gamma", 5.0 / 3);
+  const Long first = a.mass + index * a.heat;
+  Long du_squared = 0;
+  Long dgamma = 0;
+  for (std::size_t k = 0; k < 3; ++k) {
+    const Long u = a.momentum[k] / first;
+    const Long du = (gain[k] - index * (b.heat - a.heat) * u) / (a.mass + index * b.heat);
+    du_squared += du * du;
+    dgamma += du * (2 * u + du) / (a.gamma + b.gamma);
+  }
+  const Long x = dgamma / a.gamma;
+  return first * (du_squared - dgamma * dgamma) / 2 -
+         a.heat * ((index - 1) * x + std::expm1((1 - index) * std::log1p(x)));
+}
+
+// The energy that the gas absorbs, over that which it sees.
+double mean_absorption(const Cell& cell, const Cell& closed, const Cell& dark) {
+  const Vector3d v(cell.at("vx"), cell.at("vy"), cell.at("vz"));
+  const auto term = [&](const char* name) { return closed.at(name) - dark.at(name); };
+  const auto p = [&](const char* name) { return closed.at(name); };
+  const Eigen::Matrix3d pressure{{p("Pxx"), p("Pxy"), p("Pxz")},
+                                 {p("Pxy"), p("Pyy"), p("Pyz")},
+                                 {p("Pxz"), p("Pyz"), p("Pzz")}};
+  const Vector3d flux(cell.at("Fx"), cell.at("Fy"), cell.at("Fz"));
+  return std::sqrt(1 - v.squaredNorm()) *
+         (term("G_E") - v.dot(Vector3d(term("G_Fx"), term("G_Fy"), term("G_Fz")))) /
+         (cell.at("E") - 2 * v.dot(flux) + v.dot(pressure * v));
+}
+
+// What the fields gain from the albedo's share of that energy: a blueshift in the gas's frame.
+Table blueshifts(const Evaluator& evaluator, const Method& method, const Table& before,
+                 const Table& inputs, const Table& after) {
+  Table dark = inputs;
+  for (int l = 0; l <= kHighestOrder; ++l) {
+    for (const Column& field : field_columns(l)) dark.columns[field.name].assign(dark.size(), 0);
+  }
+  const Table emission = evaluate(evaluator, method, {"extinction"}, dark);
+  const Table closed = evaluate(evaluator, method, {"flux", "extinction"}, inputs);
+  const GasColumns old_gas(before, method);
+  const GasColumns new_gas(after, method);
+  const double reduced = option(method, "reduced-c", 1);
+  Table gains = dark;
+  for (std::size_t i = 0; is_free(method) && i < before.size(); ++i) {
+    const auto now = [&](const char* name) { return after.columns.at(name)[i]; };
+    if (now("chi_s") == 0) continue;
+    const Vector3d u = grad::four_velocity({now("vx"), now("vy"), now("vz")});
+    // Isotropic light of density 1 in the gas's frame, and the density there before extinction.
+    const auto glow_and_supply = [&](int l) {
+      const Columns& fields = field_columns(l);
+      grad::Components old(fields.size());
+      for (int k = 0; k < old.size(); ++k) old[k] = before.columns.at(fields[k].name)[i];
+      const grad::Components glow =
+          grad::moments_of(grad::transformed(grad::isotropic(l), grad::into_frame(-u)));
+      const double emitted = -emission.columns.at("G_" + fields[0].name)[i] / glow[0];
+      return std::pair(glow, grad::moments_of(grad::transformed(grad::from_moments(old),
+                                                                grad::into_frame(u)))[0] +
+                                 reduced * now("dt") * emitted);
+    };
+    const auto energy =
+        static_cast<double>(reduced * dissipation(method, old_gas[i], new_gas[i],
+                                                  {now("dMx"), now("dMy"), now("dMz")}));
+    const double chi_a = method.options.contains("psi")
+                             ? mean_absorption(after.row(i), closed.row(i), emission.row(i))
+                             : now("chi_a");
+    const double shift = energy * now("chi_s") / (chi_a + now("chi_s")) / glow_and_supply(1).second;
+    for (int l = 1;
+         l <= kHighestOrder && emission.columns.contains("G_" + field_columns(l)[0].name); ++l) {
+      const auto [glow, supply] = glow_and_supply(l);
+      for (int k = 0; k < glow.size(); ++k) {
+        gains.columns.at(field_columns(l)[k].name)[i] =
+            std::expm1(l * std::log1p(shift)) * supply * glow[k];
+      }
+    }
+  }
+  return gains;
+}
+
 void audit_equations(const Evaluator& evaluator, const Method& method, const Table& before,
                      const Table& after, Audit& audit) {
   Table inputs = after;
@@ -117,6 +203,7 @@ void audit_equations(const Evaluator& evaluator, const Method& method, const Tab
   for (double& v : shaken.columns.at("vx")) v -= std::copysign(1e-6, v);
   for (double& t : shaken.columns.at("T")) t *= 1 + 1e-6;
   const Table nearby = evaluate(evaluator, method, {"extinction"}, shaken);
+  const Table gains = blueshifts(evaluator, method, before, inputs, after);
   const double reduced = option(method, "reduced-c", 1);
   for (int l = 0; l <= kHighestOrder; ++l) {
     const Columns& fields = field_columns(l);
@@ -128,10 +215,11 @@ void audit_equations(const Evaluator& evaluator, const Method& method, const Tab
       const auto& new_values = after.columns.at(field.name);
       const auto& terms = closed.columns.at("G_" + field.name);
       const auto& other_terms = nearby.columns.at("G_" + field.name);
+      const auto& gained = gains.columns.at(field.name);
       const auto& dt = before.columns.at("dt");
       for (std::size_t i = 0; i < before.size(); ++i) {
-        errors[i] = std::max(errors[i],
-                             std::abs(new_values[i] - old_values[i] + reduced * dt[i] * terms[i]));
+        errors[i] = std::max(errors[i], std::abs(new_values[i] - old_values[i] - gained[i] +
+                                                 reduced * dt[i] * terms[i]));
         stiffness[i] =
             std::max(stiffness[i], 1e6 * reduced * dt[i] * std::abs(other_terms[i] - terms[i]));
       }

@@ -35,8 +35,8 @@ struct Audit {
   /// The gas's gain against them, over all energy but the rest mass, times γ² for v's rounding.
   Worst gas;
   Worst rest_mass;
-  /// Of U′ − U + c dt G(U′), by `evaluate`, over the size of its terms. Only for cells that are ok,
-  /// and whose Q is no beam.
+  /// Of U′ − U + c dt G(U′), by `evaluate`, less the blueshift of docs/relax.md, over the size of
+  /// its terms. Only for cells that are ok, and whose Q is no beam.
   Worst backward_euler;
   /// Cells whose E or T is not positive, or that `evaluate` would repair.
   std::size_t unphysical = 0;

@@ -13,7 +13,8 @@ constexpr double kHydrogenCv = 1.5 * kCgs.k / kProton;
 double thermal_energy(double t) { return kRadiationConstant * std::pow(t, 4); }
 
 Cell matter(double rho, double t, double chi_a, double dt, const Vector3d& v = Vector3d::Zero()) {
-  return with(gas(v, t, chi_a, 0), {{"rho", rho}, {"cv", kHydrogenCv}, {"dt", dt}});
+  return with(gas(v, t, chi_a, 0),
+              {{"rho", rho}, {"cv", kHydrogenCv}, {"dt", dt}, {"occupancy", 0}});
 }
 
 // The root of a function that rises, to the last bit.
@@ -33,6 +34,20 @@ double exact_temperature(const Cell& cell) {
       0, 1e9);
 }
 
+// With F/c for F, and likewise for each field that has an odd number of indices.
+Cell over_c(Cell fields) {
+  for (int l = 1; l <= kHighestOrder; ++l) {
+    for (const Column& field : field_columns(l)) {
+      if (fields.contains(field.name) && field.indices.size() % 2 == 1) fields[field.name] /= kC;
+    }
+  }
+  return fields;
+}
+
+Options default_options(const std::string& closure) {
+  return {"closure", closure, {}, find_closure(closure).options};
+}
+
 ON_EVERY_TARGET(HardCase);
 
 TEST_P(HardCase, AStiffEquilibriumStaysWhereItIs) {
@@ -47,7 +62,7 @@ TEST_P(HardCase, AStiffEquilibriumStaysWhereItIs) {
     }
     EXPECT_NEAR(cell.at("T") / 3e6, 1, 1e-14) << closure;
     EXPECT_NEAR(cell.at("E") / first.at("E"), 1, 1e-14) << closure;
-    EXPECT_TRUE(agrees(cell, light, 1e-13)) << closure;
+    EXPECT_TRUE(agrees(over_c(only(cell, light)), over_c(light), 1e-13)) << closure;
   }
 }
 
@@ -65,8 +80,10 @@ TEST_P(HardCase, WithNoOpacityOrNoTimeAStateComesBackBitForBit) {
 
 TEST_P(HardCase, ABlackBodyThatMovesWithTheGasExchangesNothing) {
   for (const std::string& closure : relaxing_closures()) {
-    // Minerbo's factor is not that of a boosted black body, unless it is taken in the gas's frame.
-    if (closure == "minerbo") continue;
+    // Another Eddington factor than M1's is not that of a boosted black body, unless it is taken in
+    // the gas's frame.
+    if (!find_closure(closure).is_covariant(default_options(closure)) && closure != "fluid-frame")
+      continue;
     for (const double depth : {1e-3, 1.0, 1e5, 1e12}) {
       const Fields light = black_body(kernels(), {closure}, 1e7, {0.01 * kC, 0, 0});
       const Result after = relax_one(kernels(), {closure},

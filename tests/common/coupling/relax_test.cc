@@ -1,7 +1,6 @@
 #include <cmath>
 #include <limits>
 
-#include "tests/support/catalogue.h"
 #include "tests/support/errors.h"
 #include "tests/support/relaxing.h"
 #include "tests/support/states.h"
@@ -11,9 +10,9 @@ namespace radclosure::test {
 namespace {
 
 Cell some_cell(RandomFields& random) {
-  const Cell light = fields(random.mixed());
+  const Cell light = fields(mixed_black_bodies(random, 0.4));
   return with(with(light, gas(random.velocity(0.6), 1.3, 0.7, 0.4)),
-              {{"rho", 900}, {"cv", 0.1}, {"dt", 1}});
+              {{"rho", 900}, {"cv", 0.1}, {"dt", 1}, {"occupancy", 0.05}});
 }
 
 Vector3d velocity_of(const Result& cell) { return {cell["vx"], cell["vy"], cell["vz"]}; }
@@ -22,7 +21,8 @@ Cell fields_of(const Evaluator& evaluator, const Method& method, const Cell& cel
   return only(cell, black_body(evaluator, method, 1));
 }
 
-// The fields obey U′ = U − c dt G(U′), with G from `evaluate`.
+// The fields obey U′ = U − c dt G(U′), with G from `evaluate`. A gas that is free and scatters adds
+// a blueshift to that, which the sweeps audit.
 testing::AssertionResult is_backward_euler(const Evaluator& evaluator, const Method& method,
                                            const Cell& before, double c, double tolerance) {
   const Result after = relax_one(evaluator, method, before);
@@ -46,7 +46,8 @@ ON_EVERY_TARGET(Relax);
 
 TEST_P(Relax, ScatteringKeepsTheNumberOfParticles) {
   RandomFields random(1);
-  for (const char* closure : {"grad14", "chan14", "grad5"}) {
+  for (const std::string& closure : relaxing_closures()) {
+    if (!black_body(kernels(), {closure}, 1).contains("N")) continue;
     for (const double dt : {1e-3, 1.0, 1e3, 1e12}) {
       const Cell cell = with(some_cell(random), {{"chi_a", 0}, {"dt", dt}});
       EXPECT_EQ(relax_one(kernels(), natural(closure), cell)["N"], cell.at("N")) << closure << dt;
@@ -114,7 +115,8 @@ TEST_P(Relax, OpacityIsThatOfTheNewGas) {
            {"grad14", "power-law:chi=1e-12:rho=1:phi=2", 1e-7},
            {"grad14", "thomson,free-free", 1e-5},
            {"grad5", "free-free", 1e-5}}) {
-    const Method method = {closure, {{"opacity", opacity}}};
+    const char* const gas = opacity.starts_with("thomson") ? "fixed-velocity" : "free";
+    const Method method = {closure, {{"opacity", opacity}, {"gas", gas}}};
     const Cell cell =
         with(black_body(kernels(), method, 2.6e6, {-5e9, 2e9, 0}), with(rest, {{"dt", dt}}));
     EXPECT_TRUE(is_backward_euler(kernels(), method, cell, kCgs.c, 1e-9)) << opacity;
@@ -126,7 +128,11 @@ TEST_P(Relax, FermionsRelaxTowardsTheirChemicalPotential) {
   for (const char* psi : {"0", "2"}) {
     const Method method = natural("grad14", {{"statistics", "fermion"}, {"psi", psi}});
     const Cell cell = with(some_cell(random), {{"eta", 2}, {"dt", 0.05}});
-    EXPECT_TRUE(is_backward_euler(kernels(), method, cell, 1, 1e-9)) << psi;
+    EXPECT_TRUE(is_backward_euler(kernels(), method, with(cell, {{"chi_s", 0}}), 1, 1e-9)) << psi;
+    const Table before({cell});
+    const Table after = relax(kernels(), method, before);
+    EXPECT_EQ(after.statuses[0], kOk);
+    EXPECT_LT(audit(kernels(), method, before, after).backward_euler.error, 1e-11) << psi;
   }
 }
 
@@ -149,8 +155,8 @@ TEST_P(Relax, TakesVacuumAndAGasThatIsColdOrEmpty) {
   RandomFields random(8);
   for (const std::string& closure : relaxing_closures()) {
     const Cell cell = some_cell(random);
-    for (const Cell& edge : {fields(Moments()), Cell{{"T", 0}}, Cell{{"cv", 0}},
-                             with(fields(Moments()), {{"T", 0}})}) {
+    for (const Cell& edge :
+         {fields(Rays()), Cell{{"T", 0}}, Cell{{"cv", 0}}, with(fields(Rays()), {{"T", 0}})}) {
       const Cell before = with(cell, edge);
       const Table after = relax(kernels(), natural(closure), Table({before}));
       const Audit found = audit(kernels(), natural(closure), Table({before}), after);
@@ -183,13 +189,16 @@ TEST_P(Relax, LightFadesToNothingInColdGas) {
   RandomFields random(13);
   for (const std::string& closure : relaxing_closures()) {
     Table cells;
-    for (int i = 0; i < 2000; ++i) {
-      const Moments light =
-          i % 2 == 0 ? random.mixed() : exact::star({1, 3, 11}, random.direction(), 0);
+    const bool is_high = order_of(closure) > 2;
+    const auto count = static_cast<int>(cells_for(closure, 2000));
+    for (int i = 0; i < count; ++i) {
+      const Cell light = i % 2 == 1 ? fields(Rays::beam({1, 3, 11, 50, 300}, random.direction()))
+                         : is_high  ? fields(starlight(random))
+                                    : with(fields(Rays()), fields(random.mixed()));
       const Vector3d v = random.velocity(i % 3 * 0.3);
-      cells.add(with(with(scaled(fields(light), std::pow(10, random.uniform(-324, -290))),
-                          gas(v, 0, 1, i % 5)),
-                     {{"dt", std::pow(10, random.uniform(-3, 6))}}));
+      cells.add(
+          with(with(scaled(light, std::pow(10, random.uniform(-324, -290))), gas(v, 0, 1, i % 5)),
+               {{"dt", std::pow(10, random.uniform(-3, 6))}, {"occupancy", 0}}));
     }
     const Table after = relax(kernels(), natural(closure, {{"gas", "fixed"}}), cells);
     for (std::size_t i = 0; i < cells.size(); ++i) {
@@ -227,10 +236,11 @@ TEST_P(Relax, ABadCellIsInvalid) {
 }
 
 TEST_P(Relax, EveryTroubledCellIsInvalidOrPhysical) {
-  Table cells = troubled_states(2000, 10);
-  for (const auto& [name, value] : Cell{{"rho", 50}, {"cv", 1}, {"dt", 3}})
-    cells.columns[name].assign(cells.size(), value);
+  RandomFields random(15);
+  const Cell rest = with(some_cell(random), {{"rho", 50}, {"cv", 1}, {"dt", 3}});
   for (const std::string& closure : relaxing_closures()) {
+    Table cells = troubled_states(cells_for(closure, 2000), 10);
+    for (const auto& [name, value] : rest) cells.columns.try_emplace(name, cells.size(), value);
     const Table after = relax(kernels(), natural(closure), cells);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       if (after.statuses[i] == kInvalid) continue;

@@ -1,7 +1,7 @@
 // The implicit step over its whole range, audited in long double and through `evaluate`.
 #include "tests/support/sweep.h"
 
-#include "tests/support/catalogue.h"
+#include "tests/support/mean_opacity.h"
 #include "tests/support/relaxing.h"
 
 namespace radclosure::test {
@@ -42,10 +42,22 @@ TEST(Sweep, HoldsForAbsorptionThatDependsOnEnergy) {
 }
 
 TEST(Sweep, HoldsAtHigherOrders) {
-  EXPECT_LT(check_sweep(*open_embedded(), natural("grad30"), sweep_cells(400, 6, {}, 3), 1e-12),
-            0.3);
-  EXPECT_LT(check_sweep(*open_embedded(), natural("grad55"), sweep_cells(200, 7, {}, 4), 1e-12),
-            0.3);
+  for (const std::string& closure : relaxing_closures()) {
+    const int order = order_of(closure);
+    if (order <= 2) continue;
+    const Table cells = sweep_cells(order == 3 ? 400 : 200, 3 + order, {}, order);
+    EXPECT_LT(check_sweep(*open_embedded(), natural(closure), cells, 1e-12), 0.3);
+  }
+}
+
+TEST(Sweep, HoldsWhereThePlanckMeanExceedsTheRosselandMean) {
+  const Table cells = with_same_depths(sweep_cells(10'000, 13));
+  for (const double rosseland : {0.5, 1e-4}) {
+    const auto evaluator = open_with_table(constant_means(rosseland));
+    for (const char* closure : {"m1", "minerbo", "grad14"}) {
+      check_sweep(*evaluator, with_table(natural(closure)), cells);
+    }
+  }
 }
 
 ON_EVERY_TARGET(SweepOn);
@@ -53,6 +65,7 @@ ON_EVERY_TARGET(SweepOn);
 TEST_P(SweepOn, HoldsForEveryClosureAndKindOfGas) {
   const Table cells = sweep_cells(3000, 8);
   for (const std::string& closure : relaxing_closures()) {
+    if (order_of(closure) > 2) continue;  // HoldsAtHigherOrders
     EXPECT_LT(check_sweep(kernels(), natural(closure), cells), 0.07);
   }
   for (const auto& [option, value] :

@@ -62,7 +62,7 @@ TEST_P(AnyBits, InEveryStepAndInitialization) {
     }
   }
   for (const Method& method : every_method()) {
-    if (has_group(method, "limiter")) continue;
+    if (!find_closure(method.closure).evolves_flux) continue;
     expect_finite_or_invalid(kernels(), Operation::kRelax, method, {"state", "gas", "exchange"});
   }
 }
