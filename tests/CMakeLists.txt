@@ -2,8 +2,8 @@ find_package(Boost REQUIRED)
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-radclosure_library(test_support support/fields.cc support/light.cc support/states.cc
-  support/sweep.cc support/table.cc)
+radclosure_library(test_support support/fields.cc support/jumps.cc support/light.cc
+  support/mean_opacity.cc support/states.cc support/sweep.cc support/table.cc)
 target_link_libraries(radclosure_test_support PUBLIC radclosure::exact GTest::gtest)
 
 function(radclosure_tests name)
@@ -23,6 +23,7 @@ radclosure_tests(kernel_tests
   common/closures/accuracy_test.cc common/closures/principal_axes_test.cc
   common/closures/grad14_test.cc common/closures/m1_test.cc common/closures/repair_test.cc
   common/closures/two_moment_test.cc common/coupling/hard_cases_test.cc
+  common/coupling/continuity_test.cc common/coupling/first_root_test.cc common/coupling/push_test.cc
   common/coupling/relax_test.cc common/coupling/sweep_test.cc common/engine/code_units_test.cc
   common/light/initialize_test.cc common/engine/catalogue_test.cc common/engine/driver_test.cc
   common/engine/robustness_test.cc common/engine/units_test.cc common/exact/moments_test.cc
@@ -101,6 +102,7 @@ client_program(module_test fortran client/fortran/module_test.f90)
 client_program(embedded_only embedded deploy/consumer/embedded.cc)
 client_program(other_protobuf c client/c/other_protobuf.cc)
 set_target_properties(other_protobuf PROPERTIES ENABLE_EXPORTS ON)
+add_subdirectory(releases)
 
 # Debian's Python is the one that has Debian's packages.
 find_program(RADCLOSURE_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -1,0 +1,64 @@
+"""What was written against a release keeps working."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import offers
+import pytest
+from programs import BUILD, EXAMPLE_OUTPUT, SOURCE, Server, run
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted(Path(__file__).parent.glob("*.*.*")), ids=lambda folder: folder.name)
+
+
+def built(release, name):
+    return BUILD / f"tests/releases/{release.name}_{name}"
+
+
+def check_example(addresses, *command, env=None):
+    for address in addresses:
+        done = run(*command, env={"RADCLOSURE_SERVER": address, **(env or {})})
+        assert (done.stdout, done.stderr) == (EXAMPLE_OUTPUT, ""), (command, address)
+
+
+def test_all_that_it_offered_is_still_there(release):
+    promised = offers.read(release / "offers.txt")
+    assert len(promised) > 1000
+    assert sorted(promised - offers.offers()) == []
+
+
+def test_its_examples_run(release, server):
+    for language in ("cpp", "c", "fortran"):
+        check_example([None, server.address], built(release, language))
+    check_example([None, server.address], sys.executable, release / "close_cells.py")
+
+
+def test_each_name_of_its_headers_and_its_module_works(release, tmp_path):
+    with Server(listen=f"unix:{tmp_path}/s") as server:
+        for name in ("every_name", "module_test"):
+            done = run(built(release, name), env={"RADCLOSURE_SERVER": server.address})
+            assert (done.stdout, done.stderr) == ("passed\n", "")
+
+
+def test_its_node_client_speaks_its_own_protocol_to_this_server(release, server, tmp_path):
+    node = shutil.copytree(release / "node", tmp_path / "client/examples/node")
+    (node / "node_modules").symlink_to(SOURCE / "client/examples/node/node_modules")
+    (tmp_path / "proto/radclosure/v1").mkdir(parents=True)
+    shutil.copy(release / "closure_service.proto", tmp_path / "proto/radclosure/v1")
+    check_example([server.address], "node", node / "close_cells.mjs")
+
+
+def test_a_program_that_was_linked_against_its_library_runs(release, server, tmp_path):
+    """A linker keeps only a library's name, symbols and versions, so those stand in for it."""
+    symbols = {fact.split()[1]: version for fact, version in offers.read(release / "offers.txt")
+               if fact.startswith("symbol ")}
+    (tmp_path / "old.c").write_text("".join(f"void {name}(void) {{}}\n" for name in symbols))
+    (tmp_path / "old.map").write_text("".join(
+        f"{version} {{ {' '.join(name + ';' for name in symbols if symbols[name] == version)} }};\n"
+        for version in set(symbols.values())))
+    run("cc", "-shared", "-fPIC", "old.c", "-o", "libradclosure.so",
+        "-Wl,-soname,libradclosure.so.1,--version-script=old.map", cwd=tmp_path)
+    run("cc", "-std=c99", "-I", release, release / "close_cells.c", "-o", "program", "-L.",
+        "-lradclosure", "-Wl,-z,now", *(f"-Wl,-u,{name}" for name in symbols), cwd=tmp_path)
+    check_example([None, server.address], tmp_path / "program", env={"LD_LIBRARY_PATH": BUILD})
