@@ -63,7 +63,7 @@ def test_find_package_needs_no_grpc_for_the_embedded_library(prefix, project):
 
 
 def test_fetch_content_without_grpc(repository, project):
-    build(project, f"-DFETCH=file://{repository}", *NO_GRPC)
+    build(project, f"-DFETCH=file://{repository}", "-DRADCLOSURE_SIMD=OFF", *NO_GRPC)
     check_examples(project / "build", [None])
     done = run(project / "build/c", env={"RADCLOSURE_SERVER": "unix:none"}, check=False)
     assert "RADCLOSURE_SERVICE=OFF" in done.stderr
