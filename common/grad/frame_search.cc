@@ -9,7 +9,7 @@ namespace {
 
 using Eigen::Matrix3d;
 
-constexpr int kMostSteps = 60;
+constexpr int kMostFrameSteps = 60;
 constexpr int kMostHalvings = 8;
 constexpr double kLongestStep = 0.5;
 constexpr double kMostRounding = 1e-6;
@@ -26,7 +26,7 @@ class Search {
 
   std::optional<Vector3d> run() {
     bool trusted = true;
-    for (int step = 0; step < kMostSteps && drift_.rounding < kMostRounding; ++step) {
+    for (int step = 0; step < kMostFrameSteps && drift_.rounding < kMostRounding; ++step) {
       const double before = drift_.value.norm();
       if (before <= kConverged * drift_.rounding) return u_;
       const bool fresh = !trusted;
