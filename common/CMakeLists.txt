@@ -56,7 +56,7 @@ radclosure_library(embedded
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
   coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
   coupling/general_step.cc coupling/relax.cc coupling/stepper.cc
-  engine/catalogue.cc engine/engine.cc engine/program.cc
+  engine/bindings.cc engine/catalogue.cc engine/engine.cc engine/program.cc
   extinction/extinction.cc extinction/general.cc extinction/multipoles.cc
   geometry/curved_space.cc
   grad/ansatz.cc grad/basis.cc grad/coefficients.cc grad/frame_search.cc grad/general_closure.cc

@@ -27,6 +27,7 @@ radclosure_tests(kernel_tests
   common/coupling/relax_test.cc common/coupling/sweep_test.cc common/engine/code_units_test.cc
   common/light/initialize_test.cc common/engine/catalogue_test.cc common/engine/driver_test.cc
   common/engine/robustness_test.cc common/engine/units_test.cc common/exact/moments_test.cc
+  common/engine/reuse_test.cc
   common/extinction/extinction_test.cc common/geometry/curved_space_test.cc
   common/grad/general_test.cc common/opacity/processes_test.cc
   common/opacity/spectral_law_test.cc common/speeds/speeds_test.cc)
@@ -54,7 +55,7 @@ target_link_libraries(remote_only PRIVATE radclosure::remote)
 
 radclosure_tests(service_tests
   client/cli/commands_test.cc client/cli/eval_test.cc client/cli/relax_test.cc
-  client/cpp/evaluator_test.cc
+  client/cpp/blocks_test.cc client/cpp/evaluator_test.cc
   client/cpp/remote_test.cc client/examples/hydro_test.cc
   client/libraries_test.cc common/opacity/mean_table_test.cc
   conformance/cases_test.cc deploy/sample_test.cc server/lifecycle_test.cc server/protocol_test.cc)
@@ -77,6 +78,12 @@ add_test(NAME soak COMMAND soak 64 5)
 
 radclosure_tests(c_tests client/c/api_test.cc)
 target_link_libraries(c_tests PRIVATE radclosure::test_programs radclosure::c)
+
+# It replaces malloc, as the sanitizers do.
+if(NOT RADCLOSURE_SANITIZE)
+  radclosure_tests(allocation_tests common/engine/allocation_test.cc)
+  target_link_libraries(allocation_tests PRIVATE radclosure::c_embedded)
+endif()
 
 # A program that uses one language's client, held to that language's standard.
 set(CMAKE_C_STANDARD 99)

@@ -105,7 +105,7 @@ int radclosure_run(const radclosure_evaluator* evaluator, int operation,
   return guarded([&] {
     const radclosure_batch& given = unspoilt(batch, "the batch");
     const radclosure::Summary summary =
-        inside(evaluator).run(static_cast<Operation>(operation), given.method, given.views());
+        inside(evaluator).run(static_cast<Operation>(operation), given.method, given.views);
     if (not_ok != nullptr) *not_ok = summary.not_ok;
   });
 }
@@ -131,7 +131,7 @@ int radclosure_start(const radclosure_evaluator* evaluator, int operation,
     *not_null(call, "the place for the call") = nullptr;
     const radclosure_batch& given = unspoilt(batch, "the batch");
     std::future<radclosure::Summary> result =
-        inside(evaluator).start(static_cast<Operation>(operation), given.method, given.views());
+        inside(evaluator).start(static_cast<Operation>(operation), given.method, given.views);
     *call = new radclosure_call{evaluator->evaluator, std::move(result)};
   });
 }

@@ -6,9 +6,7 @@
 #include <future>
 #include <memory>
 #include <new>
-#include <optional>
 #include <string>
-#include <vector>
 
 #include "common/core/refuse.h"
 #include "radclosure/radclosure.h"
@@ -77,13 +75,12 @@ struct radclosure_region {
 };
 
 struct radclosure_batch : radclosure::c::Spoilable {
-  radclosure::Batch views() const;
+  explicit radclosure_batch(std::size_t cells) : views(cells) {}
 
-  std::size_t cells = 0;
   radclosure::Method method;
-  std::vector<radclosure::Batch::Input> inputs;
-  std::vector<radclosure::Batch::Output> outputs;
-  std::optional<radclosure::Strided<radclosure::Status>> statuses;
+  radclosure::Batch views;
+  /// Where the next search for a name starts, since codes set their columns in the same order.
+  std::size_t next_input = 0, next_output = 0;
 };
 
 struct radclosure_call {

@@ -78,8 +78,10 @@ std::unique_ptr<Evaluator> open_servers(const std::string& address, ConnectOptio
   return open_remote(address, options.remote);
 #else
   if (options.fallback) return open_embedded(options.embedded);
-  refuse("cannot call the server at {}: this library was built with RADCLOSURE_SERVICE=OFF",
-         quote(address));
+  refuse(
+      "cannot call the server at {}: this library computes only in-process; link libradclosure, "
+      "from a build without RADCLOSURE_SERVICE=OFF",
+      quote(address));
 #endif
 }
 

@@ -36,9 +36,10 @@ void check_time(const char* name, std::chrono::duration<double> time) {
 }
 
 void mark_unanswered(const Batch& batch, const std::deque<Chunk>& chunks) {
-  if (!batch.statuses()) return;
+  const std::optional<StridedBlock<Status>> statuses = BatchAccess::statuses(batch);
+  if (!statuses) return;
   for (const auto& [first, count] : chunks) {
-    for (std::size_t i = 0; i < count; ++i) (*batch.statuses())[first + i] = kUnanswered;
+    for (std::size_t i = 0; i < count; ++i) cell_of(*statuses, first + i) = kUnanswered;
   }
 }
 
@@ -65,7 +66,12 @@ class Remote final : public Evaluator {
     if (rest.fault->code() != ErrorCode::kInvalidArgument) mark_unanswered(batch, rest.chunks);
     const Evaluator& here = fallback_after(*rest.fault);
     for (const auto& [first, count] : rest.chunks) {
-      summary = merge(summary, here.run(operation, method, part_of(batch, first, count)));
+      std::size_t done = 0;
+      do {
+        const Batch part = part_of(batch, first + done, count - done);
+        summary = merge(summary, here.run(operation, method, part));
+        done += part.cells();
+      } while (done < count);
     }
     return summary;
   }

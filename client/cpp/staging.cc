@@ -37,7 +37,7 @@ bool Staging::can_hold(const Batch& batch) {
 }
 
 bool Staging::stays(Strided<const double> values) const {
-  return lies_in(values, region_.subspan(kStagingBytes));
+  return values.count == batch_.cells() && lies_in(values, region_.subspan(kStagingBytes));
 }
 
 bool Staging::stays(const Batch::Output& output) const {
@@ -49,8 +49,9 @@ bool Staging::stays(const Batch::Output& output) const {
 std::size_t Staging::chunk_cells(std::size_t usual) const {
   std::size_t copied = 0;
   std::size_t constants = 0;
-  for (const Batch::Input& input : batch_.inputs()) {
-    if (!stays(input.values())) ++(is_constant(input.values()) ? constants : copied);
+  for (std::size_t i = 0; i < batch_.inputs().size(); ++i) {
+    if (stays(batch_.inputs()[i].values())) continue;
+    ++(is_constant(BatchAccess::input(batch_, i)) ? constants : copied);
   }
   for (const Batch::Output& output : batch_.outputs()) copied += stays(output) ? 0 : 1;
   const std::size_t fitting = (kSlotCells - constants * kLineCells) / (copied + 1) - kLineCells;
@@ -78,11 +79,11 @@ wire::Places Staging::put(Chunk chunk, std::size_t turn) const {
          in_place ? output.values.stride : 1});
   }
   for (const Batch::Input& input : batch_.inputs()) {
-    const Strided<const double> from = input.values();
-    if (stays(from)) {
-      places.inputs.push_back({input.name, offset_of(&from[chunk.first]), from.stride});
+    if (const Strided<const double> values = input.values(); stays(values)) {
+      places.inputs.push_back({input.name, offset_of(&values[chunk.first]), values.stride});
       continue;
     }
+    const StridedBlock<const double> from = BatchAccess::input(batch_, places.inputs.size());
     const bool is_one = is_constant(from);
     double* const to = reserve(is_one ? 1 : chunk.count);
     copy_out(from, is_one ? 0 : chunk.first, {to, is_one ? 1 : chunk.count});
@@ -95,10 +96,10 @@ void Staging::take(Chunk chunk, std::size_t turn, Summary& summary) const {
   const double* next = slot(turn);
   record_statuses({reinterpret_cast<const Status*>(next), chunk.count}, batch_, chunk.first,
                   summary);
-  for (const Batch::Output& output : batch_.outputs()) {
-    if (stays(output)) continue;
+  for (std::size_t i = 0; i < batch_.outputs().size(); ++i) {
+    if (stays(batch_.outputs()[i])) continue;
     next += room_for(chunk.count);
-    copy_in(std::span(next, chunk.count), output.values, chunk.first);
+    copy_in(std::span(next, chunk.count), BatchAccess::output(batch_, i), chunk.first);
   }
 }
 

@@ -11,8 +11,8 @@ namespace radclosure::remote {
 bool lies_in(Strided<const double> values, std::span<const std::byte> memory);
 
 /// How a batch passes through a shared region. Columns in the caller's part are used where they
-/// are. The others are copied through a slot, and so is an output that overwrites an input: the
-/// input must last until the chunk is answered, in case it has to be sent again.
+/// are, if evenly spaced. The others are copied through a slot, and so is an output that overwrites
+/// an input: the input must last until the chunk is answered, in case it has to be sent again.
 class Staging {
  public:
   Staging(const Batch& batch, const wire::Mapping& region);

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <memory>
+#include <type_traits>
 
+#include "common/core/batch_shape.h"
 #include "common/core/floating_point.h"
 #include "common/core/statuses.h"
 
@@ -49,14 +50,42 @@ HWY_INLINE void copy_scaled(const double* from, double scale, std::size_t cells,
   HWY_LIKELY(cells == kTileCells) ? copy(kTileCells) : copy(cells);  // the first is unrolled
 }
 
-HWY_INLINE void pack(const double* from, std::ptrdiff_t stride, std::size_t count, double* to) {
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < count; ++i) to[i] = from[static_cast<std::ptrdiff_t>(i) * stride];
+// The same for a block with gaps between contiguous runs, in either direction.
+template <class T>
+HWY_INLINE bool copy_scaled_runs(const StridedBlock<T>& values, double scale, Span span,
+                                 double* row, FiniteWatch& watch) {
+  if (is_one_run(values) || values.strides[0] != 1) return false;
+  Runs runs(values, span.first);
+  for (std::size_t done = 0; done < span.count;) {
+    const Strided<T> run = runs.next(span.count - done);
+    const double* from = row + done;
+    double* to = row + done;
+    if constexpr (std::is_const_v<T>) {
+      from = run.data;
+    } else {
+      to = run.data;
+    }
+    const std::size_t whole = run.count / kLanes * kLanes;
+    copy_scaled(from, scale, whole, to, watch);
+    for (std::size_t i = whole; i < run.count; ++i) watch.see(to[i] = scale * from[i]);
+    done += run.count;
+  }
+  return true;
 }
 
-HWY_INLINE void unpack(const double* from, std::size_t count, double* to, std::ptrdiff_t stride) {
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < count; ++i) to[static_cast<std::ptrdiff_t>(i) * stride] = from[i];
+// The tile's cells in the caller's memory, if whole vectors can be moved there, and else null.
+template <class T>
+HWY_INLINE T* in_place(const StridedBlock<T>& values, Span span, const Tile& tile) {
+  return span.count == tile.cells ? contiguous(values, span.first) : nullptr;
+}
+
+// The tile's cells side by side: where they are, or else copied to `row` and padded with zeros.
+HWY_INLINE const double* packed(const StridedBlock<const double>& values, Span span,
+                                const Tile& tile, double* row) {
+  if (const double* const there = in_place(values, span, tile)) return there;
+  store(Real(0.0), row + tile.cells - kLanes);
+  copy_out(values, span.first, {row, span.count});
+  return row;
 }
 
 // Fills the input rows. A cell with a value that is not finite becomes an invalid vacuum.
@@ -64,13 +93,11 @@ void gather(const Job& job, Span span, Tile& tile) {
   FiniteWatch watch;
   for (const Source& source : job.sources) {
     double* const row = tile.rows[source.row].cell.data();
-    const double* values = &source.values[span.first];
-    if (source.values.stride != 1 || span.count != tile.cells) {
-      pack(values, source.values.stride, span.count, row);
-      for (std::size_t i = span.count; i < tile.cells; ++i) row[i] = 0;
-      values = row;
+    if (span.count == tile.cells &&
+        copy_scaled_runs(source.values, source.scale, span, row, watch)) {
+      continue;
     }
-    copy_scaled(values, source.scale, tile.cells, row, watch);
+    copy_scaled(packed(source.values, span, tile, row), source.scale, tile.cells, row, watch);
   }
   if (watch.all_finite()) return;
   for (std::size_t i = 0; i < span.count; ++i) {
@@ -83,24 +110,17 @@ void gather(const Job& job, Span span, Tile& tile) {
 }
 
 // A value that is as it came goes back bit for bit, without the rounding of two changes of units.
-void scatter_updated(const Sink& sink, const Source& source, Span span, const Tile& tile,
-                     FiniteWatch& watch) {
+HWY_INLINE void copy_updated(const Sink& sink, const Source& source, Span span, const Tile& tile,
+                             double* to, FiniteWatch& watch) {
   const double* const row = tile.rows[sink.row].cell.data();
-  const bool direct =
-      source.values.stride == 1 && sink.values.stride == 1 && span.count == tile.cells;
   Row buffer;
-  for (std::size_t i = 0; !direct && i < tile.cells; ++i) {
-    buffer.cell[i] = i < span.count ? source.values[span.first + i] : 0;
-  }
-  const double* const from = direct ? &source.values[span.first] : buffer.cell.data();
-  double* const to = direct ? &sink.values[span.first] : buffer.cell.data();
+  const double* const from = packed(source.values, span, tile, buffer.cell.data());
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Real given = load(from + i);
     const Real value = load(row + i);
     const Mask same = is_zero(value - source.scale * given);
     store(watch.see(select(same, given, sink.scale * value)), to + i);
   }
-  if (!direct) unpack(to, span.count, &sink.values[span.first], sink.values.stride);
 }
 
 // Writes the outputs. A cell whose result overflows is invalid.
@@ -108,20 +128,21 @@ void scatter(const Job& job, Span span, Tile& tile) {
   FiniteWatch watch;
   for (const Sink& sink : job.sinks) {
     tile.ahead.fetch();
-    if (sink.original) {
-      scatter_updated(sink, *sink.original, span, tile, watch);
-      continue;
-    }
     double* const row = tile.rows[sink.row].cell.data();
-    const bool direct = sink.values.stride == 1 && span.count == tile.cells;
-    double* const values = direct ? &sink.values[span.first] : row;
-    copy_scaled(row, sink.scale, tile.cells, values, watch);
-    if (!direct) unpack(row, span.count, &sink.values[span.first], sink.values.stride);
+    if (!sink.original && copy_scaled_runs(sink.values, sink.scale, span, row, watch)) continue;
+    double* const there = in_place(sink.values, span, tile);
+    double* const to = there != nullptr ? there : row;
+    if (sink.original) {
+      copy_updated(sink, job.sources[*sink.original], span, tile, to, watch);
+    } else {
+      copy_scaled(row, sink.scale, tile.cells, to, watch);
+    }
+    if (there == nullptr) copy_in<double>({row, span.count}, sink.values, span.first);
   }
   if (watch.all_finite()) return;
   for (const Sink& sink : job.sinks) {
     for (std::size_t i = 0; i < span.count; ++i) {
-      if (!std::isfinite(sink.values[span.first + i])) tile.status[i] = kInvalid;
+      if (!std::isfinite(cell_of(sink.values, span.first + i))) tile.status[i] = kInvalid;
     }
   }
 }
@@ -134,51 +155,52 @@ void report(const Job& job, Span span, Tile& tile, Summary& summary) {
     if ((tile.status[i] & kInvalid) != 0) {
       tile.status[i] = kInvalid;
       for (const Sink& sink : job.sinks) {
-        sink.values[span.first + i] = std::numeric_limits<double>::quiet_NaN();
+        cell_of(sink.values, span.first + i) = std::numeric_limits<double>::quiet_NaN();
       }
     }
     tally(summary, tile.status[i]);
   }
-  if (!job.statuses) return;
-  const Strided<Status> statuses = *job.statuses;
-  if (statuses.stride == 1 && span.count == kTileCells) {
-    std::memcpy(&statuses[span.first], tile.status.data(), sizeof tile.status);
-    return;
-  }
-  for (std::size_t i = 0; i < span.count; ++i) statuses[span.first + i] = tile.status[i];
+  if (job.statuses) copy_in<Status>({tile.status.data(), span.count}, *job.statuses, span.first);
 }
 
 // The members of an array of structs share their stretches.
-std::vector<Stretch> stretches_of(const Job& job) {
+void list_stretches(const Job& job, std::vector<Stretch>& stretches) {
   constexpr std::ptrdiff_t kLargestStruct = 64;
-  std::vector<Stretch> stretches;
-  const auto add = [&](Strided<const double> values) {
-    if (values.stride < 1 || values.stride > kLargestStruct) return;
-    const auto stride = static_cast<std::size_t>(values.stride);
+  stretches.clear();
+  const auto add = [&](const auto& values) {
+    const std::ptrdiff_t step = values.strides[0];
+    if (!is_one_run(values) || step < 1 || step > kLargestStruct) return;
+    const auto stride = static_cast<std::size_t>(step);
     const auto is_same_array = [&](const Stretch& known) {
       const auto apart = reinterpret_cast<std::intptr_t>(known.start) -
                          reinterpret_cast<std::intptr_t>(values.data);
-      return known.stride == stride && std::abs(apart) < values.stride * 8;
+      return known.stride == stride && std::abs(apart) < step * 8;
     };
-    if (std::ranges::any_of(stretches, is_same_array)) return;
+    if (stride > 1 && std::ranges::any_of(stretches, is_same_array)) return;
     for (std::size_t k = 0; k < stride; ++k) {
       stretches.push_back({values.data + k * kTileCells, stride});
     }
   };
   for (const Source& source : job.sources) add(source.values);
-  for (const Sink& sink : job.sinks) add(sink.values);
-  return stretches;
+  for (const Sink& sink : job.sinks) {
+    if (!sink.original || job.sources[*sink.original].values.data != sink.values.data) {
+      add(sink.values);
+    }
+  }
 }
 
-Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Row* rows) {
+Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Workspace& workspace) {
   Summary summary;
   const bool looks_ahead = begin + 2 * kTileCells <= end && !job.recipe->has_scalar_stage();
-  const std::vector<Stretch> stretches = looks_ahead ? stretches_of(job) : std::vector<Stretch>();
+  if (looks_ahead) list_stretches(job, workspace.stretches());
   for (std::size_t first = begin; first < end; first += kTileCells) {
     const Span span = {first, std::min(kTileCells, end - first)};
-    Tile tile = {
-        .rows = rows, .cells = (span.count + kLanes - 1) / kLanes * kLanes, .filled = span.count};
-    if (first + 2 * kTileCells <= end) tile.ahead = {stretches, first + kTileCells};
+    Tile tile = {.rows = workspace.rows(),
+                 .cells = (span.count + kLanes - 1) / kLanes * kLanes,
+                 .filled = span.count};
+    if (looks_ahead && first + 2 * kTileCells <= end) {
+      tile.ahead = {workspace.stretches(), first + kTileCells};
+    }
     gather(job, span, tile);
     for (const Stage& stage : job.recipe->stages()) stage(tile);
     scatter(job, span, tile);
@@ -196,12 +218,32 @@ namespace radclosure {
 
 HWY_EXPORT(run_tiles);
 
-Summary run_job(const Job& job, std::size_t begin, std::size_t end) {
+void Job::point_at(const Batch& batch) {
+  if (!BatchAccess::views_fit(batch)) check_shape(batch);
+  for (Source& source : sources) {
+    if (source.input) source.values = BatchAccess::input(batch, *source.input);
+  }
+  for (Sink& sink : sinks) sink.values = BatchAccess::output(batch, sink.output);
+  statuses = BatchAccess::statuses(batch);
+}
+
+void Workspace::prepare(const Recipe& recipe) {
+  if (recipe.rows() > row_count_) {
+    rows_ = std::make_unique_for_overwrite<Row[]>(recipe.rows());  // NOLINT(*-avoid-c-arrays)
+    row_count_ = recipe.rows();
+  }
+  if (recipe.has_scalar_stage()) std::fill_n(rows_.get(), recipe.rows(), Row());
+}
+
+Summary run_job(const Job& job, std::size_t begin, std::size_t end, Workspace& workspace) {
   const DefaultFloatingPoint floating_point;
-  // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would clear rows that are never used
-  const auto rows = std::make_unique_for_overwrite<Row[]>(job.recipe->rows());
-  if (job.recipe->has_scalar_stage()) std::fill_n(rows.get(), job.recipe->rows(), Row());
-  return RADCLOSURE_KERNEL(run_tiles, job.recipe->target())(job, begin, end, rows.get());
+  return RADCLOSURE_KERNEL(run_tiles, job.recipe->target())(job, begin, end, workspace);
+}
+
+Summary run_job(const Job& job, std::size_t begin, std::size_t end) {
+  Workspace workspace;
+  workspace.prepare(*job.recipe);
+  return run_job(job, begin, end, workspace);
 }
 
 }  // namespace radclosure

@@ -1,6 +1,7 @@
 #include "common/engine/engine.h"
 
 #include <tbb/blocked_range.h>
+#include <tbb/enumerable_thread_specific.h>
 #include <tbb/info.h>
 #include <tbb/parallel_reduce.h>
 #include <tbb/task_arena.h>
@@ -49,11 +50,22 @@ struct Engine::Workers {
   tbb::task_arena arena;
 };
 
+// Unlike a thread_local, it ends with the engine, and serves calls from destructors at exit.
+struct Engine::PerThread {
+  struct State {
+    Bindings bindings;
+    Workspace for_shares;
+  };
+
+  tbb::enumerable_thread_specific<State, std::allocator<State>> states;
+};
+
 Engine::Engine(const EmbeddedOptions& options)
     : resources_(load_resources(options)),
       threads_(usable_threads(options.threads)),
       workers_(threads_ > 1 && !Workers::were_left_behind() ? std::make_unique<Workers>(threads_)
-                                                            : nullptr) {}
+                                                            : nullptr),
+      per_thread_(std::make_unique<PerThread>()) {}
 
 Engine::~Engine() {
   if (workers_ && Workers::were_left_behind()) std::ignore = workers_.release();
@@ -79,27 +91,34 @@ std::shared_ptr<const Program> Engine::compile(const Method& method,
   return program;
 }
 
-Summary Engine::execute(const Program& program, const Batch& batch) const {
-  const Job job = program.bind(batch);
-  const std::size_t cells = batch.cells();
+Summary Engine::execute(Binding& binding, std::size_t cells) const {
+  const Job& job = binding.job;
   const std::size_t share = job.recipe->has_scalar_stage() ? kScalarShareCells : kShareCells;
-  if (!workers_ || cells < 2 * share || Workers::were_left_behind()) return run_job(job, 0, cells);
+  if (!workers_ || cells < 2 * share || Workers::were_left_behind()) {
+    return run_job(job, 0, cells, binding.workspace);
+  }
 
   using Shares = tbb::blocked_range<std::size_t>;
   return workers_->arena.execute([&] {
     return tbb::parallel_reduce(
         Shares(0, (cells + share - 1) / share), Summary(),
         [&](const Shares& shares, const Summary& before) {
-          return merge(before,
-                       run_job(job, shares.begin() * share, std::min(shares.end() * share, cells)));
+          Workspace& workspace = per_thread_->states.local().for_shares;
+          workspace.prepare(*job.recipe);
+          return merge(before, run_job(job, shares.begin() * share,
+                                       std::min(shares.end() * share, cells), workspace));
         },
         merge);
   });
 }
 
 Summary Engine::run(Operation operation, const Method& method, const Batch& batch) const {
-  return execute(*compile(method, {output_names(batch), optional_sets_in(batch), operation}),
-                 batch);
+  Bindings& bindings = per_thread_->states.local().bindings;
+  if (Binding* known = bindings.find(operation, method, batch)) {
+    return execute(*known, batch.cells());
+  }
+  auto program = compile(method, {output_names(batch), optional_sets_in(batch), operation});
+  return execute(bindings.add(operation, method, batch, std::move(program)), batch.cells());
 }
 
 Plan Engine::plan(Operation operation, const Method& method,

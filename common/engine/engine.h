@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/engine/bindings.h"
 #include "common/engine/program.h"
 #include "radclosure/embedded.h"
 
@@ -31,17 +32,19 @@ class Engine final : public Evaluator {
 
  private:
   struct Workers;
+  struct PerThread;
   struct Compiled {
     Method method;
     Selection selection;
     std::shared_ptr<const Program> program;
   };
 
-  Summary execute(const Program& program, const Batch& batch) const;
+  Summary execute(Binding& binding, std::size_t cells) const;
 
   Resources resources_;
   unsigned threads_;
   std::unique_ptr<Workers> workers_;
+  std::unique_ptr<PerThread> per_thread_;
   // A hydro code repeats a few requests, and compiling one costs more than a small batch.
   mutable std::mutex mutex_;
   mutable std::vector<Compiled> recent_;

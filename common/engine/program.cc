@@ -130,14 +130,17 @@ void Program::check_inputs(const Batch& batch) const {
 Job Program::bind(const Batch& batch) const {
   check_shape(batch);
   check_inputs(batch);
-  Job job = {.recipe = &recipe_, .sources = {}, .sinks = {}, .statuses = batch.statuses()};
+  Job job = {.recipe = &recipe_};
   job.sources.reserve(recipe_.inputs().size());
   for (const auto& [column, row, group] : recipe_.inputs()) {
-    const Batch::Input* input = find_input(batch, column->name);
-    Strided<const double> values =
-        input != nullptr ? input->values() : Strided<const double>(&*column->default_value, 1);
-    if (values.count == 1) values.stride = 0;
-    job.sources.push_back({values, row, recipe_.units().to_kernel(column->dimension)});
+    Source source = {as_block<const double>({}), row, recipe_.units().to_kernel(column->dimension),
+                     std::nullopt};
+    if (const Batch::Input* input = find_input(batch, column->name)) {
+      source.input = input - batch.inputs().data();
+    } else {
+      source.values = as_block<const double>({&*column->default_value, 1, 0});
+    }
+    job.sources.push_back(source);
   }
   job.sinks.reserve(batch.outputs().size());
   for (const Batch::Output& output : batch.outputs()) {
@@ -146,15 +149,17 @@ Job Program::bind(const Batch& batch) const {
     if (slot == outputs_.end() || slot->column->name != output.name) {
       refuse_group_as_output(output.name);
     }
-    Sink sink = {output.values, slot->row, recipe_.units().from_kernel(slot->column->dimension),
+    Sink sink = {as_block<double>({}), slot->row,
+                 recipe_.units().from_kernel(slot->column->dimension), job.sinks.size(),
                  std::nullopt};
     const auto source = std::ranges::find(job.sources, slot->row, &Source::row);
-    if (source != job.sources.end()) sink.original = *source;
+    if (source != job.sources.end()) sink.original = source - job.sources.begin();
     job.sinks.push_back(sink);
   }
   // A repaired field reads its input again, which another output may be about to overwrite.
   std::ranges::sort(job.sinks, std::greater(),
                     [](const Sink& sink) { return sink.original.has_value(); });
+  job.point_at(batch);
   return job;
 }
 

@@ -27,8 +27,9 @@ grpc::ByteBuffer write_request(const Method& method, const Batch& batch, std::si
     head += bytes_field(request::kOutputs, output.name);
   }
   MessageWriter writer(std::move(head), batch.inputs().size() * count);
-  for (const Batch::Input& input : batch.inputs()) {
-    const Strided<const double> from = input.values();
+  for (std::size_t i = 0; i < batch.inputs().size(); ++i) {
+    const Batch::Input& input = batch.inputs()[i];
+    const StridedBlock<const double> from = BatchAccess::input(batch, i);
     const bool is_one = is_constant(from);
     const Strided<double> to = writer.add_column(request::kInputs, input.name, is_one ? 1 : count);
     copy_out(from, is_one ? 0 : first, {to.data, to.count});

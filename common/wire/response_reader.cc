@@ -42,10 +42,10 @@ void read_response(const grpc::ByteBuffer& response, const Batch& batch, std::si
 
   std::vector<double> packed;
   for (std::size_t place = 0; place < batch.outputs().size(); ++place) {
-    const Strided<double> values = batch.outputs()[place].values;
+    const StridedBlock<double> values = BatchAccess::output(batch, place);
     const Bytes from = columns[place].bytes(column::kValues);
-    if (values.stride == 1) {
-      from.copy_to(&values[first]);
+    if (double* const there = contiguous(values, first)) {
+      from.copy_to(there);
       continue;
     }
     packed.resize(count);

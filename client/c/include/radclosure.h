@@ -81,7 +81,8 @@ void* radclosure_region_data(const radclosure_region* region);
 int radclosure_region_is_shared(const radclosure_region* region);
 void radclosure_region_destroy(radclosure_region* region);
 
-/* A closure with its options, and views of your arrays. It can be used any number of times. */
+/* A closure with its options, and views of your arrays. It can be used any number of times, and its
+ * names are looked up only once, even if you set them again. */
 typedef struct radclosure_batch radclosure_batch;
 radclosure_batch* radclosure_batch_create(size_t cells);
 void radclosure_batch_destroy(radclosure_batch* batch);
@@ -102,6 +103,24 @@ int radclosure_batch_set_update(radclosure_batch* batch, const char* name, doubl
 /* An input that is the same in every cell. */
 int radclosure_batch_set_constant(radclosure_batch* batch, const char* name, double value);
 int radclosure_batch_set_status(radclosure_batch* batch, uint32_t* values, ptrdiff_t stride);
+
+/* The same for a block of a grid with 1, 2 or 3 axes, such as the cells inside its ghost zones.
+ * Cell (i, j, k) is values[i * strides[0] + j * strides[1] + k * strides[2]], and the batch counts
+ * i fastest. The extents multiply to the batch's cells. Both lists are copied. */
+int radclosure_batch_set_input_block(radclosure_batch* batch, const char* name,
+                                     const double* values, int axes, const size_t* extents,
+                                     const ptrdiff_t* strides);
+int radclosure_batch_set_output_block(radclosure_batch* batch, const char* name, double* values,
+                                      int axes, const size_t* extents, const ptrdiff_t* strides);
+int radclosure_batch_set_update_block(radclosure_batch* batch, const char* name, double* values,
+                                      int axes, const size_t* extents, const ptrdiff_t* strides);
+int radclosure_batch_set_status_block(radclosure_batch* batch, uint32_t* values, int axes,
+                                      const size_t* extents, const ptrdiff_t* strides);
+
+/* Moves the views by so many cells, as to the next pencil. A cell is a view's first stride.
+ * Constants stay, and an output that overwrites an input moves with it. */
+int radclosure_batch_shift(radclosure_batch* batch, ptrdiff_t inputs_by, ptrdiff_t outputs_by,
+                           ptrdiff_t statuses_by);
 
 /* Each fills the batch's outputs, and counts the cells whose status is not 0 in `not_ok`, which may
  * be NULL. After a server's failure, the cells that are not valid are RADCLOSURE_UNANSWERED. */

@@ -55,6 +55,43 @@ TEST(CApi, RefusesNullPointers) {
   EXPECT_TRUE(is_invalid(radclosure_batch_set_closure(nullptr, "m1"), "the handle"));
 }
 
+TEST(CApi, MovesABlockThroughAGrid) {
+  const CEvaluator evaluator = open("embedded");
+  std::array<double, 24> e = {};  // two planes of 4 by 3
+  for (std::size_t i = 0; i < e.size(); ++i) e[i] = 3.0 * static_cast<double>(i);
+  e[22] = -1;
+  std::array<double, 12> pyy = {};
+  std::array<uint32_t, 12> statuses = {};
+  const std::array<size_t, 2> extents = {2, 2};
+  const std::array<ptrdiff_t, 2> strides = {1, 4};
+  const CBatch batch(4);
+  radclosure_batch_set_update_block(batch.handle, "E", &e[5], 2, extents.data(), strides.data());
+  radclosure_batch_set_output_block(batch.handle, "Pyy", &pyy[1], 2, extents.data(),
+                                    strides.data());
+  radclosure_batch_set_status_block(batch.handle, statuses.data(), 2, extents.data(),
+                                    strides.data());
+  radclosure_batch_shift(batch.handle, 12, 0, 1);
+  ASSERT_EQ(radclosure_evaluate(evaluator.get(), batch.handle, nullptr), RADCLOSURE_OK);
+  const std::array<double, 12> expected = {0, 17, 18, 0, 0, 21};
+  for (std::size_t i = 0; i < pyy.size(); ++i) EXPECT_NEAR(pyy[i], expected[i], 1e-13) << i;
+  EXPECT_GE(e[22], 0);
+  EXPECT_EQ(statuses[6], RADCLOSURE_REPAIRED);
+
+  radclosure_batch_set_input(batch.handle, "Fx", nullptr, 1);
+  EXPECT_TRUE(is_invalid(radclosure_evaluate(evaluator.get(), batch.handle, nullptr), "'Fx'"));
+  radclosure_batch_set_constant(batch.handle, "Fx", 0);
+  radclosure_batch_set_constant(batch.handle, "E", 6);
+  ASSERT_EQ(radclosure_evaluate(evaluator.get(), batch.handle, nullptr), RADCLOSURE_OK);
+  EXPECT_NEAR(pyy[6], 2, 1e-14);
+
+  const auto set_axes = [&](int axes, const size_t* lengths) {
+    return radclosure_batch_set_input_block(batch.handle, "E", e.data(), axes, lengths,
+                                            strides.data());
+  };
+  EXPECT_TRUE(is_invalid(set_axes(4, extents.data()), "4 axes"));
+  EXPECT_TRUE(is_invalid(set_axes(2, nullptr), "extents"));
+}
+
 TEST(CApi, RemembersASettersFailure) {
   const CBatch batch;
   radclosure_batch_set_option(batch.handle, "units", nullptr);
