@@ -64,8 +64,7 @@ contains
     options = c_options_create()
     if (.not. allocated(evaluator%options)) allocate (evaluator%options(0))
     do i = 1, size(evaluator%options)
-      ierr = c_options_set(options, to_c(evaluator%options(i)%name), &
-                           to_c(evaluator%options(i)%text))
+      ierr = c_options_set(options, evaluator%options(i)%name, evaluator%options(i)%text)
     end do
     if (present(address)) then
       ierr = c_connect(to_c(address), options, evaluator%handle)

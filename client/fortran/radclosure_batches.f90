@@ -7,6 +7,9 @@ module radclosure_batches
   private
   public :: radclosure_batch, setting, add_setting, run_batch
 
+  integer, parameter :: no_plan = -1
+
+  !> Both are text for C.
   type :: setting
     character(:), allocatable :: name, text
   end type
@@ -16,16 +19,29 @@ module radclosure_batches
   type :: radclosure_batch
     !> Each cell's status after an operation, in array element order.
     integer(c_int32_t), allocatable :: status(:)
-    character(name_length), private :: closure_name = 'grad14'
+    character(name_length + 1), private :: closure_name = 'grad14' // c_null_char
     type(setting), allocatable, private :: options(:)
     type(column_list), private :: inputs, viewed_outputs, results
     character(:), allocatable, private :: fault
     ! The last request, and its outputs' names, which would take another call to a server.
+    integer, private :: planned_operation = no_plan
     character(:), allocatable, private :: planned, planned_names
+    ! How many results are laid out for that request, or no_plan, and for how many cells.
+    integer, private :: prepared_results = no_plan
+    integer(c_size_t), private :: prepared_cells = 0
   contains
     procedure :: closure
-    procedure :: view_input
-    procedure :: view_output
+    procedure :: shift
+    procedure, private :: view_input_at
+    procedure, private :: view_output_at
+    procedure, private :: view_input_1
+    procedure, private :: view_input_2
+    procedure, private :: view_input_3
+    procedure, private :: view_input_4
+    procedure, private :: view_output_1
+    procedure, private :: view_output_2
+    procedure, private :: view_output_3
+    procedure, private :: view_output_4
     procedure, private :: text_option
     procedure, private :: real_option
     procedure, private :: set_constant
@@ -43,6 +59,9 @@ module radclosure_batches
     procedure, private :: get_5
     procedure, private :: get_6
     procedure, private :: get_7
+    generic :: view_input => view_input_at, view_input_1, view_input_2, view_input_3, view_input_4
+    generic :: view_output => view_output_at, view_output_1, view_output_2, view_output_3, &
+      view_output_4
     generic :: option => text_option, real_option
     generic :: set => set_constant, set_1, set_2, set_3, set_4, set_5, set_6, set_7
     generic :: get => get_1, get_2, get_3, get_4, get_5, get_6, get_7
@@ -56,7 +75,10 @@ contains
   subroutine closure(batch, name)
     class(radclosure_batch), intent(inout) :: batch
     character(*), intent(in) :: name
-    batch%closure_name = name
+    character(name_length) :: fitted
+    fitted = name
+    if (batch%closure_name /= to_c(fitted)) batch%planned_operation = no_plan
+    batch%closure_name = to_c(fitted)
   end subroutine
 
   subroutine add_setting(settings, name, text)
@@ -66,8 +88,8 @@ contains
     if (.not. allocated(settings)) allocate (settings(0))
     allocate (longer(size(settings) + 1))
     longer(:size(settings)) = settings
-    longer(size(longer))%name = name
-    longer(size(longer))%text = text
+    longer(size(longer))%name = to_c(name)
+    longer(size(longer))%text = to_c(text)
     call move_alloc(longer, settings)
   end subroutine
 
@@ -77,10 +99,12 @@ contains
     integer :: i
     if (.not. allocated(batch%options)) allocate (batch%options(0))
     do i = 1, size(batch%options)
-      if (batch%options(i)%name /= name) cycle
-      batch%options(i)%text = text
+      if (batch%options(i)%name /= to_c(name)) cycle
+      if (batch%options(i)%text /= to_c(text)) batch%planned_operation = no_plan
+      batch%options(i)%text = to_c(text)
       return
     end do
+    batch%planned_operation = no_plan
     call add_setting(batch%options, name, text)
   end subroutine
 
@@ -105,12 +129,12 @@ contains
       call provide(batch%inputs, each(v), i)
       call make_room(batch%inputs%items(i), 1_c_size_t)
       batch%inputs%items(i)%values = number
-      batch%inputs%items(i)%stride = 0
+      batch%inputs%items(i)%is_constant = .true.
     end do
   end subroutine
 
   !> Inputs that are read in place, from c_loc(u) and shape(u). The array must stay where it is.
-  subroutine view_input(batch, names, array, extents, layout)
+  subroutine view_input_at(batch, names, array, extents, layout)
     class(radclosure_batch), intent(inout) :: batch
     character(*), intent(in) :: names
     type(c_ptr), intent(in) :: array
@@ -121,7 +145,7 @@ contains
   end subroutine
 
   !> Outputs that every operation writes in place. They may be the same views as inputs.
-  subroutine view_output(batch, names, array, extents, layout)
+  subroutine view_output_at(batch, names, array, extents, layout)
     class(radclosure_batch), intent(inout) :: batch
     character(*), intent(in) :: names
     type(c_ptr), intent(in) :: array
@@ -130,6 +154,42 @@ contains
     type(placement) :: place
     if (.not. fits(batch, names, extents, layout, place)) return
     call add_views(batch%viewed_outputs, place, array)
+    batch%prepared_results = no_plan
+  end subroutine
+
+  subroutine view_section(batch, is_output, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    logical, intent(in) :: is_output
+    character(*), intent(in) :: names
+    type(section), intent(in) :: array
+    integer, intent(in), optional :: layout
+    type(placement) :: place
+    integer :: ierr
+    if (.not. fits(batch, names, array%extents(:array%rank), layout, place)) return
+    if (is_output) then
+      call add_section(batch%viewed_outputs, place, array, ierr)
+      batch%prepared_results = no_plan
+    else
+      call add_section(batch%inputs, place, array, ierr)
+    end if
+    call remember(batch, ierr)
+  end subroutine
+
+  !> Moves the views by so many cells along their first axis of cells, as to the next pencil.
+  !> What `set` has copied stays, and an output that overwrites an input moves with it.
+  subroutine shift(batch, inputs_by, outputs_by)
+    class(radclosure_batch), intent(inout) :: batch
+    integer, intent(in) :: inputs_by, outputs_by
+    integer :: ierr
+    call shift_views(batch%inputs, inputs_by, batch%viewed_outputs, outputs_by, ierr)
+    call remember(batch, ierr)
+  end subroutine
+
+  subroutine remember(batch, ierr)
+    class(radclosure_batch), intent(inout) :: batch
+    integer, intent(in) :: ierr
+    if (ierr == radclosure_ok .or. allocated(batch%fault)) return
+    call copy_from_c(c_last_error(), batch%fault)
   end subroutine
 
   logical function fits(batch, names, extents, layout, place)
@@ -141,7 +201,7 @@ contains
     integer :: ierr
     call locate(names, extents, layout, place, ierr)
     fits = ierr == radclosure_ok
-    if (.not. (fits .or. allocated(batch%fault))) call copy_from_c(c_last_error(), batch%fault)
+    call remember(batch, ierr)
   end function
 
   subroutine copy_in(batch, names, flat, extents, layout)
@@ -216,7 +276,7 @@ contains
     character(200) :: cause
     integer :: i
     do i = 1, list%count
-      if (list%items(i)%stride == 0 .or. ierr /= radclosure_ok) cycle
+      if (list%items(i)%is_constant .or. ierr /= radclosure_ok) cycle
       if (cells < 0) cells = list%items(i)%cells
       if (cells == list%items(i)%cells) cycle
       write (cause, '(3a,i0,a,i0)') "column '", trim(list%items(i)%name), "' has ", &
@@ -225,19 +285,23 @@ contains
     end do
   end subroutine
 
-  subroutine prepare_results(batch, list, cells)
+  subroutine prepare_results(batch, cells)
     type(radclosure_batch), intent(inout) :: batch
-    character(*), intent(in) :: list
     integer(c_size_t), intent(in) :: cells
     character(name_length), allocatable :: names(:)
     integer :: v, i
 
-    call split_names(list, names)
-    do v = 1, size(names)
-      if (names(v) == '' .or. find(batch%viewed_outputs, names(v)) > 0) cycle
-      call provide(batch%results, names(v), i)
-      call make_room(batch%results%items(i), cells)
-    end do
+    if (batch%prepared_results == no_plan .or. batch%prepared_cells /= cells) then
+      call split_names(batch%planned_names, names)
+      do v = 1, size(names)
+        if (names(v) == '' .or. find(batch%viewed_outputs, names(v)) > 0) cycle
+        call provide(batch%results, names(v), i)
+        call make_room(batch%results%items(i), cells)
+      end do
+      batch%prepared_results = batch%results%count
+      batch%prepared_cells = cells
+    end if
+    batch%results%count = batch%prepared_results
     if (allocated(batch%status)) then
       if (size(batch%status, kind=c_size_t) /= cells) deallocate (batch%status)
     end if
@@ -250,25 +314,22 @@ contains
     type(radclosure_batch), intent(inout) :: batch
     character(*), intent(in) :: wanted
     integer, intent(out) :: ierr
-    character(:), allocatable :: request
     type(c_ptr) :: text
-    integer :: i
 
-    request = achar(operation) // batch%closure_name // to_c(wanted)
-    do i = 1, size(batch%options)
-      request = request // to_c(batch%options(i)%name) // to_c(batch%options(i)%text)
-    end do
     ierr = radclosure_ok
-    if (allocated(batch%planned)) then
-      if (batch%planned == request) return
+    if (batch%planned_operation == operation) then
+      if (batch%planned == wanted) return
     end if
     ierr = c_outputs(evaluator, operation, handle, to_c(wanted), text)
     if (ierr /= radclosure_ok) return
     call copy_from_c(text, batch%planned_names)
     call c_free(text)
-    batch%planned = request
+    batch%planned_operation = operation
+    batch%planned = wanted
+    batch%prepared_results = no_plan
   end subroutine
 
+  ! A Fortran batch may be copied and has no destructor, so it keeps no C batch between calls.
   ! The C batch remembers a setter's failure, so only the calls that use it are checked.
   subroutine run_batch(evaluator, operation, batch, wanted, ierr)
     type(c_ptr), intent(in) :: evaluator
@@ -293,17 +354,17 @@ contains
     if (cells < 0) cells = 1
 
     handle = c_batch_create(cells)
-    ierr = c_batch_set_closure(handle, to_c(batch%closure_name))
+    ierr = c_batch_set_closure(handle, batch%closure_name)
     if (.not. allocated(batch%options)) allocate (batch%options(0))
     do i = 1, size(batch%options)
-      ierr = c_batch_set_option(handle, to_c(batch%options(i)%name), to_c(batch%options(i)%text))
+      ierr = c_batch_set_option(handle, batch%options(i)%name, batch%options(i)%text)
     end do
     call plan(evaluator, operation, batch, handle, wanted, ierr)
     if (ierr == radclosure_ok) then
-      call prepare_results(batch, batch%planned_names, cells)
-      call name_columns(batch%inputs, c_batch_set_input)
-      call name_columns(batch%viewed_outputs, c_batch_set_output)
-      call name_columns(batch%results, c_batch_set_output)
+      call prepare_results(batch, cells)
+      call name_columns(batch%inputs, c_batch_set_input_block)
+      call name_columns(batch%viewed_outputs, c_batch_set_output_block)
+      call name_columns(batch%results, c_batch_set_output_block)
       if (cells > 0) ierr = c_batch_set_status(handle, c_loc(batch%status(1)), 1_c_intptr_t)
       ierr = c_run(evaluator, operation, handle, not_ok)
     end if
@@ -314,17 +375,81 @@ contains
 
     subroutine name_columns(list, setter)
       type(column_list), intent(in), target :: list
-      procedure(c_batch_set_input) :: setter
+      procedure(c_batch_set_input_block) :: setter
       integer :: k
       do k = 1, list%count
-        ierr = setter(handle, to_c(list%items(k)%name), address_of(list%items(k)), &
-                      int(list%items(k)%stride, c_intptr_t))
+        ierr = setter(handle, list%items(k)%c_name, address_of(list%items(k)), 3_c_int, &
+                      list%items(k)%extents, list%items(k)%strides)
       end do
     end subroutine
 
   end subroutine
 
   ! Fortran 2003 needs a procedure for each rank.
+
+  subroutine view_input_1(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in), target :: array(:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .false., names, section_of(array), layout)
+  end subroutine
+
+  subroutine view_input_2(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in), target :: array(:,:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .false., names, section_of(array), layout)
+  end subroutine
+
+  subroutine view_input_3(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in), target :: array(:,:,:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .false., names, section_of(array), layout)
+  end subroutine
+
+  subroutine view_input_4(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(in), target :: array(:,:,:,:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .false., names, section_of(array), layout)
+  end subroutine
+
+  subroutine view_output_1(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout), target :: array(:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .true., names, section_of(array), layout)
+  end subroutine
+
+  subroutine view_output_2(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout), target :: array(:,:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .true., names, section_of(array), layout)
+  end subroutine
+
+  subroutine view_output_3(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout), target :: array(:,:,:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .true., names, section_of(array), layout)
+  end subroutine
+
+  subroutine view_output_4(batch, names, array, layout)
+    class(radclosure_batch), intent(inout) :: batch
+    character(*), intent(in) :: names
+    real(c_double), intent(inout), target :: array(:,:,:,:)
+    integer, intent(in), optional :: layout
+    call view_section(batch, .true., names, section_of(array), layout)
+  end subroutine
 
   subroutine set_1(batch, names, array, layout)
     class(radclosure_batch), intent(inout) :: batch

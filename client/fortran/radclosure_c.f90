@@ -117,22 +117,26 @@ module radclosure_c
       integer(c_int) :: c_batch_set_option
     end function
 
-    function c_batch_set_input(batch, name, values, stride) &
-        bind(c, name='radclosure_batch_set_input')
+    function c_batch_set_input_block(batch, name, values, axes, extents, strides) &
+        bind(c, name='radclosure_batch_set_input_block')
       import
       type(c_ptr), value :: batch, values
       character(kind=c_char), intent(in) :: name(*)
-      integer(c_intptr_t), value :: stride
-      integer(c_int) :: c_batch_set_input
+      integer(c_int), value :: axes
+      integer(c_size_t), intent(in) :: extents(*)
+      integer(c_intptr_t), intent(in) :: strides(*)
+      integer(c_int) :: c_batch_set_input_block
     end function
 
-    function c_batch_set_output(batch, name, values, stride) &
-        bind(c, name='radclosure_batch_set_output')
+    function c_batch_set_output_block(batch, name, values, axes, extents, strides) &
+        bind(c, name='radclosure_batch_set_output_block')
       import
       type(c_ptr), value :: batch, values
       character(kind=c_char), intent(in) :: name(*)
-      integer(c_intptr_t), value :: stride
-      integer(c_int) :: c_batch_set_output
+      integer(c_int), value :: axes
+      integer(c_size_t), intent(in) :: extents(*)
+      integer(c_intptr_t), intent(in) :: strides(*)
+      integer(c_int) :: c_batch_set_output_block
     end function
 
     function c_batch_set_status(batch, values, stride) bind(c, name='radclosure_batch_set_status')

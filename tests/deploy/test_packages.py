@@ -7,6 +7,7 @@ import pytest
 from programs import BUILD, EXAMPLE_OUTPUT, SOURCE, Server, run
 
 CLEAN = {"PYTHONPATH": None, "RADCLOSURE_LIBRARY": None}
+C_EMBEDDED = "-DCOMPONENTS=c_embedded;fortran_embedded"
 NO_GRPC = ["-DCMAKE_DISABLE_FIND_PACKAGE_gRPC=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_Protobuf=ON"]
 
 
@@ -41,7 +42,16 @@ def project(tmp_path):
 def build(project, *flags):
     run("cmake", "-S", project, "-B", project / "build", "-G", "Ninja", *flags)
     run("cmake", "--build", project / "build", "--parallel", "2", timeout=1500)
-    assert run(project / "build/embedded").stdout == "1.000000\n"
+    if C_EMBEDDED not in flags:
+        assert run(project / "build/embedded").stdout == "1.000000\n"
+
+
+def check_without_grpc(folder, env=None):
+    for program in ("c_embedded", "fortran_embedded"):
+        assert run(folder / program, env=env).stdout == EXAMPLE_OUTPUT
+        loaded = run("ldd", folder / program, env=env).stdout
+        assert "libradclosure_c_embedded.so.1" in loaded
+        assert not any(name in loaded for name in ("grpc", "protobuf", "absl", "libssl"))
 
 
 def check_examples(folder, addresses, env=None):
@@ -60,6 +70,22 @@ def test_find_package(prefix, project):
 def test_find_package_needs_no_grpc_for_the_embedded_library(prefix, project):
     build(project, f"-DCMAKE_PREFIX_PATH={prefix}", "-DCOMPONENTS=embedded", *NO_GRPC)
     assert "grpc" not in run("ldd", project / "build/embedded").stdout
+
+
+def test_find_package_needs_no_grpc_for_c_and_fortran(prefix, project):
+    build(project, f"-DCMAKE_PREFIX_PATH={prefix}", C_EMBEDDED, *NO_GRPC)
+    check_without_grpc(project / "build")
+    done = run(project / "build/c_embedded", env={"RADCLOSURE_SERVER": "unix:none"}, check=False)
+    assert "only in-process" in done.stderr
+
+
+def test_both_c_libraries_export_the_same(prefix):
+    def exports(name):
+        library, = prefix.rglob(name)
+        return run("nm", "-D", "--defined-only", "--just-symbols", library).stdout
+
+    assert "radclosure_run" in exports("libradclosure_c_embedded.so.1")
+    assert exports("libradclosure_c_embedded.so.1") == exports("libradclosure.so.1")
 
 
 def test_fetch_content_without_grpc(repository, project):
@@ -85,7 +111,12 @@ def test_the_deb_with_pkg_config(project, tmp_path):
         c++ -std=c++20 -o embedded embedded.cc $(pkg-config --cflags --libs radclosure-embedded)
         cc -std=c99 -o c close_cells.c $(pkg-config --cflags --libs radclosure)
         gfortran -o fortran $(pkg-config --variable=fortran_sources radclosure) close_cells.f90 \\
-            $(pkg-config --libs radclosure)""", cwd=project, env=env)
+            $(pkg-config --libs radclosure)
+        cc -std=c99 -o c_embedded close_cells.c $(pkg-config --cflags --libs radclosure-c-embedded)
+        gfortran $(pkg-config --variable=fortran_sources radclosure-c-embedded) \\
+            -o fortran_embedded close_cells.f90 $(pkg-config --libs radclosure-c-embedded)
+        """, cwd=project, env=env)
+    check_without_grpc(project, env)
     with Server(program=tmp_path / "root/usr/bin/radclosure") as server:
         check_examples(project, [None, server.address], env)
 

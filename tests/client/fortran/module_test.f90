@@ -37,6 +37,9 @@ contains
     call expect(ierr == 0, 'connect')
     call check_layouts()
     call check_views()
+    call check_sections()
+    call check_shifts()
+    call check_changes()
     call check_errors()
   end subroutine
 
@@ -100,6 +103,90 @@ contains
     call evaluator%relax(batch, '', ierr)
     call expect(all(abs(u(1, :, :, :) - energy / 4) < 1d-13), 'two steps in place')
     call expect(all(abs(u(2, :, :, :) - energy / 4) < 1d-13), 'the exchange')
+  end subroutine
+
+  subroutine check_sections()
+    type(radclosure_batch) :: batch
+    real(8), target :: u(0:6, 0:4, 0:3, 4), p(2, 0:6, 0:4, 0:3), pzz(5, 3, 4)
+
+    u = -1
+    u(1:5, 1:3, 1:2, 2:) = 0
+    p = -1
+    pzz = -1
+    call start(batch)
+    call batch%view_input('E,Fx,Fy,Fz', u(1:5, 1:3, 1:2, :))
+    call batch%view_output('Pxx,', p(:, 1:5, 1:3, 1:2), radclosure_variables_first)
+    call batch%view_output('Pzz', pzz(5:1:-1, :, 1:4:2))
+    u(1:5, 1:3, 1:2, 1) = energy  ! which a copy would miss
+    call evaluator%evaluate(batch, '', ierr)
+    call expect(ierr == 0 .and. all(batch%status == 0), 'sections')
+    call expect(all(abs(p(1, 1:5, 1:3, 1:2) - energy / 3) < 1d-13), 'inside ghost zones')
+    call expect(all(abs(pzz(5:1:-1, :, 1:4:2) - energy / 3) < 1d-13), 'backwards and with gaps')
+    call expect(count(p > -1) == 30 .and. count(pzz > -1) == 30, 'ghost cells')
+
+    call start(batch)
+    call batch%view_input('E', u(1:0, :, :, 1))
+    call evaluator%evaluate(batch, 'flux', ierr)
+    call expect(ierr == 0 .and. size(batch%status) == 0, 'an empty section')
+    call batch%view_input('E', u)
+    call evaluator%evaluate(batch, 'flux', ierr)
+    call expect_refusal('four axes')
+  end subroutine
+
+  subroutine check_shifts()
+    type(radclosure_batch) :: batch
+    real(8), target :: u(2, 0:6, 3), lost(5)
+    integer :: j
+
+    u = -1
+    u(1, 1:5, :) = energy(:, :, 1)
+    call start(batch)
+    call batch%option('gas', 'fixed')
+    call batch%set('chi_a', [(1d0, j=1, 5)])
+    call batch%set('dt', 1d0)
+    call batch%set('T', 0d0)
+    call batch%view_input('E', u(1, 1:5, 1))
+    call batch%view_output('E', u(1, 1:5, 1))
+    call batch%view_output('dE', lost)
+    do j = 1, 3
+      if (j > 1) call batch%shift(7, 0)
+      call evaluator%relax(batch, '', ierr)
+      call expect(all(abs(lost - energy(:, j, 1) / 2) < 1d-13), 'an output that stays')
+    end do
+    call expect(all(abs(u(1, 1:5, :) - energy(:, :, 1) / 2) < 1d-13), 'pencils in place')
+    call expect(count(u > -1) == 15, 'between pencils')
+
+    call start(batch)
+    call batch%view_input('E', u(1, 1:1, :))
+    call batch%shift(1, 0)
+    call evaluator%evaluate(batch, 'flux', ierr)
+    call expect_refusal('one cell wide')
+  end subroutine
+
+  ! A batch remembers its last request.
+  subroutine check_changes()
+    type(radclosure_batch) :: batch
+    real(8), target :: pxx(5), one(1)
+
+    call start(batch)
+    call batch%set('E', 3d0)
+    call evaluator%evaluate(batch, 'state,flux', ierr)
+    call batch%set('E', energy(:, 1, 1))
+    call evaluator%evaluate(batch, 'state,flux', ierr)
+    call batch%get('Pxx', pxx, ierr)
+    call expect(ierr == 0 .and. all(abs(pxx - energy(:, 1, 1) / 3) < 1d-13), 'more cells')
+    pxx = 0
+    call batch%view_output('Pxx', pxx)
+    call evaluator%evaluate(batch, 'state,flux', ierr)
+    call expect(ierr == 0 .and. all(pxx > 0), 'a result that becomes a view')
+
+    call start(batch)
+    call batch%set('E,N', 3d0)
+    call evaluator%evaluate(batch, 'flux', ierr)
+    call batch%closure('grad5')
+    call evaluator%evaluate(batch, 'flux', ierr)
+    call batch%get('Nx', one, ierr)
+    call expect(ierr == 0, 'another closure')
   end subroutine
 
   subroutine check_errors()
