@@ -43,10 +43,18 @@ struct TableArguments {
   EvalCommand command;
   Backend backend;
   std::map<std::string, std::string> constants;
+  std::map<std::string, std::string> named_options;
   std::optional<std::string> output_group;
   std::string decimal;
 
   void run() {
+    for (const auto& [name, value] : named_options) {
+      const bool has_spectrum_file = name == "spectrum" && !command.spectrum_file.empty();
+      if (has_spectrum_file || !command.method.options.emplace(name, value).second) {
+        throw CLI::ValidationError(
+            "--option", fmt::format("{} is also given by --{}; give it once", quote(name), name));
+      }
+    }
     for (const auto& [name, text] : constants) {
       const std::optional<double> value = parse_number(text);
       if (!value) throw CLI::ValidationError("--set", quote(text) + " is not a number like -1.5e3");
@@ -105,6 +113,8 @@ EvalCommand& add_table_flags(CLI::App& app, const std::string& outputs) {
       ->allow_extra_args(false)
       ->type_name("A,B");
   add_method_flags(app, command.method);
+  add_pairs(app, "--option", "NAME=VALUE", arguments->named_options,
+            "Any option of the closure that describe lists; may be repeated");
   app.add_option("--spectrum", command.spectrum_file,
                  "For --opacity spectrum: a table with the columns energy and chi_a")
       ->type_name("FILE");

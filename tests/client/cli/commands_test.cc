@@ -26,6 +26,29 @@ TEST(Command, TakesANegativeNumberAsAValue) {
   EXPECT_TRUE(mentions(run_radclosure("eval - --psi -2.5").err, {"'psi' is -2.5", "diverges"}));
 }
 
+TEST(Command, TakesAnyOptionByItsName) {
+  const std::string sample = " '" + source_file("deploy/sample.csv") + "' ";
+  const std::string gas = "--set T=1,chi_a=1,vx=0,vy=0,vz=0 --dt 1 --gas fixed --want flux ";
+  for (const std::string& command : {"eval" + sample, "relax" + sample + gas}) {
+    const Outcome flags = run_radclosure(command + "--units natural --scale grey");
+    ASSERT_EQ(flags.exit_code, 0) << flags.err;
+    const std::string named = command + "--option units=natural";
+    EXPECT_EQ(run_radclosure(named + " --option scale=grey").out, flags.out);
+    EXPECT_NE(run_radclosure(named).out, flags.out);
+  }
+  EXPECT_TRUE(mentions(run_radclosure("eval" + sample + "--option colour=red").err, {"'colour'"}));
+}
+
+TEST(Command, RefusesAnOptionThatIsGivenTwice) {
+  for (const char* twice :
+       {"--psi 1 --option psi=1", "--option gas=free --gas fixed", "--option psi=1 --option psi=2",
+        "--spectrum file --option spectrum=1:1"}) {
+    const Outcome run = run_radclosure(std::string("relax - ") + twice);
+    EXPECT_EQ(run.exit_code, 2) << twice;
+    EXPECT_TRUE(mentions(run.err, {"--option", "once"}));
+  }
+}
+
 TEST(Command, DescribesTheSameWithAndWithoutAServer) {
   const Outcome here = run_radclosure("describe --units si");
   EXPECT_TRUE(mentions(here.out, {"grad14", "chan14", "m1", "--scale blend|grey|spectral|number",
