@@ -12,7 +12,7 @@ namespace {
 // Grows the lists together, so that nothing can fail once one of them has the new column.
 template <class Column, class Layout>
 void add_column(std::vector<Column>& columns, std::vector<Layout>& layouts, std::string& signature,
-                char role, std::string name) {
+                char role, std::string&& name) {
   constexpr std::size_t kUsualColumns = 20;
   if (columns.size() == std::min(columns.capacity(), layouts.capacity())) {
     const std::size_t room = std::max(2 * columns.size(), kUsualColumns);
