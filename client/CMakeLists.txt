@@ -14,7 +14,7 @@ find_package(spdlog REQUIRED)
 
 radclosure_library(bench bench/bench.cc bench/compare.cc bench/copy_loop.cc bench/problems.cc
   bench/socket_exchange.cc bench/timing.cc bench/workload.cc)
-radclosure_per_target_sources(bench/copy_loop.cc)
+set_source_files_properties(bench/copy_loop.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(radclosure_bench
   PRIVATE radclosure::radclosure radclosure::exact radclosure::process radclosure_highway)
 

@@ -6,8 +6,9 @@ find_package(TBB REQUIRED)
 
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
-  core/batch.cc core/batch_shape.cc core/evaluator.cc core/light.cc core/refuse.cc core/statuses.cc
-  core/text.cc text/headings.cc text/line_reader.cc text/number_text.cc text/suspect_rows.cc
+  core/batch.cc core/batch_shape.cc core/evaluator.cc core/light.cc core/number_text.cc
+  core/refuse.cc core/statuses.cc
+  core/text.cc text/headings.cc text/line_reader.cc text/suspect_rows.cc
   text/table_fields.cc text/table_header.cc text/table_units.cc text/text_table.cc text/unit_text.cc)
 radclosure_public_headers(radclosure_interface include)
 target_compile_features(radclosure_interface PUBLIC cxx_std_20)
@@ -28,31 +29,34 @@ target_compile_definitions(radclosure_highway INTERFACE
   HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=(${disabled_targets})")
 target_compile_options(radclosure_highway INTERFACE -fno-math-errno)
 
-# Such a file includes itself once for each target, so it is merged with no other.
-function(radclosure_per_target_sources)
-  if(RADCLOSURE_SIMD)
-    set_source_files_properties(${ARGN} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(RADCLOSURE_SANITIZE)
+  target_compile_definitions(radclosure_highway INTERFACE RADCLOSURE_NO_FORCED_INLINING)
+endif()
+
+# Sets `variable` to the sources that compile these files of kernels. Each includes itself once for
+# each target, so CMake cannot merge them. A file that includes them all, and itself, can.
+function(radclosure_kernel_sources variable name)
+  set(sources ${ARGN})
+  if(CMAKE_UNITY_BUILD)
+    set(sources ${CMAKE_CURRENT_BINARY_DIR}/Unity/${name}.cxx)
+    set(itself "#undef HWY_TARGET_INCLUDE\n#define HWY_TARGET_INCLUDE \"${sources}\"\n")
+    list(TRANSFORM ARGN REPLACE "(.+)" "#include \"${CMAKE_CURRENT_SOURCE_DIR}/\\1\"\n" OUTPUT_VARIABLE lines)
+    string(JOIN "" text ${itself} "#include <hwy/foreach_target.h>\n" ${lines} ${itself})
+    file(CONFIGURE OUTPUT ${sources} CONTENT "${text}" @ONLY)
   endif()
+  set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
 
-# These closures are compiled once more on dual numbers (simd/dual.h), for their exact derivatives.
-# That uses the one-lane target, under another name.
-set(differentiable_sources closures/fluid_frame.cc closures/grad14.cc closures/grad5.cc
-  closures/m1.cc closures/state.cc closures/two_moment.cc)
-add_library(radclosure_tangents OBJECT ${differentiable_sources})
-radclosure_own_code(radclosure_tangents)
-target_link_libraries(radclosure_tangents PRIVATE radclosure::interface hwy::hwy)
-target_compile_definitions(radclosure_tangents PRIVATE
-  RADCLOSURE_TANGENT HWY_COMPILE_ONLY_SCALAR N_SCALAR=N_TANGENT)
-
-set(kernel_sources ${differentiable_sources} closures/diffusion.cc coupling/grey_step.cc
-  coupling/settle.cc engine/driver.cc extinction/closed_form.cc extinction/emission.cc
-  extinction/response.cc geometry/tensor_map.cc geometry/triad.cc speeds/bounds.cc)
-radclosure_per_target_sources(${kernel_sources})
+radclosure_kernel_sources(closure_kernels closures closures/diffusion.cc closures/fluid_frame.cc
+  closures/grad14.cc closures/m1.cc closures/state.cc closures/two_moment.cc)
+radclosure_kernel_sources(other_kernels others coupling/exchange.cc coupling/grey_step.cc
+  engine/driver.cc extinction/closed_form.cc extinction/emission.cc extinction/response.cc
+  geometry/tensor_map.cc geometry/triad.cc)
 
 radclosure_library(embedded
-  ${kernel_sources} $<TARGET_OBJECTS:radclosure_tangents>
-  closures/grad.cc closures/principal_axes.cc closures/repair.cc
+  ${closure_kernels} ${other_kernels}
+  closures/grad.cc closures/jacobians.cc
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
   coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
   coupling/general_step.cc coupling/relax.cc coupling/stepper.cc
@@ -67,7 +71,7 @@ radclosure_library(embedded
   opacity/named_processes.cc opacity/process.cc
   opacity/processes.cc opacity/shape_quadrature.cc opacity/spectral_law.cc opacity/spectrum_text.cc
   simd/target.cc
-  speeds/eigenvalues.cc speeds/jacobian.cc speeds/speeds.cc)
+  speeds/bounds.cc speeds/eigenvalues.cc speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
   PRIVATE hwy::hwy TBB::tbb "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")
 

@@ -3,8 +3,8 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/flags.h"
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
-#include "common/text/number_text.h"
 
 namespace radclosure::cli {
 namespace {

@@ -2,9 +2,9 @@
 #include <cstdlib>
 #include <vector>
 
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
-#include "common/text/number_text.h"
 #include "radclosure/radclosure.h"
 
 namespace radclosure {

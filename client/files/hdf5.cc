@@ -4,9 +4,9 @@
 #include <cerrno>
 #include <numeric>
 
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
-#include "common/text/number_text.h"
 
 namespace radclosure::files::hdf5 {
 namespace {

@@ -7,9 +7,9 @@
 #include "client/files/hdf5_copies.h"
 #include "client/files/hdf5_ownership.h"
 #include "client/files/update_lock.h"
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/statuses.h"
-#include "common/text/number_text.h"
 #include "common/text/unit_text.h"
 
 namespace radclosure::files {

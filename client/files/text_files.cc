@@ -5,7 +5,7 @@
 
 #include "client/files/output_file.h"
 #include "client/files/table.h"
-#include "common/text/number_text.h"
+#include "common/core/number_text.h"
 #include "common/text/text_table.h"
 
 namespace radclosure::files {

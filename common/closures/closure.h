@@ -21,6 +21,8 @@ struct Closure {
   bool (*is_covariant)(const Options&) = [](const Options&) { return false; };
   /// Whether F is a field. The implicit step needs it.
   bool evolves_flux = true;
+  /// The implicit step has M1 built in.
+  bool is_m1 = false;
 };
 
 }  // namespace radclosure

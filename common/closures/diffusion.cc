@@ -1,6 +1,5 @@
 #include "common/closures/diffusion.h"
 
-#include "common/closures/state.h"
 #include "common/extinction/extinction.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -13,57 +12,17 @@ HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
 
-// (coth R − 1/R)/R. Below R = 2 that cancels, so there it is 1/(3 + R²/(5 + R²/(7 + …))).
-HWY_INLINE Real levermore_pomraning(Real r) {
-  constexpr int kLastOdd = 23;
-  const Real small = square(min(r, 2.0));
-  Real above = 1.0;
-  Real below = kLastOdd;
-  for (int odd = kLastOdd - 2; odd >= 3; odd -= 2) {
-    const Real next = mul_add(small, above, odd * below);
-    above = below;
-    below = next;
-  }
-  const Real decay = exp(-2.0 * min(r, 40.0));
-  return select(r < 2.0, above, mul_add(r, 1.0 + decay, decay - 1.0)) /
-         select(r < 2.0, below, (1.0 - decay) * r * r);
-}
-
-// λ(R)
-HWY_INLINE Real flux_limiter(FluxLimiter limiter, Real r) {
-  if (limiter == FluxLimiter::kLevermorePomraning) return levermore_pomraning(r);
-  if (limiter == FluxLimiter::kLarsen) return 1.0 / sqrt(mul_add(r, r, 9.0));
-  if (limiter == FluxLimiter::kBruenn) return 1.0 / (3.0 + r);
-  const Mask thick = r <= 1.5;
-  const Real root = sqrt(select(thick, mul_add(3.0 * r, r, 2.25), mul_add(2.0, r, 1.0)));
-  return 1.0 / (select(thick, 1.5, 1.0 + r) + root);
-}
-
-// With R = |∇E|/(χE) and n = −∇E/|∇E|: F = λ R E n, and the Eddington factor is λ + λ²R².
-// Larsen's would exceed 1 beyond R = √72, and so give a negative pressure across n.
-void diffuse(Tile& tile, const DiffusionKernel& k) {
-  constexpr double kTransparent = 1e100;
+void close_by_diffusion(Tile& tile, const DiffusionKernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Real e = cells.scalar(k.energy);
-    const Vector gradient = cells.vector(k.gradient);
-    const Real chi = max(cells.scalar(k.chi_a) + cells.scalar(k.chi_s), 0.0);
-
-    const Real largest = max(abs(gradient.x), max(abs(gradient.y), abs(gradient.z)));
-    const Mask sloped = largest >= kLeastNormal;
-    const Vector scaled = select(sloped, 1.0 / largest, 0.0) * gradient;
-    const Real length = sqrt(square(scaled));
-    const Vector n = select(sloped, -1.0 / length, 0.0) * scaled;
-    const Real r = select(sloped, min(abs(largest / e * length / chi), kTransparent), 0.0);
-
-    const Real lambda = flux_limiter(k.limiter, r);
-    const Real f = min(lambda * r, 1.0);
-    const Real eddington = min(mul_add(f, f, lambda), 1.0);
-    const Real across = 0.5 * (1.0 - eddington);
+    const auto [closed, lambda] =
+        diffuse_finite(k.limiter, cells.scalar(k.energy), cells.vector(k.gradient),
+                       cells.scalar(k.chi_a) + cells.scalar(k.chi_s));
+    cells.set(k.energy, closed.fields.E);
+    cells.set(k.flux, closed.fields.F);
+    cells.set(k.pressure, closed.fluxes.P);
     cells.set(k.lambda, lambda);
-    cells.set(k.flux, (e * f) * n);
-    cells.set(k.pressure,
-              e * add_outer({across, 0.0, 0.0, across, 0.0, across}, n, (eddington - across) * n));
+    cells.flag(closed.status);
   }
 }
 
@@ -74,9 +33,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace radclosure {
 
-HWY_EXPORT(diffuse);
+HWY_EXPORT(close_by_diffusion);
 
 namespace {
+
+using models::FluxLimiter;
 
 void write_diffusion(FluxLimiter limiter, const Options& options, Recipe& recipe) {
   static const Columns energy = {field_columns(1).front()};
@@ -87,7 +48,7 @@ void write_diffusion(FluxLimiter limiter, const Options& options, Recipe& recipe
                                                           .dimension = {.energy = 1, .length = -4},
                                                           .covariant = true});
   DiffusionKernel k = {.limiter = limiter,
-                       .energy = add_density_field(recipe, energy),
+                       .energy = recipe.add_fields(energy),
                        .flux = recipe.add_outputs(flux, group::kFlux),
                        .pressure = recipe.add_outputs(flux_columns(1), group::kFlux),
                        .lambda = recipe.add_outputs(lambda, "limiter"),
@@ -95,7 +56,7 @@ void write_diffusion(FluxLimiter limiter, const Options& options, Recipe& recipe
   const Medium medium = add_medium(options, recipe, group::kAlways, std::nullopt);
   k.chi_a = medium.chi_a;
   k.chi_s = medium.chi_s;
-  recipe.add_stage(RADCLOSURE_KERNEL(diffuse, recipe.target()), k);
+  recipe.add_stage(RADCLOSURE_KERNEL(close_by_diffusion, recipe.target()), k);
   add_comoving_four_force(options, recipe, k.energy, medium);
 }
 

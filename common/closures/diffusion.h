@@ -3,14 +3,13 @@
 #include <vector>
 
 #include "common/closures/closure.h"
+#include "radclosure/cell/models.h"
 
 namespace radclosure {
 
-enum class FluxLimiter { kLevermorePomraning, kMinerbo, kLarsen, kBruenn };
-
 /// The kernel's arguments.
 struct DiffusionKernel {
-  FluxLimiter limiter;
+  models::FluxLimiter limiter;
   RowIndex energy;  ///< E, which F follows
   RowIndex flux, pressure, lambda;
   RowIndex gradient;

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "common/closures/grad14.h"
-#include "common/closures/grad5.h"
+#include "common/closures/m1.h"
 #include "common/closures/state.h"
 #include "common/core/refuse.h"
 #include "common/extinction/extinction.h"
@@ -52,36 +52,31 @@ void write_grad(const Options& options, Recipe& recipe) {
   const bool general = needs_general_solver(settings, options);
   const CoefficientRows wanted = offer_coefficients(recipe, settings);
 
-  GradRows rows = {.system = {.lowest = 0, .highest = kOrder, .tensors = {}}};
-  BoundsWriter bounds;
-  if constexpr (kOrder == 1) {
-    const Grad5Kernel k = add_grad5(recipe, settings.scale, settings.statistics);
-    rows.system.tensors = {{{k.number, k.number_flux}, {k.m1.energy.fields, k.m1.pressure}}};
-    rows.frame_velocity = k.m1.velocity;
-    rows.frame_theta = k.frame_theta;
-    bounds = m1_bounds(recipe, k.m1);
-  } else {
-    const Grad14Kernel k = add_grad14(recipe, general ? Scale::kBlend : settings.scale,
-                                      settings.statistics, general || wanted.any());
-    rows.system.tensors = {{{k.number, k.number_flux},
-                            {k.energy.fields, k.pressure},
-                            {k.quadratic.fields, k.third_moments}}};
-    rows.frame_velocity = k.frame_velocity;
-    rows.frame_theta = k.frame_theta;
-    bounds = grad14_bounds(recipe, k);
-  }
+  const models::Grad14 model = {species_of(settings.statistics, recipe.units()), settings.scale};
+  ClosedForm form = kOrder == 1
+                        ? add_grad5(recipe, model, general || wanted.any())
+                        : add_grad14(recipe, {model.species, general ? Scale::kBlend : model.scale},
+                                     kOrder, general || wanted.any());
+  GradRows rows = {form.rows.system, form.rows.frame, form.rows.theta};
+  rows.system.highest = kOrder;
   for (int l = 3; l <= kOrder; ++l) {
     rows.system.tensors[l] = {recipe.add_fields(field_columns(l)),
                               recipe.add_outputs(flux_columns(l), group::kFlux)};
   }
 
-  Jacobian general_jacobian;
   if (general) {
-    general_jacobian = add_general_closure(recipe, settings, rows);
+    const Jacobian amend = add_general_closure(recipe, settings, rows);
     add_physical_check(recipe, rows.system);
+    form.waves = {[amend, closed_form = form.waves.jacobian](Tile& tile, std::size_t cell,
+                                                             std::span<double> matrix) {
+                    closed_form(tile, cell, matrix);
+                    amend(tile, cell, matrix);
+                  },
+                  true};
+    form.bounds = nullptr;
   }
-  add_speeds(recipe, rows.system, general_jacobian);
-  add_bounds(recipe, rows.system, general ? nullptr : bounds);
+  add_speeds(recipe, rows.system, form.waves);
+  add_bounds(recipe, form.bounds);
   add_coefficients(recipe, settings, rows, wanted);
   add_extinction(options, recipe, rows.system, options.text("solver") == "general");
 }

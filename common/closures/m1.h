@@ -1,24 +1,13 @@
 #pragma once
 
 #include "common/closures/closure.h"
-#include "common/closures/repair.h"
-#include "common/speeds/bounds.h"
+#include "common/closures/state.h"
 
 namespace radclosure {
 
-/// The kernels' arguments.
-struct M1Rows {
-  EnergyRows energy;
-  RowIndex pressure;
-  RowIndex velocity;
-  BoundRows bounds = {};
-};
-
-/// Adds E and F, and the stage that closes them.
-M1Rows add_m1(Recipe& recipe);
-/// These are the exact speeds.
-BoundsWriter m1_bounds(Recipe& recipe, const M1Rows& rows);
-
 Closure m1_closure();
+
+/// Adds the five fields and their closed form, which is the same in both covariant frames.
+ClosedForm add_grad5(Recipe& recipe, const models::Grad14& model, bool needs_frame);
 
 }  // namespace radclosure

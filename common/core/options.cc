@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
-#include "common/text/number_text.h"
 
 namespace radclosure {
 namespace {

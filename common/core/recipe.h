@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "common/core/columns.h"
-#include "common/core/tile.h"
+#include "common/core/system.h"
+#include "common/core/target.h"
 #include "common/core/units.h"
-#include "common/simd/target.h"
 
 namespace radclosure {
 
@@ -61,6 +61,11 @@ class Recipe {
     std::string_view group;
   };
 
+  struct Streaming {
+    StreamStage stage;
+    System system;
+  };
+
   /// `resources` must last while the recipe is written.
   Recipe(const Resources& resources, const Units& units, Selection selection);
 
@@ -81,14 +86,19 @@ class Recipe {
   }
 
   void add_stage(Stage stage) { stages_.push_back(std::move(stage)); }
-  /// Adds a stage that calls kernel(tile, arguments). If derivatives go through the stage,
-  /// `tangent` is the same kernel on dual numbers.
+  /// Adds a stage that calls kernel(tile, arguments).
   template <class Arguments>
-  void add_stage(Kernel<Arguments> kernel, const Arguments& arguments,
-                 Kernel<Arguments> tangent = nullptr) {
+  void add_stage(Kernel<Arguments> kernel, const Arguments& arguments) {
     add_stage([kernel, arguments](Tile& tile) { kernel(tile, arguments); });
-    if (tangent == nullptr) return;
-    tangent_stages_.emplace_back([tangent, arguments](Tile& tile) { tangent(tile, arguments); });
+  }
+  /// Offers another way to run the last stage, which closed `system` from its fields alone.
+  template <class Arguments>
+  void offer_streaming(bool (*kernel)(Tile&, const Streams&, std::size_t, const Arguments&),
+                       const Arguments& arguments, const System& system) {
+    streaming_ = {[kernel, arguments](Tile& tile, const Streams& streams, std::size_t first) {
+                    return kernel(tile, streams, first, arguments);
+                  },
+                  system};
   }
   /// Adds a stage that calls work(tile, cell) for each cell that is not invalid.
   template <class Work>
@@ -133,7 +143,10 @@ class Recipe {
   const std::vector<Slot>& outputs() const { return outputs_; }
   const std::vector<std::vector<std::string>>& one_of() const { return one_of_; }
   const std::vector<Stage>& stages() const { return stages_; }
-  const std::vector<Stage>& tangent_stages() const { return tangent_stages_; }
+  /// Null unless that one stage is all that there is to do.
+  const Streaming* streaming() const {
+    return streaming_ && stages_.size() == 1 ? &*streaming_ : nullptr;
+  }
 
  private:
   [[noreturn]] void refuse_output(std::string_view closure, std::string_view name) const;
@@ -148,7 +161,7 @@ class Recipe {
   std::vector<Slot> outputs_;
   std::vector<std::vector<std::string>> one_of_;
   std::vector<Stage> stages_;
-  std::vector<Stage> tangent_stages_;
+  std::optional<Streaming> streaming_;
 };
 
 }  // namespace radclosure

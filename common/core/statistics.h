@@ -2,11 +2,11 @@
 
 #include "common/core/options.h"
 #include "common/core/units.h"
+#include "radclosure/cell/models.h"
 
 namespace radclosure {
 
-/// The equilibrium occupation w(ξ): 1/(e^ξ − 1), 1/(e^ξ + 1) or e^−ξ.
-enum class Statistics { kPhoton, kFermion, kClassical };
+using models::Statistics;
 
 OptionInfo statistics_option();
 Statistics statistics_of(const Options& options);
@@ -24,5 +24,9 @@ double divergent_order(Statistics statistics);
 
 /// 4π g_s/(hc)³. A black body at rest has m[l;] = state_density · W_{l+2} (kT)^{l+3}.
 double state_density(Statistics statistics, const Units& units);
+
+inline models::Species species_of(Statistics statistics, const Units& units) {
+  return {statistics, state_density(statistics, units)};
+}
 
 }  // namespace radclosure

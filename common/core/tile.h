@@ -3,22 +3,16 @@
 #include <array>
 #include <cstddef>
 #include <functional>
-#include <limits>
 #include <span>
 
 #include "radclosure/status.h"
 
 namespace radclosure {
 
-/// Below this a number loses digits, and soon has no finite inverse.
-inline constexpr double kLeastNormal = std::numeric_limits<double>::min();
-
-/// Few enough that all of a tile's rows stay in the first-level cache.
+/// Enough to spread the cost of calling a stage, and few enough that its rows stay in the cache.
 inline constexpr std::size_t kTileCells = 64;
 /// A whole number of vectors on every target.
 inline constexpr std::size_t kWidestVector = 16;
-/// In a tile of dual numbers, the second half of each row holds the derivatives of the first.
-inline constexpr std::size_t kTangentOffset = kTileCells / 2;
 inline constexpr std::size_t kCacheLineBytes = 64;
 
 /// One quantity for each cell of a tile.
@@ -52,7 +46,7 @@ struct Prefetcher {
 };
 
 /// The cells that kernels work on: aligned, contiguous, finite, in kernel units, and padded with
-/// zeros to whole vectors. Kernels never see the caller's memory.
+/// zeros to whole vectors.
 struct Tile {
   Row* rows = nullptr;
   std::size_t cells = 0;   ///< With the padding.
@@ -69,6 +63,24 @@ using Stage = std::function<void(Tile&)>;
 
 template <class Arguments>
 using Kernel = void (*)(Tile&, const Arguments&);
+
+/// A contiguous column of the caller's, and the factor between its units and the kernel's.
+template <class Value>
+struct Stream {
+  Value* data = nullptr;
+  double scale = 1;
+};
+
+/// The caller's columns, for a closure that reads and writes them in place. They are in the order
+/// of grad14's fields and fluxes. One that is absent or not wanted is null.
+struct Streams {
+  std::array<Stream<const double>, 14> fields;
+  std::array<Stream<double>, 19> fluxes;
+};
+
+/// Closes a tile's worth of cells from `first` on, in whole vectors, and adds to the tile's
+/// statuses. It touches no row. Returns false if a number was not finite.
+using StreamStage = std::function<bool(Tile&, const Streams&, std::size_t first)>;
 
 /// Where a tile keeps a closed tensor: the moments of one power of ε.
 struct TensorRows {

@@ -16,38 +16,42 @@ namespace {
 // lost, which does not cancel when the step is stiff.
 double direct_share(double depth) { return 1 / (1 + depth); }
 
+Vector3d as_eigen(const cell::Vector<double>& a) { return {a.x, a.y, a.z}; }
+
+cell::Gas<double> gas_in_rows(const Tile& tile, std::size_t cell, const Step& step) {
+  const RowIndex v = step.velocity;
+  return {step.gas.heats() ? step.c_squared * tile.at(step.density, cell) : 0,
+          {tile.at(v, cell), tile.at(v + 1, cell), tile.at(v + 2, cell)},
+          tile.at(step.kt, cell)};
+}
+
 }  // namespace
 
 CellEquations::CellEquations(Tile& tile, std::size_t cell, const Step& step)
     : tile_(tile),
       cell_(cell),
       step_(step),
-      first_u_(grad::four_velocity(grad::read_rows(tile, cell, step.velocity, 3))),
-      first_gamma_(std::sqrt(1 + first_u_.squaredNorm())),
-      first_kt_(tile.at(step.kt, cell)),
+      eos_{step.gas.heats() ? tile.at(step.cv, cell) / step.c_squared : 0, step.gas.adiabatic_index,
+           step.gas.heats() ? step.gas.cv_power : 0, tile.at(step.kt, cell)},
+      old_gas_(old_gas(gas_in_rows(tile, cell, step), eos_, step.gas)),
+      first_u_(as_eigen(old_gas_.frame.u.space)),
       guessed_du_(grad::read_rows(tile, cell, step.solution.du, 3)),
       guessed_gamma_(std::sqrt(1 + (first_u_ + guessed_du_).squaredNorm())),
       guessed_kt_(tile.at(step.solution.kt, cell)),
       absorption_(tile.at(step.solution.absorption, cell)),
       extinction_(tile.at(step.solution.extinction, cell)) {
   const GasSettings& gas = step.gas;
-  if (gas.heats()) {
-    const double density = gas.reduced_c * first_gamma_ * tile.at(step.density, cell);
-    capacity_ = density * tile.at(step.cv, cell) / (1 + gas.cv_power);
-    enthalpy_ = density * step.c_squared + gas.adiabatic_index * heat_at(first_kt_);
-    pressure_ = (gas.adiabatic_index - 1) * heat_at(first_kt_) / first_gamma_;
-  }
   Eigen::Index count = step.system.fields();
   if (gas.moves()) du_place_ = std::exchange(count, count + 3);
   if (gas.heats() && guessed_kt_ > 0) kt_place_ = count++;
   guess_.setZero(count);
   guess_fields();
   inertia_ =
-      guessed_gamma_ * (enthalpy_ + gas.adiabatic_index * heat_at(guessed_kt_) +
+      guessed_gamma_ * (old_gas_.enthalpy + gas.adiabatic_index * energy_at(guessed_kt_) +
                         (1 - direct_share(extinction_)) * (sizes_[1] + old_[1].trace().real()));
 }
 
-// In the step's frame the fields are the old ones plus an isotropic source (m1_step-inl.h).
+// In the step's frame the fields are the old ones plus an isotropic source.
 void CellEquations::guess_high_order(int l) {
   const int count = System::fields_in(l);
   const Vector3d u = first_u_ + guessed_du_;
@@ -103,23 +107,17 @@ bool CellEquations::is_dark() const {
   return std::ranges::all_of(sizes_, [](double size) { return size == 0; });
 }
 
-double CellEquations::heat_at(double kt) const {
-  const double power = step_.gas.cv_power;
-  return capacity_ * kt * (power == 0 || !step_.gas.heats() ? 1 : std::pow(kt / first_kt_, power));
+double CellEquations::energy_at(double kt) const {
+  return old_gas_.mass * eos_(old_gas_.density, kt).energy;
 }
 
 CellEquations::TrialGas CellEquations::gas_at(const VectorXd& unknowns) const {
   TrialGas gas;
   gas.du = guessed_du_;
   if (du_place_) gas.du += guessed_gamma_ * unknowns.segment<3>(*du_place_);
-  gas.u = first_u_ + gas.du;
-  gas.gamma = std::sqrt(1 + gas.u.squaredNorm());
-  gas.dgamma = gas.du.dot(gas.u + first_u_) / (gas.gamma + first_gamma_);
-  gas.relative = (gas.du.squaredNorm() - gas.dgamma * gas.dgamma) / 2;
-  gas.compression = heat_at(first_kt_) * std::expm1((1 - step_.gas.adiabatic_index) *
-                                                    std::log1p(gas.dgamma / first_gamma_));
-  gas.dissipation =
-      std::max(enthalpy_ * gas.relative - (pressure_ * gas.dgamma + gas.compression), 0.0);
+  gas.motion = motion_after(old_gas_, {gas.du.x(), gas.du.y(), gas.du.z()});
+  gas.u = as_eigen(gas.motion.frame.u.space);
+  gas.gamma = gas.motion.frame.gamma;
   gas.kt = kt_place_ ? guessed_kt_ * std::exp(unknowns[*kt_place_]) : guessed_kt_;
   const grad::Lorentz from_lab = grad::into_frame(gas.u);
   gas.from_frame = from_lab * grad::into_frame(-frame_);
@@ -177,9 +175,9 @@ void CellEquations::set_medium(std::size_t lane, const Multipoles& light) {
   const TrialMedium& rows = step_.medium;
   const TrialGas& gas = gas_in(lane);
   medium_.at(rows.kt, lane) = gas.kt;
-  if (rows.density) medium_.at(*rows.density, lane) *= first_gamma_ / gas.gamma;
+  if (rows.density) medium_.at(*rows.density, lane) *= old_gas_.frame.gamma / gas.gamma;
   if (rows.chi_at_kt)
-    medium_.at(rows.chi_at_kt->own, lane) *= std::pow(gas.kt / first_kt_, rows.psi);
+    medium_.at(rows.chi_at_kt->own, lane) *= std::pow(gas.kt / old_gas_.kt, rows.psi);
   if (!rows.response || !rows.response->at_radiation) return;
   const int order = rows.response->order;
   medium_.at(rows.response->theta, lane) =
@@ -193,7 +191,8 @@ void CellEquations::take_losses(std::size_t lane, const Multipoles& light) {
   const double chi_s = chi(rows.medium.chi_s);
   const double total =
       std::max(chi_s + chi(rows.response ? rows.response->mean(1) : rows.medium.chi_a), 0.0);
-  const double dt = std::min(step_.gas.reduced_c * tile_.at(step_.dt, cell_), kStiffest / total);
+  const double dt =
+      std::min(step_.gas.reduced_c * tile_.at(step_.dt, cell_), models::kStiffest / total);
   Terms& terms = terms_[lane];
   if (rows.response && !limited)
     terms.absorbed = absorbed_by_fit(medium_, lane, *rows.response, light);
@@ -214,7 +213,7 @@ void CellEquations::take_losses(std::size_t lane, const Multipoles& light) {
         dt * (rows.response ? chi(rows.emission + l) : chi(rows.medium.chi_a) * black_body),
         absorption_ * black_body);
     terms.lost[l] = terms.absorbed[l];
-    add_scattered(dt * chi_s, rows.medium.thomson ? dt * chi(*rows.medium.thomson) : 0, light[l],
+    add_scattered({0, dt * chi_s, dt * opacity_at(medium_, lane, rows.medium).quadrupole}, light[l],
                   terms.lost[l]);
   }
   const double absorption = std::max(terms.absorbed[1][0] / light[1][0], 0.0);
@@ -223,15 +222,11 @@ void CellEquations::take_losses(std::size_t lane, const Multipoles& light) {
 
 // These two are by du, for the first lane's gas.
 Vector3d CellEquations::compression_slope() const {
-  const TrialGas& gas = gases_.front();
-  return (1 - step_.gas.adiabatic_index) * (heat_at(first_kt_) + gas.compression) /
-         (gas.gamma * gas.gamma) * gas.u;
+  return as_eigen(work_gradients(old_gas_, gases_.front().motion).compression);
 }
 
 Vector3d CellEquations::dissipation_slope() const {
-  const TrialGas& gas = gases_.front();
-  return enthalpy_ * gas.du - (enthalpy_ * gas.dgamma + pressure_) / gas.gamma * gas.u -
-         compression_slope();
+  return as_eigen(work_gradients(old_gas_, gases_.front().motion).work) - compression_slope();
 }
 
 // The dissipation is too curved for differences, so the other lanes take it from the first's slope.
@@ -240,8 +235,8 @@ void CellEquations::share_dissipation(std::size_t lane, double absorbed_share) {
   const TrialGas& first = gases_.front();
   Terms& terms = terms_[lane];
   terms.absorbed_share = absorbed_share;
-  const double returned =
-      (1 - absorbed_share) * (first.dissipation + dissipation_slope().dot(gas.du - first.du));
+  const double returned = (1 - absorbed_share) *
+                          (first.motion.dissipation + dissipation_slope().dot(gas.du - first.du));
   const double stretch = std::log1p(returned / (gas.old[1][0] + terms.emitted[1]));
   for (int l = step_.system.lowest; l <= step_.system.highest; ++l) {
     terms.returned[l] = std::expm1(l * stretch) * (gas.old[l][0] + terms.emitted[l]);
@@ -250,7 +245,7 @@ void CellEquations::share_dissipation(std::size_t lane, double absorbed_share) {
 
 // What the gas's U gains from its change of velocity.
 double CellEquations::work_in(std::size_t lane, const TrialGas& gas) const {
-  return gas.compression + terms_[lane].absorbed_share * gas.dissipation;
+  return gas.motion.compression + terms_[lane].absorbed_share * gas.motion.dissipation;
 }
 
 void CellEquations::run_lanes(const Eigen::MatrixXd& unknowns) {
@@ -277,7 +272,7 @@ void CellEquations::run_lanes(const Eigen::MatrixXd& unknowns) {
       const grad::Spinor closed =
           grad::transformed(grad::read_closed(closure_, lane, system, l), gas.from_frame);
       light[lane][l] = grad::multipoles_of(grad::contracted(closed, Vector3d::Zero()));
-      terms_[lane].kept[l] = grad::multipoles_of(grad::contracted(closed, -gas.u));
+      terms_[lane].remaining[l] = grad::multipoles_of(grad::contracted(closed, -gas.u));
     }
     set_medium(lane, light[lane]);
   }
@@ -285,12 +280,12 @@ void CellEquations::run_lanes(const Eigen::MatrixXd& unknowns) {
   for (std::size_t lane = 0; lane < lanes; ++lane) take_losses(lane, light[lane]);
 }
 
-// What is absorbed less what is emitted, and the push.
+// What is absorbed less what is emitted, and the force.
 Eigen::Vector4d CellEquations::force_in(std::size_t lane) const {
   const Terms& terms = terms_[lane];
   Eigen::Vector4d direct = terms.lost[1];
   direct[0] -= terms.emitted[1];
-  Eigen::Vector4d given = gas_in(lane).old[1] - terms.kept[1];
+  Eigen::Vector4d given = gas_in(lane).old[1] - terms.remaining[1];
   given[0] += terms.returned[1];
   const Eigen::Array4d depth = {absorption_, extinction_, extinction_, extinction_};
   return (direct.array() + depth * given.array()) / (1 + depth);
@@ -300,7 +295,7 @@ Eigen::Vector4d CellEquations::force_in(std::size_t lane) const {
 // differences in a cold gas, so jacobian() adds its slope.
 double CellEquations::energy_supply(std::size_t lane) const {
   const Terms& terms = terms_[lane];
-  return heat_at(first_kt_) + work_in(lane, gases_.front()) +
+  return old_gas_.energy + work_in(lane, gases_.front()) +
          direct_share(absorption_) *
              (terms.absorbed[1][0] + absorption_ * (gas_in(lane).old[1][0] + terms.returned[1]));
 }
@@ -312,24 +307,28 @@ VectorXd CellEquations::residual_in(std::size_t lane) const {
   VectorXd residual(guess_.size());
   for (int l = system.lowest; l <= system.highest; ++l) {
     const double supply = gas.old[l][0] + terms.emitted[l] + terms.returned[l];
-    const double demand = terms.kept[l][0] + terms.absorbed[l][0];
+    const double demand = terms.remaining[l][0] + terms.absorbed[l][0];
     auto part = residual.segment(system.first_field(l), System::fields_in(l));
-    part = ((terms.kept[l] + terms.lost[l]) / demand - gas.old[l] / supply) *
+    part = ((terms.remaining[l] + terms.lost[l]) / demand - gas.old[l] / supply) *
            ((guessed_gamma_ + absorption_) / (guessed_gamma_ + extinction_));
     part[0] = std::log(demand / supply);
   }
   if (kt_place_) {
-    const double demand = heat_at(gas.kt) + direct_share(absorption_) *
-                                                (terms.emitted[1] + absorption_ * terms.kept[1][0]);
+    const double demand =
+        energy_at(gas.kt) +
+        direct_share(absorption_) * (terms.emitted[1] + absorption_ * terms.remaining[1][0]);
     residual[*kt_place_] = std::log(demand / energy_supply(lane));
   }
   if (du_place_) {
     // The gas's gain of momentum, in its new frame.
     const Eigen::Vector4d force = force_in(lane);
     const double added = (step_.gas.adiabatic_index - 1) * (work_in(lane, gas) + force[0]);
-    const Vector3d du = gas.du - (gas.dgamma - gas.relative) / (gas.gamma + 1) * gas.u;
+    const double dgamma = gas.motion.dgamma;
+    const double relative = (gas.du.squaredNorm() - dgamma * dgamma) / 2;
+    const Vector3d du = gas.du - (dgamma - relative) / (gas.gamma + 1) * gas.u;
     residual.segment<3>(*du_place_) =
-        (enthalpy_ * du + (added - pressure_ * gas.dgamma) / gas.gamma * gas.u - force.tail<3>()) /
+        (old_gas_.enthalpy * du + (added - old_gas_.pressure * dgamma) / gas.gamma * gas.u -
+         force.tail<3>()) /
         inertia_;
   }
   return residual;
@@ -363,7 +362,7 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
   const System& system = step_.closure.system;
   const std::optional<ResponseRows>& response = step_.medium.response;
   const TrialGas& gas = gases_.front();
-  if (repair_ > kNoise || (system.highest >= 2 && frame_.norm() > kFastestFrame) ||
+  if (repair_ > kNoise || (system.highest >= 2 && frame_.norm() > models::kFastestFrame) ||
       (response && response->at_radiation &&
        has_negative_scalar(terms_[0].absorbed, system.highest))) {
     return std::nullopt;
@@ -375,7 +374,7 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
     if (!(fields[l][0] > 0)) return std::nullopt;
   }
   if (!((fields[1].tail<3>() / fields[1][0]).squaredNorm() <=
-        1 + kFluxRounding * gas.gamma * gas.gamma))
+        1 + models::kFluxRounding * gas.gamma * gas.gamma))
     return std::nullopt;
   if (system.lowest == 0 && terms_[0].absorbed[0][0] == 0 && terms_[0].emitted[0] == 0) {
     fields[0][0] = tile_.at(step_.system.tensors[0].fields, cell_);
@@ -383,20 +382,20 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
 
   // Whichever of the heat and the temperature is the less sensitive gives the other.
   const Eigen::Vector4d force = force_in(0);
-  const double before = heat_at(first_kt_) + work_in(0, gas);
+  const double before = old_gas_.energy + work_in(0, gas);
   double heat = force[0];
   double kt = gas.kt;
-  if (kt_place_ && heat_at(kt) < energy_supply(0) / 2) {
-    heat = heat_at(kt) - before;
+  if (kt_place_ && energy_at(kt) < energy_supply(0) / 2) {
+    heat = energy_at(kt) - before;
   } else if (kt_place_) {
-    kt *= std::pow((before + heat) / heat_at(kt), 1 / (1 + step_.gas.cv_power));
+    kt *= std::pow((before + heat) / energy_at(kt), 1 / (1 + step_.gas.cv_power));
   }
   const SolutionRows& rows = step_.solution;
   for (int l = system.lowest; l <= system.highest; ++l) {
     grad::write_rows(tile_, cell_, rows.fields + system.first_field(l), fields[l]);
   }
   grad::write_rows(tile_, cell_, rows.du, gas.du);
-  grad::write_rows(tile_, cell_, rows.push,
+  grad::write_rows(tile_, cell_, rows.force,
                    force.tail<3>() + force.tail<3>().dot(gas.u) / (gas.gamma + 1) * gas.u);
   tile_.at(rows.heat, cell_) = heat - terms_[0].returned[1];
   tile_.at(rows.kt, cell_) = kt;

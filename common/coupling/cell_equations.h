@@ -40,18 +40,19 @@ class CellEquations final : public Equations {
   std::optional<Status> accept(const Eigen::VectorXd& unknowns);
 
  private:
-  /// Symbols are those of matter-inl.h.
+  using Eos = cell::IdealGas<double>;
   struct TrialGas {
+    cell::formulas::Motion<double> motion;
     grad::Vector3d du, u;
-    double gamma, dgamma, relative, compression, dissipation, kt;
+    double gamma, kt;
     grad::Lorentz from_frame;
     Multipoles old;  ///< the lab's fields before the step, in this gas's frame
   };
   /// The terms of the equations, in the gas's frame and times c dt.
   struct Terms {
-    Multipoles kept, absorbed, lost;  ///< `lost` has scattering too
+    Multipoles remaining, absorbed, lost;  ///< `lost` has scattering too
     std::array<double, kHighestOrder + 1> emitted;
-    /// By the blueshift that gives E its δ (heat_balance-inl.h).
+    /// By the blueshift that gives E its δ.
     std::array<double, kHighestOrder + 1> returned;
     double absorbed_share;
   };
@@ -60,7 +61,7 @@ class CellEquations final : public Equations {
   void guess_high_order(int l);
   double step_length() const;  ///< |n + k u|
   TrialGas gas_at(const Eigen::VectorXd& unknowns) const;
-  double heat_at(double kt) const;
+  double energy_at(double kt) const;
   grad::Components fields_at(const Eigen::VectorXd& unknowns, int l) const;
 
   /// One column of unknowns for each lane. Those of the fields share the first lane's gas.
@@ -85,8 +86,9 @@ class CellEquations final : public Equations {
   Opacity opacity_ = Opacity::kAsGiven;
   double progress_ = 1;
 
+  Eos eos_;
+  cell::formulas::OldGas<double, Eos> old_gas_;
   grad::Vector3d first_u_;
-  double first_gamma_, first_kt_, capacity_ = 0, enthalpy_ = 0, pressure_ = 0;
   grad::Tensors old_;
 
   // From the guess: the frame, the units of the unknowns, and the weights of the equations.

@@ -18,11 +18,13 @@ std::vector<OptionInfo> gas_options() {
 GasSettings gas_settings_of(const Options& options) {
   constexpr double kSteepest = 20;
   const std::string& freedom = options.text("gas");
-  const GasSettings gas = {freedom == "free"    ? GasFreedom::kFree
-                           : freedom == "fixed" ? GasFreedom::kFixed
-                                                : GasFreedom::kFixedVelocity,
-                           options.number("gamma"), options.number("cv-power"),
-                           options.number("reduced-c")};
+  using models::GasFreedom;
+  const GasSettings gas = {{freedom == "free"    ? GasFreedom::kFree
+                            : freedom == "fixed" ? GasFreedom::kFixed
+                                                 : GasFreedom::kFixedVelocity,
+                            options.number("reduced-c")},
+                           options.number("gamma"),
+                           options.number("cv-power")};
   if (gas.adiabatic_index < 1 || gas.adiabatic_index > 2) {
     refuse("option 'gamma' is {}; give 1 to 2, since above 2 sound can outrun light",
            gas.adiabatic_index);

@@ -3,20 +3,14 @@
 #include <vector>
 
 #include "common/core/options.h"
+#include "radclosure/cell/models.h"
 
 namespace radclosure {
 
-enum class GasFreedom { kFree, kFixedVelocity, kFixed };
-
 /// How the gas answers to the radiation.
-struct GasSettings {
-  GasFreedom freedom;
+struct GasSettings : models::StepSettings {
   double adiabatic_index;  ///< Γ: the pressure is Γ − 1 times the internal energy
   double cv_power;         ///< cv ∝ Tⁿ
-  double reduced_c;        ///< ĉ/c
-
-  bool moves() const { return freedom == GasFreedom::kFree; }
-  bool heats() const { return freedom != GasFreedom::kFixed; }
 };
 
 std::vector<OptionInfo> gas_options();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/coupling/step.h"
+#include "common/simd/target.h"
 
 namespace radclosure {
 

@@ -53,17 +53,6 @@ System system_of(const Recipe& closed) {
   return system;
 }
 
-System add_repaired_fields(Recipe& recipe, System system) {
-  for (int l = system.lowest; l <= system.highest; ++l) {
-    system.tensors[l] = {l == 0   ? add_density_field(recipe, field_columns(0))
-                         : l == 1 ? add_energy_fields(recipe).fields
-                         : l == 2 ? add_quadratic_fields(recipe).fields
-                                  : recipe.add_fields(field_columns(l)),
-                         0};
-  }
-  return system;
-}
-
 // A closure from E and F may ask more of them, such as Pauli's bound.
 void add_closures_own_repair(Recipe& recipe, const Subroutine& closure) {
   recipe.add_stage([closure](Tile& tile) {
@@ -106,14 +95,14 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, const Syste
 RowIndex add_unit_black_body(const Options& options, Recipe& recipe, int highest) {
   const RowIndex one = recipe.add_scratch(1);
   recipe.add_stage([one](Tile& tile) { tile.rows[one].cell.fill(1); });
-  return add_emission(recipe, statistics_of(options), {one, one}, one, highest);
+  return add_emission(recipe, statistics_of(options), {{one, one}}, one, highest);
 }
 
 SolutionRows add_solution(Recipe& recipe, const System& system) {
   return {.du = recipe.add_scratch(3),
           .kt = recipe.add_scratch(1),
           .heat = recipe.add_scratch(1),
-          .push = recipe.add_scratch(3),
+          .force = recipe.add_scratch(3),
           .fields = recipe.add_scratch(system.fields()),
           .absorption = recipe.add_scratch(1),
           .extinction = recipe.add_scratch(1),
@@ -127,7 +116,7 @@ void write_relax(const Closure& closure, const Options& options, Recipe& recipe)
   Recipe closed = recipe.inner({std::string(group::kFlux)});
   closure.write_recipe(options, closed);
   const System trial_system = system_of(closed);
-  const System system = add_repaired_fields(recipe, trial_system);
+  const System system = add_repaired_fields(recipe, trial_system.lowest, trial_system.highest);
 
   const RowIndex density = gas.heats() ? recipe.add_updated(density_columns(), group::kGas) : 0;
   const RowIndex velocity = recipe.add_updated(gas_velocity_columns(), group::kGas);
@@ -142,31 +131,25 @@ void write_relax(const Closure& closure, const Options& options, Recipe& recipe)
   if (gas.heats() && gas.cv_power != 0) thermal_inputs.push_back({cv, gas.cv_power});
   if (medium.chi_at_kt) thermal_inputs.push_back({medium.chi_at_kt->host, medium.psi});
 
-  Step step = {
-      .gas = gas,
-      .c_squared = recipe.units().c * recipe.units().c,
-      .colour_ratio = colour_ratio(statistics_of(options), system.highest),
-      .system = system,
-      .velocity = velocity,
-      .kt = kt,
-      .density = density,
-      .cv = cv,
-      .dt = recipe.add_inputs(time_step_columns(), group::kAlways),
-      .black_body = add_unit_black_body(options, recipe, system.highest),
-      .thermal_inputs = thermal_inputs,
-      .closure = {routine, trial_system, closure.is_covariant(options), routine.input("vx")},
-      .medium = medium,
-      .solution = add_solution(recipe, system),
-      .exchange = recipe.add_outputs(exchange_columns(), group::kExchange)};
+  Step step = {.gas = gas,
+               .c_squared = recipe.units().c * recipe.units().c,
+               .colour_ratio = colour_ratio(statistics_of(options), system.highest),
+               .system = system,
+               .velocity = velocity,
+               .kt = kt,
+               .density = density,
+               .cv = cv,
+               .dt = recipe.add_inputs(time_step_columns(), group::kAlways),
+               .black_body = add_unit_black_body(options, recipe, system.highest),
+               .thermal_inputs = thermal_inputs,
+               .closure = {routine, trial_system, closure.is_covariant(options), closure.is_m1,
+                           routine.input("vx")},
+               .medium = medium,
+               .solution = add_solution(recipe, system),
+               .exchange = recipe.add_outputs(exchange_columns(), group::kExchange)};
   if (system.lowest == 1 && !step.closure.is_covariant) add_closures_own_repair(recipe, routine);
-  std::optional<Subroutine> repair;
-  if (system.highest >= 2) {
-    Recipe quadratic = recipe.inner({});
-    add_quadratic_fields(quadratic);
-    repair.emplace(recipe, quadratic);
-  }
   recipe.note_scalar_stage();
-  const auto stepper = std::make_shared<const Stepper>(recipe, std::move(step), repair);
+  const auto stepper = std::make_shared<const Stepper>(recipe, std::move(step));
   recipe.add_stage([stepper](Tile& tile) { (*stepper)(tile); });
   if (recipe.wants_more()) closure.write_recipe(options, recipe);
 }

@@ -17,7 +17,7 @@ namespace radclosure {
 struct TrialClosure {
   Subroutine routine;
   System system;
-  bool is_covariant;
+  bool is_covariant, is_m1;
   /// If it reads the gas's velocity.
   std::optional<RowIndex> velocity;
 };
@@ -44,12 +44,12 @@ struct ThermalInput {
   double power;
 };
 
-/// What a solver finds, for the settling to apply. Energies are weighted as the radiation's are.
+/// What a solver finds, for the exchange to apply. Energies are weighted as the radiation's are.
 struct SolutionRows {
   RowIndex du;  ///< the change in the gas's four-velocity
   RowIndex kt;
-  /// The four-force times c dt is heat · u + push, with push orthogonal to u.
-  RowIndex heat, push;
+  /// The four-force times c dt is heat · u + force, with force orthogonal to u.
+  RowIndex heat, force;
   RowIndex fields;
   /// Only with a guess: χ_a c dt and χ c dt, as means if they depend on energy, and the fields up
   /// to Q in the step's frame.
@@ -82,12 +82,5 @@ struct Verdicts {
   CellSet failed = 0;
   std::array<Status, kTileCells> flags = {};
 };
-
-/// Past this χ c dt the result no longer changes, and products would overflow.
-inline constexpr double kStiffest = 1e60;
-/// A boost by γ spreads the rounding of Q by γ⁴, so this is the last γ that leaves it any digits.
-inline constexpr double kFastestFrame = 1e3;
-/// A solution's (F/E)² may exceed 1 by this, times γ².
-inline constexpr double kFluxRounding = 1e-13;
 
 }  // namespace radclosure

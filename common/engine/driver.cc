@@ -25,21 +25,6 @@ struct Span {
   std::size_t count;
 };
 
-// Notices a NaN or an infinity among many values, since their sum keeps it. A sum that only
-// overflows costs a closer look.
-class FiniteWatch {
- public:
-  HWY_INLINE FiniteWatch() : sum_(0.0) {}
-  HWY_INLINE Real see(Real x) {
-    sum_ = sum_ + x;
-    return x;
-  }
-  HWY_INLINE bool all_finite() const { return !any(!is_finite(sum_)); }
-
- private:
-  Real sum_;
-};
-
 // One row, between the caller's memory and the tile.
 HWY_INLINE void copy_scaled(const double* from, double scale, std::size_t cells, double* to,
                             FiniteWatch& watch) {
@@ -116,9 +101,9 @@ HWY_INLINE void copy_updated(const Sink& sink, const Source& source, Span span, 
   Row buffer;
   const double* const from = packed(source.values, span, tile, buffer.cell.data());
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
-    const Real given = load(from + i);
-    const Real value = load(row + i);
-    const Mask same = is_zero(value - source.scale * given);
+    const Lanes given = load(from + i);
+    const Lanes value = load(row + i);
+    const LaneMask same = is_zero(value - source.scale * given);
     store(watch.see(select(same, given, sink.scale * value)), to + i);
   }
 }

@@ -15,6 +15,7 @@
 #include "common/engine/catalogue.h"
 #include "common/opacity/mean_table_file.h"
 #include "common/opacity/processes.h"
+#include "common/simd/target.h"
 
 namespace radclosure {
 namespace {

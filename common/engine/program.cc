@@ -12,6 +12,7 @@
 #include "common/geometry/curved_space.h"
 #include "common/light/initialize.h"
 #include "common/opacity/processes.h"
+#include "common/simd/target.h"
 
 namespace radclosure {
 namespace {

@@ -4,65 +4,63 @@
 #define HWY_TARGET_INCLUDE "common/extinction/closed_form.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/extinction/gas_frame-inl.h"
+#include "common/extinction/opacity-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
 
-// G^α = (absorbed − emitted) u^α + lost_flux^α
-HWY_INLINE void set_four_force(const Cells& cells, const ExtinctionRows& k, const Gas& gas,
-                               Real absorbed, const FourVector& lost_flux) {
-  const FourVector force = mul_add(absorbed - cells.scalar(k.emission + 1), gas.u, lost_flux);
-  cells.set(k.terms[1], force.time);
-  cells.set(k.terms[1] + 1, force.space);
+HWY_INLINE Observer<Lanes> checked_gas(const Cells& cells, const ExtinctionRows& k) {
+  const Vector<Lanes> v = cells.vector(k.velocity);
+  cells.flag(!is_below_c(v), kInvalid);
+  return observer_with_velocity(v);
 }
 
-// G^{αβ} = (absorbed − emitted)(4 u^α u^β + η^{αβ})/3 + lost_anisotropy^{αβ}
-HWY_INLINE void set_quadratic_terms(const Cells& cells, const ExtinctionRows& k, const Gas& gas,
-                                    Real absorbed, const FourTensor& lost_anisotropy) {
-  set_quadratic_fields(
-      cells, k.terms[2],
-      add_isotropic(lost_anisotropy, gas, absorbed - cells.scalar(k.emission + 2)));
+template <int kFields>
+HWY_INLINE Comoving<Lanes> seen_by(const Observer<Lanes>& gas, const Cells& cells,
+                                   const ExtinctionRows& k) {
+  return comoving(gas, cells.fields<kFields>(k.system), cells.fluxes<kFields>(k.system));
 }
 
-// How much more slowly scattering takes the quadrupole than the dipole.
-HWY_INLINE Real spared(const Cells& cells, const ExtinctionRows& k) {
-  return k.thomson ? kThomsonQuadrupole * cells.scalar(*k.thomson) : Real(0.0);
+template <int kFields>
+HWY_INLINE void set_terms(const Cells& cells, const ExtinctionRows& k, const Observer<Lanes>& gas,
+                          const Losses<Lanes>& lost) {
+  cells.set_fields(k.terms[0], k.terms[1], k.terms[2], extinction_terms<kFields>(gas, lost));
 }
 
-// Absorption takes from every angular order, and scattering from all but the isotropic one.
-void grey_extinction(Tile& tile, const ExtinctionRows& k) {
+template <int kFields>
+HWY_INLINE Densities<Lanes> emission_of(const Cells& cells, const ExtinctionRows& k) {
+  return {cells.scalar(k.emission), cells.scalar(k.emission + 1),
+          kFields > 5 ? cells.scalar(k.emission + 2) : Lanes(0)};
+}
+
+template <int kFields>
+void grey_extinction_of(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     tile.ahead.fetch();
     const Cells cells(tile, i);
-    const Gas gas = checked_gas(cells, k.velocity);
-    const Real chi_a = cells.scalar(k.chi_a);
-    const Real chi = chi_a + cells.scalar(k.chi_s);
-    const Split energy = energy_seen(cells, k.system.tensors[1], gas);
-    set_four_force(cells, k, gas, chi_a * energy.density, chi * energy.flux);
-    if (k.system.lowest == 0) {
-      cells.set(k.terms[0],
-                chi_a * number_seen(cells, k.system.tensors[0], gas) - cells.scalar(k.emission));
-    }
-    if (k.system.highest < 2) continue;
-    const QuadraticSeen q = quadratic_seen(cells, k.system.tensors[2], gas);
-    FourTensor lost = (chi - spared(cells, k)) * q.anisotropic;
-    if (k.thomson) lost = add_dipole(lost, gas, spared(cells, k) * q.flux);
-    set_quadratic_terms(cells, k, gas, chi_a * q.density, lost);
+    const Observer<Lanes> gas = checked_gas(cells, k);
+    set_terms<kFields>(cells, k, gas,
+                       grey_losses(gas, seen_by<kFields>(gas, cells, k),
+                                   opacity_in(cells, k.opacity), emission_of<kFields>(cells, k)));
   }
 }
 
+void grey_extinction(Tile& tile, const ExtinctionRows& k) {
+  if (k.system.highest == 2) return grey_extinction_of<14>(tile, k);
+  return k.system.lowest == 0 ? grey_extinction_of<5>(tile, k) : grey_extinction_of<4>(tile, k);
+}
+
+// Diffusion's E and F are those of the gas's frame.
 void boosted_four_force(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Gas gas = checked_gas(cells, k.velocity);
-    const Real chi_a = cells.scalar(k.chi_a);
-    const RowIndex energy = k.system.tensors[1].fields;
-    const Vector force = (chi_a + cells.scalar(k.chi_s)) * cells.vector(energy + 1);
-    const Real power = dot(gas.u.space, force);
-    set_four_force(cells, k, gas, chi_a * cells.scalar(energy),
-                   {power, mul_add(power / (gas.gamma + 1.0), gas.u.space, force)});
+    const Observer<Lanes> gas = checked_gas(cells, k);
+    const Fields<Lanes, 4> fields = cells.fields<4>(k.system);
+    Comoving<Lanes> seen = {};
+    seen.energy = {fields.E, boosted(FourVector<Lanes>{0, fields.F}, reversed(gas))};
+    set_terms<4>(cells, k, gas,
+                 grey_losses(gas, seen, opacity_in(cells, k.opacity), emission_of<4>(cells, k)));
   }
 }
 
@@ -70,25 +68,24 @@ void boosted_four_force(Tile& tile, const ExtinctionRows& k) {
 void find_colour(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Gas gas = checked_gas(cells, k.velocity);
-    const Real e = energy_seen(cells, k.system.tensors[1], gas).density;
-    const Real colour =
-        k.colour_ratio * (quadratic_seen(cells, k.system.tensors[2], gas).density / e);
+    const Comoving<Lanes> seen = seen_by<14>(checked_gas(cells, k), cells, k);
+    const Lanes e = seen.energy.density;
+    const Lanes colour = k.colour_ratio * (seen.quadratic.density / e);
     cells.set(k.response->theta, select((e > 0.0) & (colour > 0.0), colour, cells.scalar(k.kt)));
   }
 }
 
 // The response of each cell, in the kernel's units.
 struct Absorption {
-  Vector scalars;  // the absorbed N, E and Q
-  Real f_from_f, f_from_q, q_from_f, q_from_q, quadrupole;
+  Vector<Lanes> scalars;  // the absorbed N, E and Q
+  Lanes f_from_f, f_from_q, q_from_f, q_from_q, quadrupole;
 };
 
 HWY_INLINE Absorption fitted_absorption(const Cells& cells, const ResponseRows& rows,
-                                        const Vector& scalars) {
-  const Real theta = cells.scalar(rows.theta);
-  const Real inverse = 1.0 / theta;
-  const Vector energies = {scalars.x * theta, scalars.y, scalars.z * inverse};
+                                        const Vector<Lanes>& scalars) {
+  const Lanes theta = cells.scalar(rows.theta);
+  const Lanes inverse = 1.0 / theta;
+  const Vector<Lanes> energies = {scalars.x * theta, scalars.y, scalars.z * inverse};
   return {.scalars = {dot(cells.vector(rows.entry(0, 0, 0)), energies) * inverse,
                       dot(cells.vector(rows.entry(0, 1, 0)), energies),
                       dot(cells.vector(rows.entry(0, 2, 0)), energies) * theta},
@@ -101,12 +98,12 @@ HWY_INLINE Absorption fitted_absorption(const Cells& cells, const ResponseRows& 
 
 // Where the fit would absorb less than nothing, each power of ε is absorbed at its mean opacity.
 HWY_INLINE Absorption limited_absorption(const Cells& cells, const ResponseRows& rows,
-                                         const Vector& scalars) {
+                                         const Vector<Lanes>& scalars) {
   const Absorption fit = fitted_absorption(cells, rows, scalars);
-  const Mask chosen = (fit.scalars.x < 0.0) | (fit.scalars.y < 0.0) | (fit.scalars.z < 0.0);
+  const LaneMask chosen = (fit.scalars.x < 0.0) | (fit.scalars.y < 0.0) | (fit.scalars.z < 0.0);
   if (!rows.at_radiation || !any(chosen)) return fit;
   cells.flag(chosen, kLimited);
-  const Vector mean = cells.vector(rows.mean(0));
+  const Vector<Lanes> mean = cells.vector(rows.mean(0));
   return {.scalars = select(chosen, {mean.x * scalars.x, mean.y * scalars.y, mean.z * scalars.z},
                             fit.scalars),
           .f_from_f = select(chosen, mean.y, fit.f_from_f),
@@ -119,22 +116,23 @@ HWY_INLINE Absorption limited_absorption(const Cells& cells, const ResponseRows&
 void spectral_extinction(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Gas gas = checked_gas(cells, k.velocity);
-    const Real chi_s = cells.scalar(k.chi_s);
-    const Real number = number_seen(cells, k.system.tensors[0], gas);
-    const Split energy = energy_seen(cells, k.system.tensors[1], gas);
-    const QuadraticSeen q = quadratic_seen(cells, k.system.tensors[2], gas);
-    const Absorption a =
-        limited_absorption(cells, *k.response, {number, energy.density, q.density});
+    const Observer<Lanes> gas = checked_gas(cells, k);
+    const Comoving<Lanes> seen = seen_by<14>(gas, cells, k);
+    const Absorption a = limited_absorption(
+        cells, *k.response, {seen.number, seen.energy.density, seen.quadratic.density});
 
-    cells.set(k.terms[0], a.scalars.x - cells.scalar(k.emission));
-    set_four_force(cells, k, gas, a.scalars.y,
-                   mul_add(a.f_from_f + chi_s, energy.flux, a.f_from_q * q.flux));
-    // All of Q's anisotropy goes at the quadrupole's rate; the dipole then gets the difference.
-    const Real quadrupole = a.quadrupole - spared(cells, k);
-    const FourVector dipole = mul_add(a.q_from_q - quadrupole, q.flux, a.q_from_f * energy.flux);
-    set_quadratic_terms(cells, k, gas, a.scalars.z,
-                        add_dipole((quadrupole + chi_s) * q.anisotropic, gas, dipole));
+    // As if it were grey at the quadrupole's rate. The scalars and dipoles then get their own.
+    Opacity<Lanes> grey = opacity_in(cells, k.opacity);
+    grey.absorption = a.quadrupole;
+    const Densities<Lanes> emitted = emission_of<14>(cells, k);
+    const FourVector<Lanes> dipole =
+        mul_add(a.q_from_q - a.quadrupole, seen.quadratic.flux, a.q_from_f * seen.energy.flux);
+    set_terms<14>(cells, k, gas,
+                  {{a.scalars.x - emitted.number, a.scalars.y - emitted.energy,
+                    a.scalars.z - emitted.quadratic},
+                   mul_add(a.f_from_f + scattering_rate(grey, 1), seen.energy.flux,
+                           a.f_from_q * seen.quadratic.flux),
+                   add_dipole(grey_losses(gas, seen, grey, emitted).anisotropy, gas, dipole)});
   }
 }
 

@@ -18,14 +18,14 @@ namespace {
 void emit(Tile& tile, const EmissionKernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Real kt = cells.scalar(k.kt);
-    Real power = cells.scalar(k.strength) * kt * kt;
+    const Lanes kt = cells.scalar(k.kt);
+    Lanes thermal = cells.scalar(k.strength) * kt * kt;
     for (int l = 0; l <= k.highest; ++l) {
-      power = power * kt;
-      const Real weight =
-          k.integrals ? k.weights[l] * cells.scalar(*k.integrals + l) : Real(k.weights[l]);
+      thermal = thermal * kt;
+      const Lanes weight =
+          k.integrals ? k.weights[l] * cells.scalar(*k.integrals + l) : Lanes(k.weights[l]);
       cells.set(k.emission + l,
-                mul_add(weight, power, k.is_first ? Real(0.0) : cells.scalar(k.emission + l)));
+                mul_add(weight, thermal, k.is_first ? Lanes(0.0) : cells.scalar(k.emission + l)));
     }
   }
 }

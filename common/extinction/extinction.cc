@@ -22,9 +22,7 @@ void add_gas(Recipe& recipe, ExtinctionRows& rows) {
 }
 
 void use_medium(Recipe& recipe, Statistics statistics, const Medium& medium, ExtinctionRows& rows) {
-  rows.chi_a = medium.chi_a;
-  rows.chi_s = medium.chi_s;
-  rows.thomson = medium.thomson;
+  rows.opacity = static_cast<const OpacityRows&>(medium);
   rows.emission = add_emission(recipe, statistics, medium, rows.kt, rows.system.highest);
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "common/core/system.h"
+#include "common/opacity/medium.h"
 
 namespace radclosure {
 
@@ -32,14 +33,10 @@ struct ExtinctionRows {
   System system;
   std::array<RowIndex, kHighestOrder + 1> terms;  ///< by l
   RowIndex velocity, kt;
-  RowIndex chi_a, chi_s;  ///< the grey parts
-  /// The part of chi_s that is Thomson scattering, which leaves a tenth of the quadrupole.
-  std::optional<RowIndex> thomson;
+  OpacityRows opacity;
   RowIndex emission;  ///< one row for each l from 0
   std::optional<ResponseRows> response;
   double colour_ratio;  ///< θ m[L−1;]/m[L;] of a black body
 };
-
-inline constexpr double kThomsonQuadrupole = 0.1;
 
 }  // namespace radclosure

@@ -41,7 +41,7 @@ struct GeneralExtinction {
     Multipoles lost;
     for (int l = 0; l <= system.highest; ++l) {
       light[l] = grad::read_rows(tile, cell, seen + system.first_field(l), System::fields_in(l));
-      lost[l] = tile.at(rows.chi_a, cell) * light[l];
+      lost[l] = tile.at(rows.opacity.chi_a, cell) * light[l];
     }
     if (rows.response) lost = absorb_fit(tile, cell, light);
 
@@ -49,8 +49,7 @@ struct GeneralExtinction {
         grad::into_frame(-grad::four_velocity(grad::read_rows(tile, cell, rows.velocity, 3)));
     for (int l = 0; l <= system.highest; ++l) {
       lost[l][0] -= tile.at(rows.emission + l, cell);
-      add_scattered(tile.at(rows.chi_s, cell), rows.thomson ? tile.at(*rows.thomson, cell) : 0,
-                    light[l], lost[l]);
+      add_scattered(opacity_at(tile, cell, rows.opacity), light[l], lost[l]);
       grad::write_rows(tile, cell, rows.terms[l],
                        grad::moments_of(grad::transformed(grad::from_multipoles(lost[l]), to_lab)));
     }

@@ -34,11 +34,12 @@ bool has_negative_scalar(const Multipoles& absorbed, int order) {
                      [](const grad::Components& moments) { return moments[0] < 0; });
 }
 
-void add_scattered(double chi_s, double thomson, const grad::Components& light,
+void add_scattered(const cell::Opacity<double>& opacity, const grad::Components& light,
                    grad::Components& lost) {
-  const Eigen::Index anisotropic = light.size() - 1;
-  lost.tail(anisotropic) += chi_s * light.tail(anisotropic);
-  if (light.size() > 4) lost.segment<5>(4) -= kThomsonQuadrupole * thomson * light.segment<5>(4);
+  for (int k = 1; k * k < light.size(); ++k) {
+    const Eigen::Index first = Eigen::Index{k} * k;
+    lost.segment(first, 2 * k + 1) += scattering_rate(opacity, k) * light.segment(first, 2 * k + 1);
+  }
 }
 
 }  // namespace radclosure

@@ -19,7 +19,7 @@ Multipoles absorbed_by_fit(const Tile& tile, std::size_t cell, const ResponseRow
 bool has_negative_scalar(const Multipoles& absorbed, int order);
 
 /// Adds what scattering takes from the multipoles of one power of ε.
-void add_scattered(double chi_s, double thomson, const grad::Components& light,
+void add_scattered(const cell::Opacity<double>& opacity, const grad::Components& light,
                    grad::Components& lost);
 
 }  // namespace radclosure

@@ -16,15 +16,15 @@ namespace {
 void respond_to_power_law(Tile& tile, const PowerLawKernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Real kt = cells.scalar(k.kt);
-    Real chi = cells.scalar(k.strength);
+    const Lanes kt = cells.scalar(k.kt);
+    Lanes chi = cells.scalar(k.strength);
     if (k.is_first) cells.flag(is_zero(kt), kInvalid);
     if (k.psi != 0 && k.response.at_radiation) {
-      chi = select(chi > 0.0, chi * pow(cells.scalar(k.response.theta) / kt, k.psi), 0.0);
+      chi = select(chi > 0.0, chi * power(cells.scalar(k.response.theta) / kt, k.psi), 0.0);
     }
     RowIndex row = k.response.first;
     for (const double entry : k.entries) {
-      cells.set(row, mul_add(chi, entry, k.is_first ? Real(0.0) : cells.scalar(row)));
+      cells.set(row, mul_add(chi, entry, k.is_first ? Lanes(0.0) : cells.scalar(row)));
       ++row;
     }
   }

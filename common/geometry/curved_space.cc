@@ -64,7 +64,7 @@ std::vector<RowStep> map_all(const Slots& slots, const std::vector<AxisStep>& ma
 }
 
 // J = (fluxes from the frame) Ĵ (fields to the frame), with one row for each element.
-std::vector<RowStep> map_jacobian(const Slots& outputs, const Triad& triad) {
+std::vector<RowStep> map_jacobian(const Slots& outputs, const TriadRows& triad) {
   const Slots fields = in_group(outputs, group::kState);
   const Slots fluxes = in_group(outputs, group::kFlux);
   const RowIndex first = in_group(outputs, group::kJacobian).front().row;
@@ -121,7 +121,7 @@ struct Untouched {
   RowIndex given, mapped, verdict;
 };
 
-void add_metric(Recipe& recipe, Triad& triad) {
+void add_metric(Recipe& recipe, TriadRows& triad) {
   Slots wanted;
   std::ranges::copy_if(recipe.outputs(), std::back_inserter(wanted), [&](const Recipe::Slot& slot) {
     return !slot.column->indices.empty() && recipe.wants(slot.group);
@@ -164,9 +164,9 @@ const Columns& metric_columns() {
 }
 
 void in_curved_space(Recipe& recipe, const std::function<void()>& write_recipe) {
-  std::optional<Triad> triad;
+  std::optional<TriadRows> triad;
   if (recipe.is_given(metric_columns().front().optional_set)) {
-    triad = Triad{.rows = recipe.add_scratch(Triad::kRows)};
+    triad = TriadRows{.rows = recipe.add_scratch(TriadRows::kRows)};
     recipe.set_normals(triad->normals());
   }
   write_recipe();

@@ -17,7 +17,7 @@ void take_steps(Tile& tile, const std::vector<RowStep>& steps) {
   for (const auto& [target, source, factor] : steps) {
     for (std::size_t i = 0; i < tile.cells; i += kLanes) {
       const Cells cells(tile, i);
-      const Real base = target == source ? Real(0.0) : cells.scalar(target);
+      const Lanes base = target == source ? Lanes(0.0) : cells.scalar(target);
       cells.set(target, mul_add(cells.scalar(factor), cells.scalar(source), base));
     }
   }

@@ -7,10 +7,8 @@
 
 namespace radclosure {
 
-/// The orthonormal frame of a spatial metric g = EᵀE, with E lower triangular:
-///   x̂ = d_x x,   ŷ = d_y (y + s_yx x),   ẑ = d_z (z + s_zx x + s_zy y)
-/// Since z enters only ẑ, no component with two z indices is ever needed.
-struct Triad {
+/// Where a tile keeps a cell::Triad, and the steps that map a tensor of any rank with it.
+struct TriadRows {
   static constexpr std::size_t kRows = 24;
 
   RowIndex rows = 0;
@@ -36,12 +34,12 @@ struct Triad {
 };
 
 /// Fills the triad's rows. A metric that is not positive definite is invalid.
-Stage triad_stage(const Triad& triad, simd::Target target);
+Stage triad_stage(const TriadRows& triad, simd::Target target);
 
 struct SpeedRows {
   RowIndex speeds;  ///< the least and the greatest, for x, y and z
   RowIndex lapse_and_shift;
-  std::optional<Triad> triad;
+  std::optional<TriadRows> triad;
 };
 
 /// dxⁱ/dt = α √gⁱⁱ λ − βⁱ, for the speeds λ that the normal observer measures.

@@ -4,12 +4,8 @@
 
 namespace radclosure {
 
-/// The rule for the energy scale θ.
-enum class Scale { kBlend, kGrey, kSpectral, kNumber };
-
-constexpr bool is_grads_ansatz(Scale scale) {
-  return scale == Scale::kSpectral || scale == Scale::kNumber;
-}
+using models::is_grads_ansatz;
+using models::Scale;
 
 inline constexpr int kLabFrame = 0;
 

@@ -26,7 +26,7 @@ const Columns& spectrum_scale_columns() {
 void add_columns(const ProcessSite& site) {
   site.recipe.require_one_of({"chi_a", "chi_s"});
   site.add_power_law(site.inputs[0], site.options.number("psi"));
-  site.add_to(site.medium.chi_s, site.inputs[0] + 1);
+  site.add_scattering(site.inputs[0] + 1, {.scattering = 1});
 }
 
 // Logarithms are added, since each of the powers may overflow when their product does not.

@@ -4,9 +4,9 @@
 #include <cctype>
 #include <cmath>
 
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
-#include "common/text/number_text.h"
 #include "common/text/text_table.h"
 #include "common/text/unit_text.h"
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/core/tile.h"
+#include "radclosure/cell.h"
 
 namespace radclosure {
 
@@ -19,13 +20,23 @@ struct Absorber {
   std::optional<double> energy_unit = std::nullopt;  ///< kT if absent
 };
 
-/// The sum of a request's opacity processes.
-struct Medium {
-  RowIndex chi_a, chi_s;  ///< the grey parts; under mean opacities chi_s may be negative
-  std::optional<RowIndex> thomson = std::nullopt;  ///< its share of chi_s
+/// The rows of a cell::Opacity: the grey parts of all processes.
+struct OpacityRows {
+  RowIndex chi_a, chi_s;
+  std::optional<RowIndex> quadrupole = std::nullopt;  ///< if some scattering is not isotropic
+};
+
+/// The sum of a request's source processes.
+struct Medium : OpacityRows {
   std::vector<Absorber> absorbers = {};
   std::vector<double> kinks = {};  ///< each kT at which a table has a row, in rising order
 };
+
+inline cell::Opacity<double> opacity_at(const Tile& tile, std::size_t cell,
+                                        const OpacityRows& rows) {
+  return {tile.at(rows.chi_a, cell), tile.at(rows.chi_s, cell),
+          rows.quadrupole ? tile.at(*rows.quadrupole, cell) : 0};
+}
 
 /// The first of the kinks between `from` and `to`, or else `to`.
 double first_kink(std::span<const double> kinks, double from, double to);

@@ -79,9 +79,7 @@ void add_thomson(const ProcessSite& site) {
   constexpr double kCrossSection = 8 * pi / 3 * squared(kChargeSquared / kElectronEnergy);
   const RowIndex chi =
       add_plasma_row(site, [](const Plasma& gas) { return kCrossSection * gas.electrons(); });
-  site.add_to(site.medium.chi_s, chi);
-  if (site.medium.thomson) site.add_to(chi, *site.medium.thomson);
-  site.medium.thomson = chi;
+  site.add_scattering(chi, cell::thomson(1.0));
 }
 
 // χ = (4e⁶/(3mhc)) √(2π/(3m kT)) g n_e Σ Z² n_i (1 − e^−x)/ν³, with x = hν/kT (their 5.18a).

@@ -27,6 +27,15 @@ void ProcessSite::add_to(RowIndex sum, RowIndex row) const {
   });
 }
 
+void ProcessSite::add_scattering(RowIndex row, const cell::Opacity<double>& unit) const {
+  add_to(medium.chi_s, row);
+  if (unit.quadrupole == 0) return;
+  medium.quadrupole = add_row([row, share = unit.quadrupole, before = medium.quadrupole](
+                                  const Tile& tile, std::size_t cell) {
+    return share * tile.at(row, cell) + (before ? tile.at(*before, cell) : 0);
+  });
+}
+
 void ProcessSite::add_power_law(RowIndex strength, double psi) const {
   if (psi == 0) {
     add_to(medium.chi_a, strength);

@@ -35,6 +35,9 @@ struct ProcessSite {
   /// Adds `row` to one of the medium's sums.
   void add_to(RowIndex sum, RowIndex row) const;
 
+  /// Adds grey scattering at `row`, with the phase function of `unit`, whose own scattering is 1.
+  void add_scattering(RowIndex row, const cell::Opacity<double>& unit) const;
+
   // These refuse what the closure or the statistics cannot serve.
   int order_of_spectrum() const;
   void add_power_law(RowIndex strength, double psi) const;

@@ -98,7 +98,7 @@ std::vector<ProcessInfo> describe_processes() {
 
 Medium add_medium(const Options& options, Recipe& recipe, std::string_view needed_by,
                   std::optional<int> order) {
-  Medium medium = {recipe.add_scratch(1), recipe.add_scratch(1)};
+  Medium medium = {{recipe.add_scratch(1), recipe.add_scratch(1)}};
   recipe.add_stage([absorption = medium.chi_a, scattering = medium.chi_s](Tile& tile) {
     tile.rows[absorption] = tile.rows[scattering] = {};
   });

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
-#include "common/text/number_text.h"
 
 namespace radclosure {
 namespace {

@@ -10,8 +10,9 @@
 #include <bit>
 #include <cstdint>
 
-#include "common/core/tile.h"
-#include "common/simd/tensor-inl.h"
+#include "common/core/system.h"
+#include "common/simd/formulas-inl.h"
+#include "common/simd/target.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
@@ -22,49 +23,90 @@ static_assert(kTileCells % kWidestVector == 0 && kWidestVector % kLanes == 0);
 class Cells {
  public:
   HWY_INLINE Cells(Tile& tile, std::size_t first)
-      : rows_(tile.rows), status_(tile.status.data()), first_(first) {}
+      : rows_(tile.rows), status_(tile.status.data() + first), first_(first) {}
 
-  HWY_INLINE Real scalar(RowIndex row) const { return load(place(row)); }
-  HWY_INLINE Vector vector(RowIndex row) const {
+  HWY_INLINE Lanes scalar(RowIndex row) const { return load(place(row)); }
+  HWY_INLINE Vector<Lanes> vector(RowIndex row) const {
     return {scalar(row), scalar(row + 1), scalar(row + 2)};
   }
-  /// Reads five components; the trace gives zz.
-  HWY_INLINE Symmetric symmetric(RowIndex row, Real trace) const {
-    const Real xx = scalar(row);
-    const Real yy = scalar(row + 3);
-    return {xx, scalar(row + 1), scalar(row + 2), yy, scalar(row + 4), trace - xx - yy};
-  }
-  HWY_INLINE Symmetric symmetric(RowIndex row) const {
+  HWY_INLINE Symmetric<Lanes> symmetric(RowIndex row) const {
     return {scalar(row),     scalar(row + 1), scalar(row + 2),
             scalar(row + 3), scalar(row + 4), scalar(row + 5)};
   }
 
-  HWY_INLINE void set(RowIndex row, Real value) const { store(value, place(row)); }
-  HWY_INLINE void set(RowIndex row, const Vector& value) const {
-    set(row, value.x);
-    set(row + 1, value.y);
-    set(row + 2, value.z);
+  /// From the first rows of N, E and Q.
+  template <int kFields>
+  HWY_INLINE Fields<Lanes, kFields> fields(RowIndex n, RowIndex e, RowIndex q) const {
+    Fields<Lanes, kFields> m;
+    m.E = scalar(e);
+    m.F = vector(e + 1);
+    if constexpr (kFields > 4) m.N = scalar(n);
+    if constexpr (kFields > 5) {
+      m.Q = scalar(q);
+      m.Qi = vector(q + 1);
+      m.Qij = with_trace(Symmetric<Lanes>{scalar(q + 4), scalar(q + 5), scalar(q + 6),
+                                          scalar(q + 7), scalar(q + 8), 0},
+                         m.Q);
+    }
+    return m;
   }
-  HWY_INLINE void set_without_zz(RowIndex row, const Symmetric& value) const {
-    set(row, Vector{value.xx, value.xy, value.xz});
-    set(row + 3, value.yy);
-    set(row + 4, value.yz);
+  template <int kFields>
+  HWY_INLINE Fields<Lanes, kFields> fields(const System& s) const {
+    return fields<kFields>(s.tensors[0].fields, s.tensors[1].fields, s.tensors[2].fields);
   }
-  HWY_INLINE void set(RowIndex row, const Symmetric& value) const {
-    set_without_zz(row, value);
-    set(row + 5, value.zz);
+  template <int kFields>
+  HWY_INLINE Fluxes<Lanes, kFields> fluxes(const System& s) const {
+    Fluxes<Lanes, kFields> m;
+    m.P = symmetric(s.tensors[1].fluxes);
+    if constexpr (kFields > 4) m.Ni = vector(s.tensors[0].fluxes);
+    if constexpr (kFields > 5) {
+      const RowIndex q = s.tensors[2].fluxes;
+      m.Qijk = {scalar(q),     scalar(q + 1), scalar(q + 2), scalar(q + 3), scalar(q + 4),
+                scalar(q + 5), scalar(q + 6), scalar(q + 7), scalar(q + 8), scalar(q + 9)};
+    }
+    return m;
+  }
+
+  HWY_INLINE void set(RowIndex row, Lanes value) const { store(value, place(row)); }
+  HWY_INLINE void set(RowIndex row, const Vector<Lanes>& a) const {
+    set(row, a.x);
+    set(row + 1, a.y);
+    set(row + 2, a.z);
+  }
+  HWY_INLINE void set(RowIndex row, const Symmetric<Lanes>& a) const {
+    set(row, component(a, 0));
+    set(row + 3, Vector<Lanes>{a.yy, a.yz, a.zz});
+  }
+  template <int kFields>
+  HWY_INLINE void set_fields(RowIndex n, RowIndex e, RowIndex q,
+                             const Fields<Lanes, kFields>& m) const {
+    set(e, m.E);
+    set(e + 1, m.F);
+    if constexpr (kFields > 4) set(n, m.N);
+    if constexpr (kFields > 5) {
+      set(q, m.Q);
+      set(q + 1, m.Qi);
+      set(q + 4, component(m.Qij, 0));
+      set(q + 7, m.Qij.yy);
+      set(q + 8, m.Qij.yz);
+    }
+  }
+  template <int kFields>
+  HWY_INLINE void set_fields(const System& s, const Fields<Lanes, kFields>& m) const {
+    set_fields(s.tensors[0].fields, s.tensors[1].fields, s.tensors[2].fields, m);
   }
 
   /// The chosen cells as bits, by their place in the tile.
-  HWY_INLINE std::uint64_t bits(Mask chosen) const {
+  HWY_INLINE std::uint64_t bits(LaneMask chosen) const {
     static_assert(kTileCells <= 64);
     return lane_bits(chosen) << first_;
   }
 
-  HWY_INLINE void flag(Mask chosen, Status status) const {
-    for (std::uint64_t left = bits(chosen); left != 0; left &= left - 1) {
+  HWY_INLINE LaneFlags flags() const { return load_flags(status_); }
+  HWY_INLINE void flag(LaneFlags flags) const { add_flags(flags, status_); }
+  HWY_INLINE void flag(LaneMask chosen, Status status) const {
+    for (std::uint64_t left = lane_bits(chosen); left != 0; left &= left - 1)
       status_[std::countr_zero(left)] |= status;
-    }
   }
 
  private:
@@ -73,6 +115,21 @@ class Cells {
   Row* rows_;
   Status* status_;
   std::size_t first_;
+};
+
+/// Notices a NaN or an infinity among many values, since their sum keeps it. A sum that only
+/// overflows costs a closer look.
+class FiniteWatch {
+ public:
+  HWY_INLINE FiniteWatch() : sum_(0) {}
+  HWY_INLINE Lanes see(Lanes x) {
+    sum_ = sum_ + x;
+    return x;
+  }
+  HWY_INLINE bool all_finite() const { return !any(!is_finite(sum_)); }
+
+ private:
+  Lanes sum_;
 };
 
 }  // namespace radclosure::HWY_NAMESPACE

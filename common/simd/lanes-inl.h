@@ -1,4 +1,4 @@
-// Highway vectors of doubles that mix with scalars, so that a kernel reads like its formula.
+// Highway vectors of doubles, as a number type for the formulas.
 //
 // The compiler may not fuse a*b + c by itself; only mul_add does. A cell then sees the same
 // roundings whichever branches its neighbours in the vector cause.
@@ -17,12 +17,12 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "radclosure/status.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-
-inline constexpr bool kTangent = false;
 
 using Tag = hn::ScalableTag<double>;
 inline constexpr std::size_t kVectorLanes = hn::MaxLanes(Tag());
@@ -32,71 +32,77 @@ inline constexpr bool kPaired = kVectorLanes > 1;
 inline constexpr std::size_t kLanes = kPaired ? 2 * kVectorLanes : 1;
 
 // The members are mutable because GCC 12 keeps a const struct in memory, and not in registers.
-struct Mask {
-  Mask() = default;  // an implicit one would lack the target's attributes, which NEON's needs
-  HWY_INLINE Mask(hn::Mask<Tag> first, hn::Mask<Tag> second) : low(first), high(second) {}
+struct LaneMask {
+  LaneMask() = default;  // an implicit one would lack the target's attributes, which NEON's needs
+  HWY_INLINE LaneMask(hn::Mask<Tag> first, hn::Mask<Tag> second) : low(first), high(second) {}
 
   mutable hn::Mask<Tag> low, high;
 };
 
-struct Real {
-  Real() = default;
-  HWY_INLINE Real(double value) : low(hn::Set(Tag(), value)), high(low) {}
-  HWY_INLINE Real(hn::Vec<Tag> first, hn::Vec<Tag> second)
+struct Lanes {
+  Lanes() = default;
+  HWY_INLINE Lanes(double value) : low(hn::Set(Tag(), value)), high(low) {}
+  HWY_INLINE Lanes(hn::Vec<Tag> first, hn::Vec<Tag> second)
       : low(first), high(kPaired ? second : first) {}
 
   mutable hn::Vec<Tag> low, high;
 };
 
 /// These two take any alignment.
-HWY_INLINE Real load(const double* from) {
+HWY_INLINE Lanes load(const double* from) {
   return {hn::LoadU(Tag(), from), hn::LoadU(Tag(), from + kLanes - kVectorLanes)};
 }
-HWY_INLINE void store(Real a, double* to) {
+HWY_INLINE void store(Lanes a, double* to) {
   hn::StoreU(a.low, Tag(), to);
   if constexpr (kPaired) hn::StoreU(a.high, Tag(), to + kVectorLanes);
 }
 
 /// The same value, which a derivative treats as a constant.
-HWY_INLINE Real held(Real a) { return a; }
+HWY_INLINE Lanes held(Lanes a) { return a; }
 
-HWY_INLINE Real operator+(Real a, Real b) { return {a.low + b.low, a.high + b.high}; }
-HWY_INLINE Real operator-(Real a, Real b) { return {a.low - b.low, a.high - b.high}; }
-HWY_INLINE Real operator*(Real a, Real b) { return {a.low * b.low, a.high * b.high}; }
-HWY_INLINE Real operator/(Real a, Real b) { return {a.low / b.low, a.high / b.high}; }
-HWY_INLINE Real operator-(Real a) { return {hn::Neg(a.low), hn::Neg(a.high)}; }
-HWY_INLINE Real abs(Real a) { return {hn::Abs(a.low), hn::Abs(a.high)}; }
-HWY_INLINE Real sqrt(Real a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
-HWY_INLINE Real log(Real a) { return {hn::Log(Tag(), a.low), hn::Log(Tag(), a.high)}; }
+HWY_INLINE Lanes operator+(Lanes a, Lanes b) { return {a.low + b.low, a.high + b.high}; }
+HWY_INLINE Lanes operator-(Lanes a, Lanes b) { return {a.low - b.low, a.high - b.high}; }
+HWY_INLINE Lanes operator*(Lanes a, Lanes b) { return {a.low * b.low, a.high * b.high}; }
+HWY_INLINE Lanes operator/(Lanes a, Lanes b) { return {a.low / b.low, a.high / b.high}; }
+HWY_INLINE Lanes operator-(Lanes a) { return {hn::Neg(a.low), hn::Neg(a.high)}; }
+HWY_INLINE Lanes abs(Lanes a) { return {hn::Abs(a.low), hn::Abs(a.high)}; }
+HWY_INLINE Lanes sqrt(Lanes a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
+HWY_INLINE Lanes log(Lanes a) { return {hn::Log(Tag(), a.low), hn::Log(Tag(), a.high)}; }
 /// For arguments up to 706.
-HWY_INLINE Real exp(Real a) { return {hn::Exp(Tag(), a.low), hn::Exp(Tag(), a.high)}; }
+HWY_INLINE Lanes exp(Lanes a) { return {hn::Exp(Tag(), a.low), hn::Exp(Tag(), a.high)}; }
 
 /// a b + c
-HWY_INLINE Real mul_add(Real a, Real b, Real c) {
+HWY_INLINE Lanes mul_add(Lanes a, Lanes b, Lanes c) {
   return {hn::MulAdd(a.low, b.low, c.low), hn::MulAdd(a.high, b.high, c.high)};
 }
 /// c − a b
-HWY_INLINE Real neg_mul_add(Real a, Real b, Real c) {
+HWY_INLINE Lanes neg_mul_add(Lanes a, Lanes b, Lanes c) {
   return {hn::NegMulAdd(a.low, b.low, c.low), hn::NegMulAdd(a.high, b.high, c.high)};
 }
 
 // Every comparison with NaN is false.
-HWY_INLINE Mask operator<(Real a, Real b) { return {a.low < b.low, a.high < b.high}; }
-HWY_INLINE Mask operator<=(Real a, Real b) { return {a.low <= b.low, a.high <= b.high}; }
-HWY_INLINE Mask is_zero(Real a) { return {a.low == hn::Zero(Tag()), a.high == hn::Zero(Tag())}; }
+HWY_INLINE LaneMask operator<(Lanes a, Lanes b) { return {a.low < b.low, a.high < b.high}; }
+HWY_INLINE LaneMask operator<=(Lanes a, Lanes b) { return {a.low <= b.low, a.high <= b.high}; }
+HWY_INLINE LaneMask operator>(Lanes a, Lanes b) { return b < a; }
+HWY_INLINE LaneMask operator>=(Lanes a, Lanes b) { return b <= a; }
+HWY_INLINE LaneMask is_zero(Lanes a) {
+  return {a.low == hn::Zero(Tag()), a.high == hn::Zero(Tag())};
+}
 
-HWY_INLINE Mask operator&(Mask a, Mask b) {
+HWY_INLINE LaneMask operator&(LaneMask a, LaneMask b) {
   return {hn::And(a.low, b.low), hn::And(a.high, b.high)};
 }
-HWY_INLINE Mask operator|(Mask a, Mask b) { return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)}; }
-HWY_INLINE Mask operator!(Mask a) { return {hn::Not(a.low), hn::Not(a.high)}; }
-HWY_INLINE Mask no_lanes() { return {hn::FirstN(Tag(), 0), hn::FirstN(Tag(), 0)}; }
-HWY_INLINE bool any(Mask a) {
+HWY_INLINE LaneMask operator|(LaneMask a, LaneMask b) {
+  return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)};
+}
+HWY_INLINE LaneMask operator!(LaneMask a) { return {hn::Not(a.low), hn::Not(a.high)}; }
+HWY_INLINE bool any(LaneMask a) {
   return !hn::AllFalse(Tag(), kPaired ? hn::Or(a.low, a.high) : a.low);
 }
+HWY_INLINE bool may_be_any(LaneMask a) { return any(a); }
 
 /// Bit i is lane i.
-HWY_INLINE std::uint64_t lane_bits(Mask a) {
+HWY_INLINE std::uint64_t lane_bits(LaneMask a) {
   std::array<std::uint8_t, 8> low = {};
   std::array<std::uint8_t, 8> high = {};
   hn::StoreMaskBits(Tag(), a.low, low.data());
@@ -104,8 +110,71 @@ HWY_INLINE std::uint64_t lane_bits(Mask a) {
   return low[0] | (std::uint64_t{high[0]} << kVectorLanes);
 }
 
-HWY_INLINE Real select(Mask m, Real yes, Real no) {
+HWY_INLINE Lanes select(LaneMask m, Lanes yes, Lanes no) {
   return {hn::IfThenElse(m.low, yes.low, no.low), hn::IfThenElse(m.high, yes.high, no.high)};
+}
+HWY_INLINE LaneMask select_mask(LaneMask m, LaneMask yes, LaneMask no) {
+  return (m & yes) | ((!m) & no);
+}
+
+/// These two give b if either is NaN, as x86's instructions do.
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+HWY_INLINE Lanes max(Lanes a, Lanes b) { return {hn::Max(a.low, b.low), hn::Max(a.high, b.high)}; }
+HWY_INLINE Lanes min(Lanes a, Lanes b) { return {hn::Min(a.low, b.low), hn::Min(a.high, b.high)}; }
+#else
+HWY_INLINE Lanes max(Lanes a, Lanes b) { return select(a > b, a, b); }
+HWY_INLINE Lanes min(Lanes a, Lanes b) { return select(a < b, a, b); }
+#endif
+
+using FlagTag = hn::RebindToUnsigned<Tag>;
+
+/// A Status for each lane.
+struct LaneFlags {
+  LaneFlags() = default;
+  HWY_INLINE LaneFlags(hn::Vec<FlagTag> first, hn::Vec<FlagTag> second)
+      : low(first), high(second) {}
+
+  mutable hn::Vec<FlagTag> low, high;
+};
+
+HWY_INLINE LaneFlags operator|(LaneFlags a, LaneFlags b) {
+  return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)};
+}
+HWY_INLINE LaneFlags select_status(LaneMask m, LaneFlags yes, LaneFlags no) {
+  return {hn::IfThenElse(hn::RebindMask(FlagTag(), m.low), yes.low, no.low),
+          hn::IfThenElse(hn::RebindMask(FlagTag(), m.high), yes.high, no.high)};
+}
+HWY_INLINE LaneFlags flag(LaneMask m, Status bits) {
+  const auto set = hn::Set(FlagTag(), bits);
+  return {hn::IfThenElseZero(hn::RebindMask(FlagTag(), m.low), set),
+          hn::IfThenElseZero(hn::RebindMask(FlagTag(), m.high), set)};
+}
+HWY_INLINE LaneMask has(LaneFlags status, Status bits) {
+  const auto set = hn::Set(FlagTag(), bits);
+  const auto none = hn::Zero(FlagTag());
+  return !LaneMask(hn::RebindMask(Tag(), hn::And(status.low, set) == none),
+                   hn::RebindMask(Tag(), hn::And(status.high, set) == none));
+}
+HWY_INLINE bool any(LaneFlags a) {
+  return !hn::AllTrue(FlagTag(), (kPaired ? hn::Or(a.low, a.high) : a.low) == hn::Zero(FlagTag()));
+}
+
+HWY_INLINE LaneFlags load_flags(const Status* from) {
+  Status all = kOk;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) all |= from[lane];
+  if (HWY_LIKELY(all == kOk)) return {};
+  std::array<std::uint64_t, kLanes> wide;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) wide[lane] = from[lane];
+  return {hn::LoadU(FlagTag(), wide.data()),
+          hn::LoadU(FlagTag(), wide.data() + kLanes - kVectorLanes)};
+}
+/// Adds to the bits that are there.
+HWY_INLINE void add_flags(LaneFlags a, Status* to) {
+  if (HWY_LIKELY(!any(a))) return;
+  std::array<std::uint64_t, kLanes> wide;
+  hn::StoreU(a.low, FlagTag(), wide.data());
+  if constexpr (kPaired) hn::StoreU(a.high, FlagTag(), wide.data() + kVectorLanes);
+  for (std::size_t lane = 0; lane < kLanes; ++lane) to[lane] |= static_cast<Status>(wide[lane]);
 }
 
 }  // namespace radclosure::HWY_NAMESPACE

@@ -8,32 +8,28 @@
 
 namespace radclosure {
 
-/// Where a kernel writes cheap bounds on the wave speeds.
-struct BoundRows {
-  RowIndex bounds;
-  std::optional<RowIndex> normals;
+/// Where a kernel writes the least and the greatest speed along each axis.
+struct RangeRows {
+  RowIndex first = 0;
+  std::optional<RowIndex> normals = std::nullopt;
 };
 
 /// Adds the stage that fills them.
-using BoundsWriter = std::function<void(const BoundRows&)>;
+using RangeWriter = std::function<void(const RangeRows&)>;
 
-/// For a kernel whose arguments have a member `bounds`.
+/// For a kernel whose arguments have a member `ranges`.
 template <class Arguments>
-BoundsWriter bounds_from(Recipe& recipe, Kernel<Arguments> kernel, Arguments arguments) {
-  return [&recipe, kernel, arguments](const BoundRows& rows) mutable {
-    arguments.bounds = rows;
+RangeWriter range_writer(Recipe& recipe, Kernel<Arguments> kernel, Arguments arguments) {
+  return [&recipe, kernel, arguments](const RangeRows& rows) mutable {
+    arguments.ranges = rows;
     recipe.add_stage(kernel, arguments);
   };
 }
 
-/// Offers the group "bounds". They are ±c without a writer, and wherever a formula cannot be
-/// trusted: in vacuum, near a beam, and in a cell that is limited, unphysical or a fallback.
-void add_bounds(Recipe& recipe, const System& system, const BoundsWriter& writer = nullptr);
+/// Offers the group "bounds". They are ±c without a writer.
+void add_bounds(Recipe& recipe, const RangeWriter& writer = nullptr);
 
-/// The arguments of that last step.
-struct UnsureRows {
-  System system;
-  RowIndex bounds;
-};
+/// prefix_min_x, prefix_max_x, and the same for y and z.
+Columns speed_range_columns(const std::string& prefix, const std::string& meaning);
 
 }  // namespace radclosure

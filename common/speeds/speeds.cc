@@ -4,6 +4,7 @@
 #include <array>
 
 #include "common/speeds/eigenvalues.h"
+#include "radclosure/cell/models.h"
 
 namespace radclosure {
 namespace {
@@ -109,6 +110,9 @@ class WaveMatrices {
   std::array<std::vector<std::pair<int, int>>, 3> closed_;
 };
 
+// As models::near_beam, for the general solver at each order.
+constexpr std::array kGeneralNearBeam = {1e-4, 5e-3, 0.02, 0.05};
+
 // Whether the eigenvalues would mean nothing: with no radiation, near a beam, or in a fallback.
 bool needs_light_speed(const System& system, double least, const Tile& tile, std::size_t cell) {
   for (int l = 1; l <= system.highest; ++l) {
@@ -132,10 +136,17 @@ MatrixXd without_dimensions(const System& system, const Tile& tile, std::size_t 
 }
 
 struct SpeedWriter {
+  // Whether the speeds are known without the Jacobian.
+  bool is_done_without(Tile& tile, std::size_t cell) const {
+    if (!needs_light_speed(system, least_spread, tile, cell))
+      return has_shortcut && !std::isnan(tile.at(rows, cell));
+    for (RowIndex i = 0; i < 6; ++i) tile.at(rows + i, cell) = i % 2 == 0 ? -1 : 1;
+    return true;
+  }
+
   void operator()(Tile& tile, std::size_t cell, const std::vector<double>& jacobian) const {
     const MatrixXd matrix = without_dimensions(system, tile, cell, jacobian);
-    const bool solvable =
-        !needs_light_speed(system, least_spread, tile, cell) && matrix.allFinite();
+    const bool solvable = matrix.allFinite();
     for (RowIndex axis = 0; axis < 3; ++axis) {
       Vector3d normal = Vector3d::Unit(static_cast<int>(axis));
       for (int i = 0; normals && i < 3; ++i) normal[i] = tile.at(*normals + 3 * axis + i, cell);
@@ -148,6 +159,7 @@ struct SpeedWriter {
 
   System system;
   double least_spread;
+  bool has_shortcut;
   WaveMatrices waves;
   RowIndex rows;
   std::optional<RowIndex> normals;
@@ -155,37 +167,30 @@ struct SpeedWriter {
 
 }  // namespace
 
-Columns speed_range_columns(const std::string& prefix, const std::string& meaning) {
-  Columns columns;
-  for (const std::string& axis : index_strings(1)) {
-    for (const char* end : {"_min_", "_max_"}) {
-      columns.push_back({std::string(prefix).append(end).append(axis), meaning, {.speed = 1}});
-    }
-  }
-  return columns;
-}
-
-void add_speeds(Recipe& recipe, const System& system, const Jacobian& amend) {
+void add_speeds(Recipe& recipe, const System& system, const Waves& waves) {
   static const Columns columns = speed_range_columns("speed", "extreme wave speed along an axis");
-  const std::size_t rows_so_far = recipe.rows();
   const std::optional<RowIndex> speeds = recipe.offer_outputs(columns, group::kSpeeds);
   const std::optional<RowIndex> elements =
       recipe.offer_outputs(jacobian_columns(system), group::kJacobian);
   if (!speeds && !elements) return;
 
   std::optional<SpeedWriter> write_speeds;
-  if (speeds)
-    write_speeds = {system, near_beam(system.highest, amend != nullptr), WaveMatrices(system),
+  if (speeds) {
+    const double least_spread = waves.is_general ? kGeneralNearBeam.at(system.highest - 1)
+                                                 : models::near_beam(system.highest);
+    write_speeds = {system,  least_spread,    waves.shortcut != nullptr, WaveMatrices(system),
                     *speeds, recipe.normals()};
-  const Jacobian differentiate = tangent_jacobian(recipe, system, rows_so_far);
-  recipe.add_scalar_stage([=](Tile& tile, std::size_t cell) {
+    if (waves.shortcut) waves.shortcut({*speeds, recipe.normals()});
+  }
+  recipe.add_scalar_stage([=, differentiate = waves.jacobian](Tile& tile, std::size_t cell) {
+    const bool needs_eigenvalues = write_speeds && !write_speeds->is_done_without(tile, cell);
+    if (!needs_eigenvalues && !elements) return;
     std::vector<double> jacobian(static_cast<std::size_t>(system.fields()) * system.fluxes());
     differentiate(tile, cell, jacobian);
-    if (amend) amend(tile, cell, jacobian);
     for (std::size_t i = 0; elements && i < jacobian.size(); ++i) {
       tile.at(*elements + i, cell) = jacobian[i];
     }
-    if (write_speeds) (*write_speeds)(tile, cell, jacobian);
+    if (needs_eigenvalues) (*write_speeds)(tile, cell, jacobian);
   });
 }
 

@@ -4,8 +4,8 @@
 #include <map>
 #include <utility>
 
+#include "common/core/number_text.h"
 #include "common/core/text.h"
-#include "common/text/number_text.h"
 #include "common/text/table_fields.h"
 #include "common/text/unit_text.h"
 

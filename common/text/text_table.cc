@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
-#include "common/text/number_text.h"
 #include "common/text/table_fields.h"
 #include "common/text/table_units.h"
 

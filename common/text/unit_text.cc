@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "common/core/number_text.h"
 #include "common/core/text.h"
-#include "common/text/number_text.h"
 
 namespace radclosure {
 namespace {

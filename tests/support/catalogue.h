@@ -4,6 +4,7 @@
 
 #include "common/engine/catalogue.h"
 #include "common/engine/program.h"
+#include "common/simd/target.h"
 #include "tests/support/kernel_test.h"
 
 namespace radclosure::test {

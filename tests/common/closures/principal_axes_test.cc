@@ -1,11 +1,10 @@
-#include "common/closures/principal_axes.h"
-
 #include <gtest/gtest.h>
 
 #include <Eigen/Geometry>
 #include <algorithm>
 
 #include "common/exact/random_fields.h"
+#include "radclosure/cell.h"
 
 namespace radclosure::test {
 namespace {
@@ -25,7 +24,12 @@ TEST(PrincipalAxes, AreRightToRoundOffHoweverCloseTheEigenvalues) {
     const Matrix3d matrix =
         Matrix3d(turn * exact.asDiagonal() * turn.transpose()).selfadjointView<Eigen::Lower>();
 
-    auto [values, vectors] = principal_axes(matrix);
+    const auto axes = principal_axes(cell::Symmetric<double>{
+        matrix(0, 0), matrix(0, 1), matrix(0, 2), matrix(1, 1), matrix(1, 2), matrix(2, 2)});
+    const auto column = [](const cell::Vector<double>& a) { return Vector3d(a.x, a.y, a.z); };
+    Vector3d values = column(axes.values);
+    Matrix3d vectors;
+    vectors << column(axes.first), column(axes.second), column(axes.third);
     const double tolerance = 4e-15 * exact.norm();
     ASSERT_LT((vectors.transpose() * vectors - Matrix3d::Identity()).norm(), 4e-15) << matrix;
     ASSERT_LT((matrix * vectors - vectors * values.asDiagonal()).norm(), tolerance) << matrix;

@@ -1,0 +1,85 @@
+#include "common/closures/jacobians.h"
+
+#include "radclosure/cell.h"
+
+namespace radclosure {
+namespace {
+
+using Dual = cell::formulas::Dual<double>;
+
+template <int kFields>
+std::array<double, 19> tangents_of(const cell::Fluxes<Dual, kFields>& fluxes) {
+  const auto [n, p, q] = cell::formulas::resized<14>(fluxes);
+  const std::array all = {n.x,   n.y,   n.z,   p.xx,  p.xy,  p.xz,  p.yy,  p.yz,  p.zz, q.xxx,
+                          q.xxy, q.xxz, q.xyy, q.xyz, q.xzz, q.yyy, q.yyz, q.yzz, q.zzz};
+  std::array<double, 19> tangents;
+  std::ranges::transform(all, tangents.begin(), &Dual::tangent);
+  return tangents;
+}
+
+// closure_at(tile, cell) gives the closure. The matrix has `width` fields.
+template <int kFields, class ClosureAt>
+Jacobian differentiate(const System& system, int width, const ClosureAt& closure_at) {
+  return [=](Tile& tile, std::size_t cell, std::span<double> matrix) {
+    cell::formulas::Array<Dual, kFields> fields;
+    std::array<double, kFields> sizes;
+    for (int l = system.lowest, i = 0; l <= system.highest; ++l) {
+      const RowIndex first = system.tensors[l].fields;
+      for (int k = 0; k < System::fields_in(l); ++k, ++i) {
+        fields[i] = tile.at(first + k, cell);
+        // Each field varies by its own density, so that no derivative overflows on the way.
+        sizes[i] = std::isnormal(tile.at(first, cell)) ? tile.at(first, cell) : 1;
+      }
+    }
+    const int skipped = System::fluxes_in(0) * system.lowest;
+    for (int i = 0; i < kFields; ++i) {
+      fields[i].tangent = sizes[i];
+      const auto tangents =
+          tangents_of(close_finite(closure_at(tile, cell), fields_from(fields)).fluxes);
+      fields[i].tangent = 0;
+      for (int flux = 0; flux < system.fluxes(); ++flux)
+        matrix[flux * width + i] = tangents[skipped + flux] / sizes[i];
+    }
+  };
+}
+
+template <int kFields, class Model>
+Jacobian differentiate_constant(const System& system, int width, const Model& closure) {
+  return differentiate<kFields>(system, width,
+                                [closure](const Tile&, std::size_t) { return closure; });
+}
+
+}  // namespace
+
+Jacobian two_moment_jacobian(const ClosureRows& rows) {
+  using models::EddingtonLaw;
+  if (rows.law == EddingtonLaw::kM1) return differentiate_constant<4>(rows.system, 4, cell::M1());
+  if (rows.law == EddingtonLaw::kEddington)
+    return differentiate_constant<4>(rows.system, 4, cell::Eddington());
+  if (rows.law == EddingtonLaw::kMinerbo)
+    return differentiate_constant<4>(rows.system, 4, cell::Minerbo());
+  if (rows.law == EddingtonLaw::kKershaw)
+    return differentiate_constant<4>(rows.system, 4, cell::Kershaw());
+  return differentiate<4>(rows.system, 4,
+                          [row = rows.own_inputs](const Tile& tile, std::size_t cell) {
+                            return cell::CernohorskyBludman<Dual>{tile.at(row, cell)};
+                          });
+}
+
+Jacobian fluid_frame_jacobian(const ClosureRows& rows) {
+  return differentiate<4>(
+      rows.system, 4, [v = rows.own_inputs, law = rows.law](const Tile& tile, std::size_t cell) {
+        return cell::FluidFrame<Dual>{
+            {tile.at(v, cell), tile.at(v + 1, cell), tile.at(v + 2, cell)}, law};
+      });
+}
+
+Jacobian grad5_jacobian(const ClosureRows& rows) {
+  return differentiate_constant<5>(rows.system, 5, cell::Grad5());
+}
+
+Jacobian grad14_jacobian(const ClosureRows& rows, int order) {
+  return differentiate_constant<14>(rows.system, rows.system.first_field(order + 1), rows.grad);
+}
+
+}  // namespace radclosure

@@ -1,0 +1,70 @@
+// The implicit step's rows, as the formulas take them.
+
+#if defined(RADCLOSURE_COUPLING_STEP_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef RADCLOSURE_COUPLING_STEP_ROWS_INL_H
+#undef RADCLOSURE_COUPLING_STEP_ROWS_INL_H
+#else
+#define RADCLOSURE_COUPLING_STEP_ROWS_INL_H
+#endif
+
+#include "common/coupling/step.h"
+#include "common/simd/cells-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace radclosure::HWY_NAMESPACE {
+
+HWY_INLINE Gas<Lanes> gas_in(const Cells& cells, const Step& step) {
+  return {step.gas.heats() ? step.c_squared * cells.scalar(step.density) : Lanes(0),
+          cells.vector(step.velocity), cells.scalar(step.kt)};
+}
+
+HWY_INLINE IdealGas<Lanes> eos_in(const Cells& cells, const Step& step) {
+  return {step.gas.heats() ? cells.scalar(step.cv) * (1 / step.c_squared) : Lanes(0),
+          step.gas.adiabatic_index, step.gas.cv_power, cells.scalar(step.kt)};
+}
+
+/// Where one list of a system's fields keeps those up to Q.
+struct FieldRows {
+  HWY_INLINE explicit FieldRows(const System& system)
+      : has_number(system.lowest == 0),
+        has_quadratic(system.highest >= 2),
+        n(system.tensors[0].fields),
+        e(system.tensors[1].fields),
+        q(system.tensors[2].fields) {}
+  /// For a list in consecutive rows.
+  HWY_INLINE FieldRows(const System& system, RowIndex first)
+      : has_number(system.lowest == 0),
+        has_quadratic(system.highest >= 2),
+        n(first),
+        e(first + system.first_field(1)),
+        q(first + system.first_field(2)) {}
+
+  HWY_INLINE Fields<Lanes, 14> get(const Cells& cells) const {
+    if (has_quadratic) return cells.fields<14>(n, e, q);
+    return has_number ? resized<14>(cells.fields<5>(n, e, q))
+                      : resized<14>(cells.fields<4>(n, e, q));
+  }
+  HWY_INLINE void set(const Cells& cells, const Fields<Lanes, 14>& fields) const {
+    if (has_quadratic) return cells.set_fields(n, e, q, fields);
+    return has_number ? cells.set_fields(n, e, q, resized<5>(fields))
+                      : cells.set_fields(n, e, q, resized<4>(fields));
+  }
+
+  bool has_number, has_quadratic;
+  RowIndex n, e, q;
+};
+
+/// The vector that starts at the cell `first`.
+HWY_INLINE LaneMask lanes_in(CellSet cells, std::size_t first) {
+  constexpr CellSet kAll = (CellSet{1} << kLanes) - 1;
+  if (((cells >> first) & kAll) == kAll) return !LaneMask();
+  std::array<double, kLanes> chosen;
+  for (std::size_t lane = 0; lane < kLanes; ++lane)
+    chosen[lane] = static_cast<double>((cells >> (first + lane)) & 1U);
+  return load(chosen.data()) > 0;
+}
+
+}  // namespace radclosure::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,83 @@
+// The closures, their extinction terms and the implicit step, as functions of one cell that a code
+// can inline, on a GPU too. Header-only C++17, with c = 1. docs/cell.md is the manual.
+#pragma once
+
+#include <cfloat>
+#include <cmath>
+#include <cstddef>
+#include <type_traits>
+
+#include "radclosure/cell/attributes.h"
+#include "radclosure/cell/models.h"
+#include "radclosure/status.h"
+
+#define RADCLOSURE_FORMULAS radclosure::cell::formulas
+#define RADCLOSURE_TARGET RADCLOSURE_HOST_DEVICE
+
+RADCLOSURE_BEGIN_MASKS
+#include "radclosure/cell/plain.h"
+// plain.h must come first.
+#include "radclosure/cell/formulas.h"
+RADCLOSURE_END_MASKS
+#undef RADCLOSURE_TARGET
+#undef RADCLOSURE_FORMULAS
+
+/// These names last from release to release. The others in `formulas` may change.
+namespace radclosure::cell {
+
+// NOLINTBEGIN(misc-unused-using-decls)
+using formulas::Checked;
+using formulas::Closed;
+using formulas::Fields;
+using formulas::Fluxes;
+using formulas::load_fields;
+using formulas::Speeds;
+using formulas::store_fields;
+using formulas::Symmetric;
+using formulas::ThirdRank;
+using formulas::Vector;
+
+using models::photons;
+using models::Species;
+using models::Statistics;
+
+using formulas::CernohorskyBludman;
+using formulas::Eddington;
+using formulas::FluidFrame;
+using formulas::Grad5;
+using formulas::Kershaw;
+using formulas::M1;
+using formulas::Minerbo;
+using models::EddingtonLaw;
+using models::FluxLimiter;
+using models::Grad14;
+using models::Scale;
+
+using formulas::close;
+using formulas::diffuse;
+using formulas::flux_along;
+using formulas::repair;
+using formulas::wave_bounds;
+
+using formulas::beam;
+using formulas::black_body;
+
+using formulas::extinction;
+using formulas::Opacity;
+using formulas::thomson;
+
+using formulas::from_frame;
+using formulas::orthonormal_frame;
+using formulas::to_frame;
+using formulas::Triad;
+
+using formulas::Gas;
+using formulas::IdealGas;
+using formulas::relax;
+using formulas::Relaxed;
+using formulas::Thermodynamics;
+using models::GasFreedom;
+using models::StepSettings;
+// NOLINTEND(misc-unused-using-decls)
+
+}  // namespace radclosure::cell

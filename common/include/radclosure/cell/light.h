@@ -1,0 +1,63 @@
+// The fields of a black body and of a beam.
+
+namespace RADCLOSURE_FORMULAS {
+
+/// One number for each of N, E and Q.
+template <class Real>
+struct Densities {
+  Real number, energy, quadratic;
+};
+
+/// A black body's at rest, for kT = 1.
+template <class Real>
+RADCLOSURE_INLINE Densities<Real> unit_black_body(const Species& species) {
+  const Weights w = weights_of(species.statistics);
+  const double states = species.state_density;
+  return {Real(states * w.w2), Real(states * w.w3), Real(states * w.w4)};
+}
+
+/// The same for any kT, times a factor. That comes first, so 0 gives 0 at any temperature.
+template <class Real>
+RADCLOSURE_INLINE Densities<Real> thermal_densities(const Densities<Real>& unit, Real factor,
+                                                    Real kt) {
+  const Real cubic = factor * kt * kt * kt;
+  return {unit.number * cubic, unit.energy * cubic * kt, unit.quadratic * cubic * kt * kt};
+}
+
+/// A black body that moves with the velocity v, times `dilution`. In its frame each of its tensors
+/// is isotropic. With its four-velocity (γ, u), the lab has
+///   N = γ N₀,   E = E₀ (4γ² − 1)/3,   Q = Q₀ γ (2γ² − 1),   Qⁱʲ = Q₀ γ (2 uⁱ uʲ + δⁱʲ/3)
+template <int kFields, class Real>
+RADCLOSURE_INLINE Checked<Real, kFields> black_body(const Species& species, Real kt,
+                                                    const Vector<Same<Real>>& v = {},
+                                                    Same<Real> dilution = 1) {
+  const Densities<Real> rest = thermal_densities(unit_black_body<Real>(species), dilution, kt);
+  const Observer<Real> frame = observer_with_velocity(v);
+  const Vector<Real>& u = frame.u.space;
+  const FourTensor<Real> energy = add_isotropic(FourTensor<Real>{}, frame, rest.energy);
+  const Real q = frame.gamma * rest.quadratic;
+  const Fields<Real, 14> fields = {frame.gamma * rest.number,
+                                   energy.time,
+                                   energy.mixed,
+                                   q * mul_add(2, square(u), 1),
+                                   (rest.quadratic * mul_add(2, square(u), 5.0 / 3)) * u,
+                                   q * isotropic_and_outer(Real(1.0 / 3), u + u, u)};
+  return checked(resized<kFields>(fields),
+                 taint_unless<Real>((kt >= 0) & (dilution >= 0) & is_below_c(v)));
+}
+
+/// A parallel beam with the spectrum of a black body. `direction` may have any length but 0.
+template <int kFields, class Real>
+RADCLOSURE_INLINE Checked<Real, kFields> beam(const Species& species, Real energy, Same<Real> kt,
+                                              const Vector<Same<Real>>& direction) {
+  const Weights w = weights_of(species.statistics);
+  const Real largest = largest_component(direction);
+  const Vector<Real> n =
+      normalized(Vector<Real>{direction.x / largest, direction.y / largest, direction.z / largest});
+  const Real q = energy * Real(w.w4 / w.w3) * kt;
+  const Fields<Real, 14> fields = {energy * Real(w.w2 / w.w3) / kt, energy, energy * n, q, q * n,
+                                   isotropic_and_outer(0, q * n, n)};
+  return checked(resized<kFields>(fields), 0 * kt + taint_unless<Real>((energy >= 0) & (kt > 0)));
+}
+
+}  // namespace RADCLOSURE_FORMULAS

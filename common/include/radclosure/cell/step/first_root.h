@@ -1,0 +1,89 @@
+// Finds the first temperature, on the way from the old one, at which the opacity gives back that
+// same temperature.
+//
+// The miss ln(found/kT) can have several roots, as at an opacity gap. A step to the temperature
+// that was found passes none while the opacity grows along it, and at most one while it falls. A
+// secant passes none where the miss is convex, which it is wherever a power law makes it turn back.
+// So the walk takes only such steps, keeps them short, and starts afresh at each kink of a table.
+
+namespace RADCLOSURE_FORMULAS {
+
+template <class Real>
+RADCLOSURE_INLINE Real log_of_ratio(Real a, Real b) {
+  return log(min(max(a / b, 1e-300), 1e300));
+}
+
+template <class Real>
+class TemperatureSearch {
+ public:
+  RADCLOSURE_INLINE explicit TemperatureSearch(Real kt) : kt_(kt) {}
+
+  /// Where the opacity should be taken next.
+  RADCLOSURE_INLINE Real kt() const { return kt_; }
+
+  /// For an equation that has changed a little.
+  RADCLOSURE_INLINE void restart() {
+    below_ = last_step_ = last_miss_ = last_absorption_ = bracketed_rounds_ = free_rounds_ = 0;
+    above_ = infinity<Real>();
+    reach_ = kShortestReach;
+    round_ = 0;
+  }
+
+  /// Takes the last absorption, and the temperature that it gave. Returns the lanes that must go
+  /// on. `stuck` gains those that never will arrive.
+  template <class Medium>
+  RADCLOSURE_OUTLINE Mask<Real> advance(const Medium& medium, Real absorption, Real found,
+                                        Mask<Real> going, Mask<Real>& stuck) {
+    constexpr double kTolerance = 1e-13;
+    constexpr int kSecantRounds = 12;
+    const Mask<Real> frozen = is_zero(kt_);  // no logarithm leads away from 0
+    const Real miss = log_of_ratio(found, kt_);
+    const Real secant = (miss - last_miss_) / last_step_;
+    const Mask<Real> measured = going & (abs(last_step_) > 100 * kTolerance) & is_finite(secant);
+    slope_ = select(measured, secant, slope_);
+    below_ = select(going & (miss > 0), kt_, below_);
+    above_ = select(going & (miss < 0) & !frozen, kt_, above_);
+
+    const Real growth = log_of_ratio(absorption, last_absorption_) / last_step_;
+    reach_ = select(free_rounds_ >= kShortRounds, min(2 * reach_, 8),
+                    select(measured, min(max(0.7 / abs(growth), kShortestReach), 0.25), reach_));
+    const Real newton = select(slope_ < 0, -miss / slope_, 1e6 * miss);
+    const Real guess = select(frozen, found, kt_ * exp(min(max(newton, -reach_), reach_)));
+    const Mask<Real> bracketed = (below_ > 0) & is_finite(above_);
+    const Mask<Real> insist = round_ % 2 == 0 ? bracketed_rounds_ >= kSecantRounds : Mask<Real>();
+    const Mask<Real> bisect = bracketed & (insist | !((guess > below_) & (guess < above_)));
+    const Real reached =
+        any(going & !bracketed) ? select(bracketed, guess, medium.first_kink(kt_, guess)) : guess;
+    const Mask<Real> at_kink = !is_zero(reached - guess);
+    const Real next = select(bisect, sqrt(below_) * sqrt(above_), reached);
+
+    const Mask<Real> arrived =
+        select(frozen, found, min(abs(miss), abs(newton))) <= select(frozen, 0, Real(kTolerance));
+    going = going & !arrived & !(bracketed & (above_ - below_ <= kTolerance * above_));
+    last_step_ = select(frozen | at_kink, 0, log_of_ratio(next, kt_));
+    slope_ = select(going & at_kink, -1, slope_);
+    last_miss_ = miss;
+    last_absorption_ = absorption;
+    bracketed_rounds_ = select(bracketed, bracketed_rounds_ + 1, 0);
+    free_rounds_ = select(at_kink, max(free_rounds_ - 2, 0), free_rounds_ + 1);
+    kt_ = select(going, next, kt_);
+    constexpr int kMostRounds = 100000;
+    const Mask<Real> lost =
+        ++round_ < kMostRounds ? going & (free_rounds_ > 2 * kShortRounds) : going;
+    stuck = stuck | lost;
+    return going & !lost;
+  }
+
+ private:
+  /// In these rounds a step in ln kT may double the absorption. Longer ones then reach any kT.
+  static constexpr int kShortRounds = 200;
+  static constexpr double kShortestReach = 0.05;
+
+  Real kt_;
+  Real slope_ = -1;  ///< of ln(found/kt) against ln kt
+  Real below_ = 0, above_ = 0, reach_ = 0, last_step_ = 0, last_miss_ = 0, last_absorption_ = 0;
+  Real bracketed_rounds_ = 0, free_rounds_ = 0;  ///< the second leaves out what the kinks cost
+  int round_ = 0;
+};
+
+}  // namespace RADCLOSURE_FORMULAS

@@ -1,0 +1,177 @@
+// The gas during the implicit step: equations (1) to (3) of docs/relax.md. Everything is a change
+// from the first state, so that nothing cancels against the rest mass.
+
+namespace RADCLOSURE_FORMULAS {
+
+template <class Real>
+struct Gas {
+  Real density;  ///< of rest mass, in the gas's frame and as an energy: ρc²
+  Vector<Real> v;
+  Real kt;
+};
+
+/// What an equation of state gives for a density and a kT.
+template <class Real>
+struct Thermodynamics {
+  Real
+      energy;  ///< e, the internal energy over the rest mass. It rises with T, and is not negative.
+  Real heat_capacity;    ///< ∂e/∂kT
+  Real adiabatic_index;  ///< Γ = 1 + p/(ρe)
+};
+
+/// (kT/reference)^exponent. It is exactly 1 if the two are equal.
+template <class Real>
+RADCLOSURE_OUTLINE Real thermal_factor(Real kt, Real reference, double exponent) {
+  return select(is_zero(kt - reference), 1, power(kt / reference, exponent));
+}
+
+/// An equation of state with a constant Γ, and cv ∝ Tⁿ.
+template <class Real>
+struct IdealGas {
+  Real heat_capacity;  ///< at `reference_kt`
+  double adiabatic_index = 5.0 / 3;
+  double cv_power = 0;  ///< n
+  Real reference_kt = 1;
+
+  RADCLOSURE_INLINE Thermodynamics<Real> operator()(Real /*density*/, Real kt) const {
+    if (cv_power == 0) return {heat_capacity * kt, heat_capacity, adiabatic_index};
+    const Real cv = heat_capacity * thermal_factor(kt, reference_kt, cv_power);
+    return {cv * kt * (1 / (1 + cv_power)), cv, adiabatic_index};
+  }
+};
+
+/// Newton's method then has exact slopes and a convex equation, and needs no safeguard.
+template <class Eos>
+inline constexpr bool kIsIdeal = false;
+template <class Real>
+inline constexpr bool kIsIdeal<IdealGas<Real>> = true;
+
+/// Energies are times ĉ/c, which makes the sums with the radiation's plain.
+template <class Real, class Eos>
+struct OldGas {
+  const Eos& eos;
+  StepSettings settings;
+  Observer<Real> frame;
+  Real density, kt;
+  Real mass;             ///< D = γρ
+  Real specific_energy;  ///< e
+  Real energy;           ///< U = D e
+  Real adiabatic_index;
+  Real enthalpy;  ///< D + ΓU
+  Real pressure;  ///< (Γ − 1) U/γ
+};
+
+template <class Real, class Eos>
+RADCLOSURE_INLINE OldGas<Real, Eos> old_gas(const Gas<Real>& gas, const Eos& eos,
+                                            const StepSettings& settings) {
+  const Observer<Real> frame = observer_with_velocity(gas.v);
+  if (!settings.heats()) return {eos, settings, frame, gas.density, gas.kt, 0, 0, 0, 1, 0, 0};
+  const Thermodynamics<Real> state = eos(gas.density, gas.kt);
+  const Real mass = settings.reduced_c * frame.gamma * gas.density;
+  const Real energy = mass * state.energy;
+  const Real index = state.adiabatic_index;
+  return {eos,
+          settings,
+          frame,
+          gas.density,
+          gas.kt,
+          mass,
+          state.energy,
+          energy,
+          index,
+          mul_add(index, energy, mass),
+          (index - 1) * energy / frame.gamma};
+}
+
+/// The gas after its four-velocity has changed by du.
+template <class Real>
+struct Motion {
+  Observer<Real> frame;
+  Vector<Real> du;
+  Real dgamma;
+  Real density;
+  /// What U gains from that change alone, if the gas gets no heat: W = (D + ΓU₀)(γ_relative − 1) −
+  /// p₀ dγ.
+  Real work;
+  /// Its two parts: the work at constant entropy, and the rest.
+  Real compression, dissipation;
+};
+
+/// (1 + x)^−g − 1 + g x, by its series where that would cancel.
+template <class Real>
+RADCLOSURE_INLINE Real binomial_remainder(Real x, Real g) {
+  constexpr int kHighestPower = 8;
+  Real series = 1;
+  RADCLOSURE_UNROLL
+  for (int n = kHighestPower; n > 2; --n)
+    series = mul_add((g + (n - 1)) * (-1.0 / n) * x, series, 1);
+  series = mul_add(g, g, g) * (0.5 * square(x)) * series;
+  const Mask<Real> large = abs(x) > 0.01;
+  return any(large) ? select(large, mul_add(g, x, power(1 + x, -g) - 1), series) : series;
+}
+
+/// At constant entropy and constant D, U goes as γ^(1 − Γ).
+template <class Real, class Eos>
+RADCLOSURE_INLINE Motion<Real> motion_after(const OldGas<Real, Eos>& old, const Vector<Real>& du) {
+  const Observer<Real>& first = old.frame;
+  if (!old.settings.moves()) return {first, du, 0, old.density, 0, 0, 0};
+  const Vector<Real> u = first.u.space + du;
+  const Observer<Real> frame = observer_with(sqrt(1 + square(u)), u);
+  const Real dgamma = dot(du, u + first.u.space) / (frame.gamma + first.gamma);
+  const Real kinetic = old.enthalpy * (0.5 * neg_mul_add(dgamma, dgamma, square(du)));
+  const Real expansion = old.pressure * dgamma;
+  const Real curvature =
+      old.energy * binomial_remainder(dgamma * (1 / first.gamma), old.adiabatic_index - 1);
+  return {frame,
+          du,
+          dgamma,
+          old.density * (first.gamma * (1 / frame.gamma)),
+          kinetic - expansion,
+          curvature - expansion,
+          max(kinetic - curvature, 0)};
+}
+
+/// The gradients by u of the work and of its compression.
+template <class Real>
+struct WorkGradients {
+  Vector<Real> work, compression;
+};
+
+template <class Real, class Eos>
+RADCLOSURE_INLINE WorkGradients<Real> work_gradients(const OldGas<Real, Eos>& old,
+                                                     const Motion<Real>& motion) {
+  const Vector<Real>& v = motion.frame.v;
+  return {
+      mul_add(old.enthalpy, mul_add(-motion.dgamma, v, motion.du), -old.pressure * v),
+      ((1 - old.adiabatic_index) * (old.energy + motion.compression) * (1 / motion.frame.gamma)) *
+          v};
+}
+
+/// The change in γp, for a gas whose U has gained `added`, and which now has the temperature kt.
+template <class Real, class Eos>
+RADCLOSURE_INLINE Real pressure_change(const OldGas<Real, Eos>& old, const Motion<Real>& motion,
+                                       Real added, Real kt) {
+  const Real ideal = (old.adiabatic_index - 1) * added;
+  if constexpr (kIsIdeal<Eos>) {
+    return ideal;
+  } else {
+    return mul_add(old.eos(motion.density, kt).adiabatic_index - old.adiabatic_index,
+                   old.energy + added, ideal);
+  }
+}
+
+/// The change in the gas's energy and momentum, if the radiation has given it this heat.
+template <class Real, class Eos>
+RADCLOSURE_INLINE FourVector<Real> four_momentum_gained(const OldGas<Real, Eos>& old,
+                                                        const Motion<Real>& motion, Real heat,
+                                                        Real kt) {
+  const Real added = motion.work + heat;
+  const Real pressure = pressure_change(old, motion, added, kt);
+  const Real enthalpy = added + pressure;
+  const FourVector<Real> gain = mul_add(
+      old.enthalpy + enthalpy, FourVector<Real>{motion.dgamma, motion.du}, enthalpy * old.frame.u);
+  return {gain.time - neg_mul_add(old.pressure, motion.dgamma, pressure) * (1 / motion.frame.gamma),
+          gain.space};
+}
+
+}  // namespace RADCLOSURE_FORMULAS

@@ -1,0 +1,224 @@
+// Finds the gas that balances any number of sets of fields, for given depths and excesses. Each
+// round sums the sets' heating and solves for the temperature, then sums their forces and takes
+// Newton's step for the velocity: equations (8) and (9) of docs/relax.md.
+
+namespace RADCLOSURE_FORMULAS {
+
+template <class Real, int kSets>
+struct Balance {
+  Vector<Real> du;
+  Real kt;
+  Array<SetState<Real>, kSets> sets;
+};
+
+/// The momentum that is out of balance, and its Jacobian by u: inertia · I + rows.
+template <class Real>
+struct MomentumEquation {
+  Vector<Real> residual;
+  Real inertia;
+  Vector<Real> x, y, z;
+  Real size;  ///< of the terms that cancel in the residual
+
+  RADCLOSURE_INLINE void add_outer_product(const Vector<Real>& a, const Vector<Real>& gradient) {
+    x = mul_add(a.x, gradient, x);
+    y = mul_add(a.y, gradient, y);
+    z = mul_add(a.z, gradient, z);
+  }
+
+  /// By Cramer's rule.
+  RADCLOSURE_INLINE Vector<Real> newton_step(Real inverse_inertia) const {
+    const Vector<Real> a = mul_add(inverse_inertia, x, {1, 0, 0});
+    const Vector<Real> b = mul_add(inverse_inertia, y, {0, 1, 0});
+    const Vector<Real> c = mul_add(inverse_inertia, z, {0, 0, 1});
+    const Vector<Real> across = cross(b, c);
+    const Vector<Real> g = (-inverse_inertia) * residual;
+    return (1 / dot(a, across)) *
+           mul_add(g.x, across, mul_add(g.y, cross(c, a), g.z * cross(a, b)));
+  }
+};
+
+/// What one round finds at one velocity.
+template <class Real, int kSets>
+struct Round {
+  Jet<Real> kt;
+  Array<Jet<Real>, kSets> sources, heats;
+  Array<Mask<Real>, kSets> beamed;
+  MomentumEquation<Real> momentum;
+  Mask<Real> converged, near;
+};
+
+template <class Real, class Eos, int kSets>
+RADCLOSURE_INLINE Round<Real, kSets> take_round(const OldGas<Real, Eos>& old,
+                                                const Array<LightSet<Real>, kSets>& sets,
+                                                const Balance<Real, kSets>& now,
+                                                const Motion<Real>& motion, Real last_step,
+                                                Mask<Same<Real>> going) {
+  const Observer<Real>& gas = motion.frame;
+  const WorkGradients<Real> gradients = work_gradients(old, motion);
+  const Jet<Real> dissipation =
+      (1.0 / kSets) * Jet<Real>{motion.dissipation, gradients.work - gradients.compression};
+
+  Array<Coupling<Real>, kSets> couplings;
+  Jet<Real> work = {motion.compression, gradients.compression};
+  Jet<Real> absorbed = {};
+  Real emissivity = 0;
+  for (int i = 0; i < kSets; ++i) {
+    linearize(sets[i], gas, dissipation, now.sets[i].source, now.kt, going, couplings[i]);
+    const LinearHeat<Real>& linear = couplings[i].heat;
+    work = mul_add(sets[i].depths.absorbed_share, dissipation, work);
+    absorbed = mul_add(linear.coupling, linear.neutral, absorbed);
+    emissivity = mul_add(linear.coupling, sets[i].black_body, emissivity);
+  }
+  const HeatedGas<Real> heated = solve_temperature(
+      old, motion.density, Heating<Real>{absorbed.value, emissivity}, work.value, now.kt, going);
+  const Jet<Real> heat = {
+      heated.heat, mul_add(heated.gas_share, absorbed.slope, (heated.gas_share - 1) * work.slope)};
+
+  Round<Real, kSets> round;
+  round.kt = {heated.kt, heated.inverse_capacity * (absorbed.slope + work.slope)};
+  round.converged = heated.converged;
+  round.near = going;
+  const Jet<Real> fourth_power = {heated.fourth_power, heated.fourth_slope * round.kt.slope};
+
+  // (D + ΓU′) u′ − (D + ΓU₀) u₀ = Σ (heat · u′ + force)
+  const Jet<Real> added = work + heat;
+  const Real enthalpy_change = added.value + pressure_change(old, motion, added.value, heated.kt);
+  MomentumEquation<Real>& momentum = round.momentum;
+  momentum = {mul_add(old.enthalpy, motion.du, enthalpy_change * gas.u.space),
+              old.enthalpy + enthalpy_change,
+              {},
+              {},
+              {},
+              0};
+  if constexpr (!kIsIdeal<Eos>) momentum.size = 0.1 * (old.energy + abs(added.value));
+  Vector<Real> along_u = old.adiabatic_index * added.slope;
+  for (int i = 0; i < kSets; ++i) {
+    const LightSet<Real>& set = sets[i];
+    const Coupling<Real>& coupling = couplings[i];
+    const Jet<Real> black_body = set.black_body * fourth_power;
+    const Jet<Real> own =
+        kSets == 1 ? heat : coupling.heat.coupling * (coupling.heat.neutral - black_body);
+    const Reaction<Real> reaction = react(set, coupling, gas, black_body, own, last_step);
+    round.sources[i] = reaction.source;
+    round.heats[i] = own - coupling.returned;
+    round.beamed[i] = coupling.beamed;
+    round.converged = round.converged & reaction.converged;
+    round.near = round.near & reaction.near;
+
+    const Jet<Real> resistance = reaction.drag - round.heats[i];
+    const Real excess_share = select(coupling.beamed, 0, set.depths.gas_share);
+    momentum.residual =
+        mul_add(resistance.value, gas.u.space,
+                mul_add(-reaction.pull.value, set.light.f,
+                        mul_add(-excess_share, set.excess.across, momentum.residual)));
+    momentum.inertia = momentum.inertia + resistance.value;
+    momentum.add_outer_product(-set.light.f, reaction.pull.slope);
+    momentum.size = momentum.size + mul_add(abs(reaction.drag.value) + abs(round.heats[i].value),
+                                            gas.gamma, abs(reaction.pull.value));
+    along_u = along_u + resistance.slope;
+  }
+  momentum.add_outer_product(gas.u.space, along_u);
+  return round;
+}
+
+/// Halves its steps when they swing back and forth.
+template <class Real>
+struct VelocitySearch {
+  Real damping = 1;
+  Vector<Real> last = {};
+
+  /// The step to take. `converged` stays set only where the next one would be lost in rounding.
+  RADCLOSURE_INLINE Vector<Real> step(const MomentumEquation<Real>& equation,
+                                      const Motion<Real>& motion, Real last_step,
+                                      Mask<Same<Real>> near, Mask<Real>& converged) {
+    constexpr double kLongestRapidity = 0.7;
+    const Real inverse = select(equation.inertia > 0, 1 / equation.inertia, 0);
+    const Vector<Real> du = equation.newton_step(inverse);
+    // The error that a step leaves is its square, which must be small against the whole change.
+    const Real length_squared = square_across(motion.frame, du);
+    const Real moved = min(largest_component(motion.du) * (1 / motion.frame.gamma), 1);
+    const Real rounding = 1e-14 * motion.frame.gamma * equation.size * inverse;
+    converged = converged & (length_squared <= mul_add(square(last_step), moved, square(rounding)));
+
+    const Mask<Real> swings = dot(du, last) < -0.5 * square(last);
+    damping = select(converged, 1, select(swings, 0.5 * damping, min(1.5 * damping, 1)));
+    last = select(near, du, last);
+    Real share = select(near, damping, 0);
+    if (const Mask<Real> too_long = length_squared > kLongestRapidity * kLongestRapidity;
+        any(too_long)) {
+      share = select(too_long, share * kLongestRapidity / sqrt(length_squared), share);
+    }
+    return share * du;
+  }
+};
+
+/// Improves the lanes that are `going`, and returns those whose step has fallen to `last_step`.
+template <class Real, class Eos, int kSets>
+RADCLOSURE_OUTLINE Mask<Real> balance_gas(const OldGas<Real, Eos>& old,
+                                          const Array<LightSet<Real>, kSets>& sets,
+                                          Same<Real> last_step, Mask<Same<Real>> going,
+                                          Balance<Real, kSets>& now) {
+  constexpr int kMostRounds = 150;
+  if constexpr (!kIsIdeal<Eos>) last_step = 1e-5 * last_step;
+  Mask<Real> converged = {};
+  VelocitySearch<Real> velocity;
+  for (int count = 0; count < kMostRounds && any(going); ++count) {
+    const Motion<Real> motion = motion_after(old, now.du);
+    Round<Real, kSets> round = take_round(old, sets, now, motion, last_step, going);
+    Vector<Real> step = {};
+    if (old.settings.moves()) {
+      step = velocity.step(round.momentum, motion, last_step, round.near, round.converged);
+    } else {
+      round.kt.slope = step;
+      for (int i = 0; i < kSets; ++i) round.sources[i].slope = round.heats[i].slope = step;
+    }
+    now.du = select(going, now.du + step, now.du);
+    now.kt = select(going, max(round.kt.value + dot(round.kt.slope, step), 0.5 * round.kt.value),
+                    now.kt);
+    Real sum = now.kt + square(now.du);
+    for (int i = 0; i < kSets; ++i) {
+      const Jet<Real>& found = round.sources[i];
+      Real source = found.value + max(dot(found.slope, step), -0.5 * abs(found.value));
+      // Only negative scattering takes light away.
+      source = select(sets[i].depths.scattering < 0, source, max(0, source));
+      SetState<Real>& state = now.sets[i];
+      state = {select(going, source, state.source),
+               select(going, round.heats[i].value + dot(round.heats[i].slope, step), state.heat),
+               select_mask(going, round.beamed[i], state.beamed)};
+      sum = sum + state.source + state.heat;
+    }
+    going = going & is_finite(sum);
+    converged = converged | (going & round.converged);
+    going = going & !round.converged;
+  }
+  return converged;
+}
+
+/// The balance if the light were as isotropic as in a gas at rest.
+template <class Real, class Eos, int kSets>
+RADCLOSURE_INLINE Balance<Real, kSets> first_balance(const OldGas<Real, Eos>& old,
+                                                     const Array<LightSet<Real>, kSets>& sets,
+                                                     Mask<Same<Real>> going) {
+  const Real gamma = old.frame.gamma;
+  Array<Real, kSets> seen, shares;
+  Heating<Real> heating = {};
+  for (int i = 0; i < kSets; ++i) {
+    seen[i] = old_energy_seen(old.frame, sets[i].light);
+    shares[i] = 1 / (gamma + sets[i].depths.absorption);
+    const Real coupling = sets[i].depths.absorption * shares[i];
+    heating = {mul_add(coupling, seen[i], heating.absorbed),
+               mul_add(coupling * gamma, sets[i].black_body, heating.emissivity)};
+  }
+  const HeatedGas<Real> heated =
+      solve_temperature(old, old.density, heating, Real(0), old.kt, going);
+  Balance<Real, kSets> balance = {{}, heated.kt, {}};
+  for (int i = 0; i < kSets; ++i) {
+    const Depths<Real>& depths = sets[i].depths;
+    const Real emitted = depths.absorption * (sets[i].black_body * heated.fourth_power);
+    balance.sets[i].source =
+        shares[i] * mul_add(gamma + depths.extinction(), emitted, depths.scattering * seen[i]);
+  }
+  return balance;
+}
+
+}  // namespace RADCLOSURE_FORMULAS

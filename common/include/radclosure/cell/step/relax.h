@@ -1,0 +1,169 @@
+// The implicit step of one cell, with the caller's opacity and equation of state.
+
+namespace RADCLOSURE_FORMULAS {
+
+template <class Real, int kFields>
+struct Relaxed {
+  Fields<Real, kFields> fields;
+  Gas<Real> gas;
+  /// What the gas gained. They keep their digits however thin the step.
+  Real dE;
+  Vector<Real> dM;
+  Flags<Real> status;
+};
+
+template <class Closure>
+inline constexpr bool kIsCovariant =
+    std::is_same_v<Closure, M1> || std::is_same_v<Closure, Grad5> ||
+    std::is_same_v<Closure, Grad14>;
+
+/// The closure for a gas of another velocity.
+template <class Closure, class Real>
+RADCLOSURE_INLINE const Closure& in_gas(const Closure& closure, const Vector<Real>& /*v*/) {
+  return closure;
+}
+template <class Real>
+RADCLOSURE_INLINE FluidFrame<Real> in_gas(const FluidFrame<Real>& closure, const Vector<Real>& v) {
+  return {v, closure.law};
+}
+
+template <class Closure, int kFields>
+struct StepClosure {
+  const Closure& closure;
+
+  RADCLOSURE_INLINE ClosureKind kind() const {
+    return {kFields > 4, kFields > 5, kIsCovariant<Closure>, std::is_same_v<Closure, M1>};
+  }
+  template <class Real>
+  RADCLOSURE_INLINE void operator()(const Fields<Real, 14>& fields, const Vector<Real>& v,
+                                    Closed<Real, 14>& wide) const {
+    const Closed<Real, kFields> closed = close_finite(in_gas(closure, v), resized<kFields>(fields));
+    wide = {resized<14>(closed.fields), resized<14>(closed.fluxes), closed.frame, closed.status};
+  }
+};
+
+template <class Functor, class Real, class = void>
+inline constexpr bool kHasKinks = false;
+template <class Functor, class Real>
+inline constexpr bool kHasKinks<Functor, Real, std::void_t<decltype(&Functor::first_kink)>> = true;
+
+template <class Functor, class Real>
+struct StepMedium {
+  const Functor& opacity;
+
+  RADCLOSURE_INLINE Opacity<Real> operator()(Real density, Real kt) const {
+    return opacity(density, kt);
+  }
+  RADCLOSURE_INLINE Real first_kink([[maybe_unused]] Real from, Real to) const {
+    if constexpr (kHasKinks<Functor, Real>) to = opacity.first_kink(from, to);
+    return to;
+  }
+  RADCLOSURE_INLINE bool varies() const { return !std::is_same_v<Functor, Opacity<Real>>; }
+  RADCLOSURE_INLINE bool sees_density() const { return varies(); }
+  RADCLOSURE_INLINE bool has_quadrupole() const {
+    if constexpr (std::is_same_v<Functor, Opacity<Real>>) {
+      return any(!is_zero(opacity.quadrupole));
+    } else {
+      return true;
+    }
+  }
+};
+
+/// Moves the cell on by dt, and returns the lanes in which that fails. Those stay as they are.
+template <class Real, int kFields, class Closure, class Medium, class Eos>
+RADCLOSURE_OUTLINE Mask<Real> advance(const Closure& closure, const Medium& medium, const Eos& eos,
+                                      const StepSettings& settings, const Species& species, Real dt,
+                                      Mask<Same<Real>> lanes, Relaxed<Real, kFields>& cell) {
+  const OldGas<Real, Eos> gas = old_gas(cell.gas, eos, settings);
+  const OldFields<Real> old = {resized<14>(cell.fields), unit_black_body<Real>(species)};
+  const Opacity<Real> opacity = medium(gas.density, gas.kt);
+  StepSolver<Real, Closure, Medium, Eos> solver(closure, medium, gas, old, opacity, dt);
+  cell.status =
+      cell.status |
+      flag(lanes & !solver.is_coupled() & has(opacity.status, kOutsideTable), kOutsideTable);
+  lanes = lanes & solver.is_coupled();
+  if (!any(lanes)) return lanes;
+  Solution<Real> solution;
+  solver.solve(lanes, solution, nullptr);
+
+  Fields<Real, 14>& fields = solution.fields;
+  Flags<Real> status = solution.status | flag(solution.guessed, kFallback);
+  const Real taint = taint_of(fields);
+  if constexpr (kFields > 5) {  // a closure's third moments need not be those of real light
+    const RepairedQuadratic<Real> quadratic = repair_quadratic(quadratic_of(fields));
+    set_quadratic(fields, quadratic.fields);
+    status = status | flag(quadratic.repaired, kLimited);
+  }
+  const Exchange<Real> found = exchange(gas, {old.fields.E, old.fields.F}, {fields.E, fields.F},
+                                        solution.du, solution.kt, solution.heat, solution.force);
+  fields.E = found.light.time;
+  fields.F = found.light.space;
+  const Mask<Real> moved = (solution.solved | solution.guessed) & found.valid & is_zero(taint);
+  cell = {select(moved, resized<kFields>(fields), cell.fields),
+          {select(moved, found.gas.density, gas.density), select(moved, found.gas.v, cell.gas.v),
+           select(moved, found.gas.kt, gas.kt)},
+          select(moved, cell.dE + found.gain.time, cell.dE),
+          select(moved, cell.dM + found.gain.space, cell.dM),
+          select_status(moved, cell.status | status, cell.status)};
+  return lanes & !moved;
+}
+
+template <class Real, class Eos>
+RADCLOSURE_INLINE Real taint_of(const Gas<Real>& gas, const Eos& eos,
+                                const StepSettings& settings) {
+  Real taint = taint_of(Vector<Real>{
+      gas.density, gas.kt,
+      settings.reduced_c > 0 && settings.reduced_c <= 1 ? Real(0) : not_a_number<Real>()});
+  Mask<Real> valid = is_below_c(gas.v) & (gas.density >= 0) & (gas.kt >= 0);
+  if (settings.heats()) {
+    const Thermodynamics<Real> state = eos(gas.density, gas.kt);
+    taint =
+        taint + taint_of(Vector<Real>{state.energy, state.heat_capacity, state.adiabatic_index});
+    valid = valid & (state.energy >= 0) & (state.heat_capacity >= 0) & (state.adiabatic_index >= 1);
+  }
+  return taint + taint_unless<Real>(valid);
+}
+
+/// One backward-Euler step of length c dt. `opacity` gives an Opacity and `eos` a Thermodynamics
+/// for a density and a kT. docs/relax.md has what holds of the result.
+template <class Closure, class Real, int kFields, class OpacityOfGas, class Eos>
+RADCLOSURE_INLINE Relaxed<Real, kFields> relax(const Closure& closure, const Species& species,
+                                               const Fields<Real, kFields>& fields,
+                                               const Gas<Same<Real>>& gas,
+                                               const OpacityOfGas& opacity, const Eos& eos,
+                                               Same<Real> dt, const StepSettings& settings = {}) {
+  static_assert(std::is_same_v<Real, double>, "a stiff step needs the digits of a double");
+  Checked<Real, kFields> start = repair(fields);
+  if constexpr (!kIsCovariant<Closure>) {  // it may ask more of the fields, such as Pauli's bound
+    const Closed<Real, kFields> closed = close(in_gas(closure, gas.v), fields);
+    start = {closed.fields, closed.status};
+  }
+  const StepMedium<OpacityOfGas, Real> medium = {opacity};
+  Real taint =
+      taint_of(start.fields) + taint_of(gas, eos, settings) + 0 * dt + taint_unless<Real>(dt >= 0);
+  if (is_zero(taint)) taint = taint_of(medium(gas.density, gas.kt));
+  if (!is_zero(taint))
+    return {tainted(start.fields, taint),
+            {taint, {taint, taint, taint}, taint},
+            taint,
+            {taint, taint, taint},
+            kInvalid};
+
+  const StepClosure<Closure, kFields> trial = {closure};
+  Relaxed<Real, kFields> cell = {start.fields, gas, 0, {}, start.status};
+  if (!advance(trial, medium, eos, settings, species, dt, true, cell)) return cell;
+
+  if (is_too_faint(cell.fields.E)) cell.fields = {};
+  Relaxed<Real, kFields> in_parts = cell;
+  for (int substep = 0; substep < kSubsteps; ++substep) {
+    if (advance(trial, medium, eos, settings, species, share_of_substep(substep) * dt, true,
+                in_parts)) {
+      cell.status |= kFailed;
+      return cell;
+    }
+  }
+  in_parts.status |= kFallback;
+  return in_parts;
+}
+
+}  // namespace RADCLOSURE_FORMULAS

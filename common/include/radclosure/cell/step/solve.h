@@ -1,0 +1,310 @@
+// The implicit step's outer iteration, which alternates between the gas and the closure, and the
+// simpler models that stand in where it fails.
+//
+// A Closure has kind(), and operator()(fields, gas velocity, closed) for 14 fields.
+// A Medium has operator()(density, kT) for its Opacity, first_kink(from, to), and the questions
+// varies(), sees_density() and has_quadrupole().
+
+namespace RADCLOSURE_FORMULAS {
+
+template <class Real>
+struct Solution {
+  Vector<Real> du;
+  Real kt;
+  /// The four-force times c dt is heat · u + force, with the force orthogonal to u.
+  Real heat;
+  Vector<Real> force;
+  Fields<Real, 14> fields;
+  Flags<Real> status;
+  /// The second is physical and conservative, but of a simpler model. A lane in neither has failed.
+  Mask<Real> solved, guessed;
+};
+
+/// More of a solution, for a solver that starts from it.
+template <class Real>
+struct Details {
+  Real absorption, extinction;     ///< a and k
+  Fields<Real, 14> closed_fields;  ///< in the frame that they were closed in
+};
+
+/// Each is tried where those before it fail.
+enum class Model {
+  kAsGiven,
+  kShareOfClosure,  ///< a mix of the closure's pressure and M1's
+  kM1Pressure,
+  kLastResort  ///< that, and no negative scattering
+};
+
+template <class Real, class Closure, class Medium, class Eos>
+class StepSolver {
+ public:
+  /// The fields must be physical. `opacity` is the medium's for the old gas.
+  RADCLOSURE_INLINE StepSolver(const Closure& closure, const Medium& medium,
+                               const OldGas<Real, Eos>& gas, const OldFields<Real>& old,
+                               const Opacity<Real>& opacity, Real dt)
+      : closure_(closure),
+        medium_(medium),
+        gas_(gas),
+        old_(old),
+        first_opacity_(opacity),
+        dt_(gas.settings.reduced_c * dt) {
+    sets_[0].light = old_light(old.fields.E, old.fields.F);
+    sets_[0].black_body = old.black_body.energy;
+    use(opacity, Model::kAsGiven);
+  }
+
+  /// The lanes that have opacity, and time for it to act.
+  RADCLOSURE_INLINE Mask<Real> is_coupled() const {
+    return !(is_zero(sets_[0].depths.absorption) & is_zero(sets_[0].depths.scattering));
+  }
+
+  /// `details` may be null. M1's are written only for a guess.
+  RADCLOSURE_INLINE void solve(Mask<Real> lanes, Solution<Real>& solution, Details<Real>* details) {
+    solution_ = &solution;
+    details_ = details;
+    is_first_ = true;
+    solution.solved = attempt(lanes, Model::kAsGiven, 1);
+    solution.guessed = Mask<Real>();
+    lanes = lanes & !solution.solved;
+    if (!any(lanes)) return;
+    const Mask<Real> overshot = overshot_;
+    solution.guessed = attempt(lanes, Model::kM1Pressure, 1);
+    if (const Mask<Real> left = lanes & !solution.guessed; any(left)) {
+      solution.guessed = solution.guessed | attempt(left, Model::kLastResort, 1);
+    }
+    if (closure_.kind().closes_in_lab()) approach_closure(solution.guessed & overshot);
+  }
+
+ private:
+  /// A P that no light has can drive |F| past E. The guess then takes the largest share of the
+  /// closure's excess over M1 that does not, so that it joins on to the roots nearby.
+  RADCLOSURE_INLINE void approach_closure(Mask<Real> lanes) {
+    constexpr int kHalvings = 20;
+    Real reached = 0;
+    double width = 1;
+    for (int halving = 0; halving < kHalvings && any(lanes); ++halving) {
+      width /= 2;
+      reached =
+          select(attempt(lanes, Model::kShareOfClosure, reached + width), reached + width, reached);
+    }
+  }
+
+  RADCLOSURE_INLINE Real depth(Real chi) const {
+    return select(dt_ > 0, min(kStiffest, dt_ * chi), 0);
+  }
+
+  RADCLOSURE_INLINE void use(const Opacity<Real>& opacity, Model model) {
+    const Real absorption = depth(opacity.absorption);
+    const Real scattering =
+        max(model == Model::kLastResort ? Real(0) : -absorption, depth(opacity.scattering));
+    sets_[0].depths = depths_of(absorption, scattering,
+                                medium_.has_quadrupole() ? depth(opacity.quadrupole) : Real(0));
+    outside_table_ = has(opacity.status, kOutsideTable);
+  }
+
+  /// Balances the gas with an opacity that follows it. Returns the lanes that have converged.
+  RADCLOSURE_OUTLINE Mask<Real> balance_with_opacity(Mask<Real> lanes, Model model, Real dgamma,
+                                                     TemperatureSearch<Real>& search,
+                                                     Balance<Real, 1>& balance) {
+    const Real gamma = gas_.frame.gamma;
+    const Real density = gas_.density * (gamma / max(gamma + dgamma, 1));
+    Mask<Real> stuck = {};
+    search.restart();
+    for (Mask<Real> going = lanes; any(going);) {
+      const Real last = sets_[0].depths.extinction();
+      use(medium_(density, search.kt()), model);
+      // The source goes with the depths, or a thick cell's J would change by their ratio.
+      Real& source = balance.sets[0].source;
+      const Real scaled = source * (sets_[0].depths.extinction() / last);
+      source = select(going & is_finite(scaled), scaled, source);
+      stuck = stuck | (going & !balance_gas(gas_, sets_, kLastStep, going, balance));
+      going =
+          search.advance(medium_, sets_[0].depths.absorption, balance.kt, going & !stuck, stuck);
+    }
+    return lanes & !stuck;
+  }
+
+  RADCLOSURE_INLINE Trial<Real> trial_at(const Balance<Real, 1>& balance,
+                                         const Motion<Real>& motion,
+                                         const Corrections<Real>& x) const {
+    const LightSet<Real>& set = sets_[0];
+    const SetState<Real>& state = balance.sets[0];
+    return {old_,
+            set.light,
+            x,
+            motion.frame,
+            depths_in_force(set, state, balance.kt),
+            excess_in_force(set, state.beamed),
+            state.source,
+            set.depths.albedo() * motion.dissipation,
+            thermal_densities(old_.black_body, set.depths.absorption, balance.kt),
+            state.beamed};
+  }
+
+  /// Returns how far the corrections are from agreeing with the closure.
+  RADCLOSURE_INLINE Real correct(const Trial<Real>& trial, const Motion<Real>& motion, Model model,
+                                 Real share, int unknowns, Corrected<Real>& next) const {
+    const ClosureKind kind = closure_.kind();
+    if (kind.closes_in_lab()) {
+      close_in_lab(closure_, trial, share, next);
+    } else if (!kind.is_m1 || model != Model::kAsGiven) {
+      close_in_step_frame(closure_, trial, medium_.has_quadrupole(), next);
+    }
+    if (medium_.sees_density()) {
+      next.g[kOpacityGamma] = motion.dgamma;
+      next.weights[kOpacityGamma] = 1 / motion.frame.gamma;
+    }
+    Real sum = 0;
+    for (int i = 0; i < unknowns; ++i)
+      sum = sum + square(next.weights[i] * (next.g[i] - trial.x[i]));
+    return sqrt(sum);
+  }
+
+  /// Writes and returns the lanes that it solves.
+  RADCLOSURE_OUTLINE Mask<Real> attempt(Mask<Real> going, Model model, Real share) {
+    constexpr int kMostRounds = 50;
+    // While the corrections are still far off, a rough balance serves as well.
+    constexpr double kRoughStep = 1e-2;
+    constexpr double kRoughAbove = 1e-6;
+    constexpr int kRoughRounds = 2;
+
+    if (model != Model::kAsGiven) use(first_opacity_, model);
+    const bool has_quadratic = closure_.kind().has_quadratic;
+    const int unknowns = has_quadratic && medium_.has_quadrupole() ? kCorrections : kQuadrupole;
+    Corrections<Real> x;
+    Corrected<Real> next;
+    for (int i = 0; i < unknowns; ++i) x[i] = next.g[i] = next.weights[i] = 0;
+    next.closed.status = Flags<Real>();
+    next.limited = Mask<Real>();
+    Anderson<Real, kCorrections> mixer(unknowns);
+    TemperatureSearch<Real> search(gas_.kt);
+    Balance<Real, 1> balance = first_balance(gas_, sets_, going);
+    Mask<Real> converged = {};
+    Mask<Real> rough = {};
+    if (model == Model::kAsGiven && has_quadratic) rough = square(gas_.frame.v) > kRoughAbove;
+    for (int round = 0;; ++round) {
+      sets_[0].excess = {x[kExcessAlong],
+                         {x[kExcessAcross], x[kExcessAcross + 1], x[kExcessAcross + 2]}};
+      going = medium_.varies()
+                  ? balance_with_opacity(going, model, x[kOpacityGamma], search, balance)
+                  : balance_gas(gas_, sets_, select(rough, kRoughStep, Real(kLastStep)), going,
+                                balance);
+      const Motion<Real> motion = motion_after(gas_, balance.du);
+      const Trial<Real> trial = trial_at(balance, motion, x);
+      const Real left = correct(trial, motion, model, share, unknowns, next);
+
+      // A boost by γ spreads a tensor's rounding by γ⁴, and negative scattering by a/k.
+      const Real spread = square(square(motion.frame.gamma)) *
+                          max(trial.depths.absorption * trial.depths.lab_share, 1);
+      Mask<Real> done = going;
+      if (model < Model::kM1Pressure)
+        done = going & !rough & (left <= min(mul_add(1e-15, spread, 1e-11), 1e-6));
+      rough = rough & (left > kRoughAbove);
+      if (round >= kRoughRounds) rough = Mask<Real>();
+      converged = converged | done;
+      going = going & !done & is_finite(left);
+      if (!any(going) || round + 1 == kMostRounds)
+        return accept(trial, next, balance, converged, model);
+
+      Corrections<Real> mixed;
+      mixer.next(x, next.g, next.weights, mixed);
+      for (int i = 0; i < unknowns; ++i) x[i] = select(going, mixed[i], x[i]);
+    }
+  }
+
+  /// Under M1's pressure the particles move with M1's frame.
+  RADCLOSURE_INLINE Real new_number(const Trial<Real>& trial, const Corrected<Real>& last,
+                                    Model model, const Vector<Real>& flux_factor) const {
+    if (model == Model::kAsGiven) return last.number;
+    const Real seen = along(trial.gas, FourVector<Real>{1, m1_shape(flux_factor).velocity});
+    return trial.number_supply() / mul_add(trial.depths.absorption, max(seen, 0), 1);
+  }
+
+  /// Past kFastestFrame the old Q is lost in rounding. A simpler model then keeps its colour.
+  RADCLOSURE_INLINE FourTensor<Real> new_quadratic(const Trial<Real>& trial,
+                                                   const Corrected<Real>& last, Model model,
+                                                   Real energy, Mask<Real>& lanes) const {
+    const Observer<Real> lab = step_frame(trial.depths, trial.gas).lab;
+    const FourTensor<Real> found =
+        boosted(along(lab, quadratic_of(last.closed.fields), last.closed.fluxes.Qijk), lab);
+    lanes = lanes & !((trial.depths.scattering < 0) & (old_.fields.Q > 0) & (found.time <= 0));
+    const Mask<Real> lost = (lab.gamma > kFastestFrame) & (old_.fields.E > 0);
+    if (model != Model::kAsGiven)
+      return select(lost, (energy / old_.fields.E) * quadratic_of(old_.fields), found);
+    lanes = lanes & !lost;
+    return found;
+  }
+
+  /// Writes the solution of those lanes in which it is physical, and returns them.
+  RADCLOSURE_INLINE Mask<Real> accept(const Trial<Real>& trial, const Corrected<Real>& last,
+                                      const Balance<Real, 1>& balance, Mask<Real> lanes,
+                                      Model model) {
+    const ClosureKind kind = closure_.kind();
+    const NewLight<Real> light =
+        new_light(trial.light, trial.depths, trial.gas, trial.source, trial.excess);
+    const Real energy = light.fields.time;
+    const Real inverse = inverse_or_zero(energy);
+    const Vector<Real> f = inverse * light.fields.space;
+    // What a negative source leaves of the old light has that light's rounding.
+    const Real taken =
+        select(trial.source < 0, old_.fields.E * trial.depths.lab_share * inverse, 0);
+    lanes = lanes & (energy >= 0);
+    overshot_ =
+        lanes & !(square(f) <= mul_add(kFluxRounding * (1 + taken), square(trial.gas.gamma), 1));
+    lanes = lanes & !overshot_;
+    if (model < Model::kM1Pressure && kind.closes_in_lab())
+      lanes = lanes & (trial.gas.gamma <= max(kFastestFrame, gas_.frame.gamma));
+
+    Fields<Real, 14> fields = resized<14>(Fields<Real, 4>{energy, light.fields.space});
+    if (kind.has_number) fields.N = new_number(trial, last, model, f);
+    if (kind.has_quadratic) set_quadratic(fields, new_quadratic(trial, last, model, energy, lanes));
+    lanes = lanes & (fields.N >= 0);
+
+    const Flags<Real> closure = last.closed.status;
+    const Mask<Real> limited = has(closure, kLimited) | last.limited | trial.beamed |
+                               (model == Model::kLastResort ? lanes : Mask<Real>());
+    const Flags<Real> status = flag(limited, kLimited) | flag(has(closure, kFallback), kFallback) |
+                               flag(outside_table_, kOutsideTable);
+    write(lanes,
+          {balance.du, balance.kt, balance.sets[0].heat, light.force, fields, status, {}, {}});
+    if (details_ != nullptr && (!kind.is_m1 || model != Model::kAsGiven)) {
+      *details_ = {select(lanes, trial.depths.absorption, details_->absorption),
+                   select(lanes, trial.depths.extinction(), details_->extinction),
+                   select(lanes, last.closed.fields, details_->closed_fields)};
+    }
+    return lanes;
+  }
+
+  /// The first attempt writes every lane, so that none is left unset.
+  RADCLOSURE_INLINE void write(Mask<Real> lanes, const Solution<Real>& found) {
+    Solution<Real>& s = *solution_;
+    if (is_first_) {
+      s = found;
+      is_first_ = false;
+      return;
+    }
+    s = {select(lanes, found.du, s.du),
+         select(lanes, found.kt, s.kt),
+         select(lanes, found.heat, s.heat),
+         select(lanes, found.force, s.force),
+         select(lanes, found.fields, s.fields),
+         select_status(lanes, found.status, s.status),
+         s.solved,
+         s.guessed};
+  }
+
+  const Closure& closure_;
+  const Medium& medium_;
+  const OldGas<Real, Eos>& gas_;
+  const OldFields<Real>& old_;
+  const Opacity<Real>& first_opacity_;
+  Real dt_;
+  Array<LightSet<Real>, 1> sets_;
+  Mask<Real> outside_table_ = {};
+  Mask<Real> overshot_ = {};  ///< the last attempt converged to |F| > E
+  Solution<Real>* solution_ = nullptr;
+  Details<Real>* details_ = nullptr;
+  bool is_first_ = true;
+};
+
+}  // namespace RADCLOSURE_FORMULAS
