@@ -19,11 +19,11 @@ HWY_INLINE FluidFrame<Lanes> fluid_frame_in(const Cells& cells, const ClosureRow
 }
 
 void close_fluid_frame(Tile& tile, const ClosureRows& k) {
-  RowPort port(tile, k.system);
+  const RowPort<4> port(tile, k.system);
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const ClosedInFluidFrame<Lanes> found =
-        close_in_fluid_frame(fluid_frame_in(cells, k), port.fields<4>(i));
+        close_in_fluid_frame(fluid_frame_in(cells, k), port.fields(i));
     set_closed(port, i, found.closed);
     cells.set(k.own_outputs, found.energy);
     cells.set(k.own_outputs + 1, found.flux_factor);

@@ -62,12 +62,12 @@ HWY_NOINLINE void solve_blends(Tile& tile, const Grad14& closure, const Weights&
 }
 
 template <class Port>
-HWY_INLINE void close_in_passes(Tile& tile, const ClosureRows& k, Port& port) {
+HWY_INLINE void close_in_passes(Tile& tile, const ClosureRows& k, const Port& port) {
   const Weights weights = weights_of(k.grad.species.statistics);
   const std::size_t count = tile.cells;
   TileProgress progress;
   for (std::size_t i = 0; i < count; i += kLanes) {
-    const Grad14Start<Lanes> start = start_grad14(port.template fields<14>(i));
+    const Grad14Start<Lanes> start = start_grad14(port.fields(i));
     progress[i / kLanes].ratios = start.ratios;
     port.set_repaired(i, start.repaired.fields, start.repaired.status);
   }
@@ -94,14 +94,13 @@ HWY_INLINE void close_in_passes(Tile& tile, const ClosureRows& k, Port& port) {
 }
 
 void close_grad14(Tile& tile, const ClosureRows& k) {
-  RowPort port(tile, k.system);
+  const RowPort<14> port(tile, k.system);
   close_in_passes(tile, k, port);
 }
 
-bool stream_grad14(Tile& tile, const Streams& streams, std::size_t first, const ClosureRows& k) {
-  StreamPort port(tile, streams, first);
+void stream_grad14(Tile& tile, const Streams& streams, std::size_t first, const ClosureRows& k) {
+  const StreamPort<14> port(tile, streams, first);
   close_in_passes(tile, k, port);
-  return port.all_finite();
 }
 
 void bound_grad14(Tile& tile, const ClosureRows& k) {

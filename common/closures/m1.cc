@@ -15,19 +15,19 @@ namespace radclosure::HWY_NAMESPACE {
 namespace {
 
 void close_m1(Tile& tile, const ClosureRows& k) {
-  RowPort port(tile, k.system);
+  const RowPort<4> port(tile, k.system);
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     tile.ahead.fetch();
-    const Closed<Lanes, 4> closed = close_finite(M1(), port.fields<4>(i));
+    const Closed<Lanes, 4> closed = close_finite(M1(), port.fields(i));
     set_closed(port, i, closed);
     Cells(tile, i).set(k.frame, closed.frame);
   }
 }
 
 void close_grad5(Tile& tile, const ClosureRows& k) {
-  RowPort port(tile, k.system);
+  const RowPort<5> port(tile, k.system);
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
-    const Closed<Lanes, 5> closed = close_finite(Grad5(), port.fields<5>(i));
+    const Closed<Lanes, 5> closed = close_finite(Grad5(), port.fields(i));
     set_closed(port, i, closed);
     Cells(tile, i).set(k.frame, closed.frame);
     if (k.wants_theta)
@@ -35,7 +35,7 @@ void close_grad5(Tile& tile, const ClosureRows& k) {
   }
 }
 
-bool stream_m1(Tile& tile, const Streams& streams, std::size_t first, const ClosureRows& k) {
+void stream_m1(Tile& tile, const Streams& streams, std::size_t first, const ClosureRows& k) {
   return k.system.lowest == 0 ? close_streams<Grad5, 5>(tile, streams, first)
                               : close_streams<M1, 4>(tile, streams, first);
 }

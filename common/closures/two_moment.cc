@@ -34,8 +34,8 @@ struct Closing {
   template <class Model>
   HWY_INLINE static void run(Tile& tile, std::size_t i, const ClosureRows& k,
                              const Model& closure) {
-    RowPort port(tile, k.system);
-    set_closed(port, i, close_finite(closure, port.fields<4>(i)));
+    const RowPort<4> port(tile, k.system);
+    set_closed(port, i, close_finite(closure, port.fields(i)));
   }
 };
 
@@ -50,7 +50,7 @@ struct Bounding {
 void close_two_moment(Tile& tile, const ClosureRows& k) { for_each_with_law<Closing>(tile, k); }
 void bound_two_moment(Tile& tile, const ClosureRows& k) { for_each_with_law<Bounding>(tile, k); }
 
-bool stream_two_moment(Tile& tile, const Streams& streams, std::size_t first,
+void stream_two_moment(Tile& tile, const Streams& streams, std::size_t first,
                        const ClosureRows& k) {
   if (k.law == EddingtonLaw::kEddington) return close_streams<Eddington, 4>(tile, streams, first);
   return k.law == EddingtonLaw::kMinerbo ? close_streams<Minerbo, 4>(tile, streams, first)

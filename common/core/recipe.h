@@ -63,7 +63,8 @@ class Recipe {
 
   struct Streaming {
     StreamStage stage;
-    System system;
+    RowIndex first_flux;
+    std::size_t fluxes;
   };
 
   /// `resources` must last while the recipe is written.
@@ -91,14 +92,15 @@ class Recipe {
   void add_stage(Kernel<Arguments> kernel, const Arguments& arguments) {
     add_stage([kernel, arguments](Tile& tile) { kernel(tile, arguments); });
   }
-  /// Offers another way to run the last stage, which closed `system` from its fields alone.
+  /// Offers another way to run the last stage, which closed `system` from its fields alone. The
+  /// fluxes' rows must be consecutive.
   template <class Arguments>
-  void offer_streaming(bool (*kernel)(Tile&, const Streams&, std::size_t, const Arguments&),
+  void offer_streaming(void (*kernel)(Tile&, const Streams&, std::size_t, const Arguments&),
                        const Arguments& arguments, const System& system) {
     streaming_ = {[kernel, arguments](Tile& tile, const Streams& streams, std::size_t first) {
-                    return kernel(tile, streams, first, arguments);
+                    kernel(tile, streams, first, arguments);
                   },
-                  system};
+                  system.tensors[system.lowest].fluxes, static_cast<std::size_t>(system.fluxes())};
   }
   /// Adds a stage that calls work(tile, cell) for each cell that is not invalid.
   template <class Work>

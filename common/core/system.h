@@ -21,7 +21,7 @@ struct System {
   int first_field(int l) const {
     return (l * (l + 1) * (2 * l + 1) - lowest * (lowest + 1) * (2 * lowest + 1)) / 6;
   }
-  int first_flux(int l) const {
+  constexpr int first_flux(int l) const {
     return ((l + 1) * (l + 2) * (l + 3) - (lowest + 1) * (lowest + 2) * (lowest + 3)) / 6;
   }
   int fields() const { return first_field(highest + 1); }

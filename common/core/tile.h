@@ -67,20 +67,20 @@ using Kernel = void (*)(Tile&, const Arguments&);
 /// A contiguous column of the caller's, and the factor between its units and the kernel's.
 template <class Value>
 struct Stream {
-  Value* data = nullptr;
-  double scale = 1;
+  Value* data;
+  double scale;
 };
 
 /// The caller's columns, for a closure that reads and writes them in place. They are in the order
-/// of grad14's fields and fluxes. One that is absent or not wanted is null.
+/// of its fields and fluxes. A flux that is not wanted is null.
 struct Streams {
   std::array<Stream<const double>, 14> fields;
   std::array<Stream<double>, 19> fluxes;
 };
 
 /// Closes a tile's worth of cells from `first` on, in whole vectors, and adds to the tile's
-/// statuses. It touches no row. Returns false if a number was not finite.
-using StreamStage = std::function<bool(Tile&, const Streams&, std::size_t first)>;
+/// statuses. It touches no row, and itself finds the cells with a number that is not finite.
+using StreamStage = std::function<void(Tile&, const Streams&, std::size_t first)>;
 
 /// Where a tile keeps a closed tensor: the moments of one power of ε.
 struct TensorRows {

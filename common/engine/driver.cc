@@ -25,6 +25,21 @@ struct Span {
   std::size_t count;
 };
 
+// Notices a NaN or an infinity among many values, since their sum keeps it. A sum that only
+// overflows costs a closer look.
+class FiniteWatch {
+ public:
+  HWY_INLINE FiniteWatch() : sum_(0) {}
+  HWY_INLINE Lanes see(Lanes x) {
+    sum_ = sum_ + x;
+    return x;
+  }
+  HWY_INLINE bool all_finite() const { return !any(!is_finite(sum_)); }
+
+ private:
+  Lanes sum_;
+};
+
 // One row, between the caller's memory and the tile.
 HWY_INLINE void copy_scaled(const double* from, double scale, std::size_t cells, double* to,
                             FiniteWatch& watch) {
@@ -68,7 +83,7 @@ HWY_INLINE T* in_place(const StridedBlock<T>& values, Span span, const Tile& til
 HWY_INLINE const double* packed(const StridedBlock<const double>& values, Span span,
                                 const Tile& tile, double* row) {
   if (const double* const there = in_place(values, span, tile)) return there;
-  store(Real(0.0), row + tile.cells - kLanes);
+  store(Lanes(0.0), row + tile.cells - kLanes);
   copy_out(values, span.first, {row, span.count});
   return row;
 }
@@ -135,7 +150,7 @@ void scatter(const Job& job, Span span, Tile& tile) {
 // Writes the statuses, and NaN over the outputs of invalid cells.
 void report(const Job& job, Span span, Tile& tile, Summary& summary) {
   Status seen = kOk;
-  for (std::size_t i = 0; i < span.count; ++i) seen |= tile.status[i];
+  for (const Status status : tile.status) seen |= status;
   for (std::size_t i = 0; seen != kOk && i < span.count; ++i) {
     if ((tile.status[i] & kInvalid) != 0) {
       tile.status[i] = kInvalid;
@@ -174,10 +189,31 @@ void list_stretches(const Job& job, std::vector<Stretch>& stretches) {
   }
 }
 
+// A recipe that only closes can do without rows, if every column is contiguous.
+bool find_streams(const Job& job, Streams& streams) {
+  const Recipe::Streaming* const streaming = job.recipe->streaming();
+  if (streaming == nullptr) return false;
+  for (std::size_t i = 0; i < job.sources.size(); ++i) {
+    const Source& source = job.sources[i];
+    streams.fields[i] = {contiguous(source.values, 0), source.scale};
+    if (streams.fields[i].data == nullptr) return false;
+  }
+  for (std::size_t i = 0; i < streaming->fluxes; ++i) streams.fluxes[i].data = nullptr;
+  for (const Sink& sink : job.sinks) {
+    const std::size_t place = sink.row - streaming->first_flux;
+    double* const data = contiguous(sink.values, 0);
+    if (place >= streaming->fluxes || data == nullptr) return false;
+    streams.fluxes[place] = {data, sink.scale};
+  }
+  return true;
+}
+
 Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Workspace& workspace) {
   Summary summary;
   const bool looks_ahead = begin + 2 * kTileCells <= end && !job.recipe->has_scalar_stage();
   if (looks_ahead) list_stretches(job, workspace.stretches());
+  Streams streams;
+  const bool can_stream = find_streams(job, streams);
   for (std::size_t first = begin; first < end; first += kTileCells) {
     const Span span = {first, std::min(kTileCells, end - first)};
     Tile tile = {.rows = workspace.rows(),
@@ -186,9 +222,13 @@ Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Workspace&
     if (looks_ahead && first + 2 * kTileCells <= end) {
       tile.ahead = {workspace.stretches(), first + kTileCells};
     }
-    gather(job, span, tile);
-    for (const Stage& stage : job.recipe->stages()) stage(tile);
-    scatter(job, span, tile);
+    if (can_stream && span.count == tile.cells) {
+      job.recipe->streaming()->stage(tile, streams, first);
+    } else {
+      gather(job, span, tile);
+      for (const Stage& stage : job.recipe->stages()) stage(tile);
+      scatter(job, span, tile);
+    }
     report(job, span, tile, summary);
   }
   return summary;

@@ -58,7 +58,8 @@ class Workspace {
 };
 
 /// Takes the cells [begin, end) through the recipe, tile by tile, on the calling thread.
-/// This is the one path of every batch: gather and screen, the stages, scatter.
+/// This is the one path of every batch: gather and screen, the stages, scatter. A closure that is
+/// the only stage does the first and the last itself, in contiguous columns.
 Summary run_job(const Job& job, std::size_t begin, std::size_t end, Workspace& workspace);
 /// The same in a workspace of its own.
 Summary run_job(const Job& job, std::size_t begin, std::size_t end);

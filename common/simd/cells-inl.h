@@ -117,21 +117,6 @@ class Cells {
   std::size_t first_;
 };
 
-/// Notices a NaN or an infinity among many values, since their sum keeps it. A sum that only
-/// overflows costs a closer look.
-class FiniteWatch {
- public:
-  HWY_INLINE FiniteWatch() : sum_(0) {}
-  HWY_INLINE Lanes see(Lanes x) {
-    sum_ = sum_ + x;
-    return x;
-  }
-  HWY_INLINE bool all_finite() const { return !any(!is_finite(sum_)); }
-
- private:
-  Lanes sum_;
-};
-
 }  // namespace radclosure::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -197,7 +197,7 @@ void take_hints(std::string_view line, TableHeader& header) {
   for (const std::string& word : spaced_units(uncommented(line), " ")) {
     const std::string_view bare =
         std::string_view(word).substr(0, word.find_last_not_of(",;:.") + 1);
-    const Heading part = parse_heading(is_bracketed(bare) ? "_" + std::string(bare) : bare);
+    const Heading part = parse_heading(is_bracketed(bare) ? std::string("_").append(bare) : bare);
     const auto heading = std::ranges::find(header.headings, part.name, &Heading::name);
     if (heading != header.headings.end()) named = &*heading;
     if (part.unit.empty()) continue;

@@ -181,7 +181,7 @@ RADCLOSURE_INLINE Reaction<Real> react(const LightSet<Real>& set, const Coupling
   const Jet<Real> share = quotient(c.beam.source + absorbed, c.beam.length);
   const Mask<Real> is_beam = c.beam.is_needed(depths, c.seen.value, black_body.value);
   const Mask<Real> converged = select_mask(c.beamed, is_beam, found.converged & !is_beam);
-  const Mask<Real> is_near = c.beamed | near;
+  const Mask<Real> is_near = select_mask(c.beamed, is_beam, near & !is_beam);
   return {select(c.beamed, c.beam.source, found.source),
           select(c.beamed, set.light.energy * share, found.pull),
           select(c.beamed, share * c.seen, found.drag), converged, is_near};
