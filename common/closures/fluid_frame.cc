@@ -60,10 +60,10 @@ void write_fluid_frame(const Options& options, Recipe& recipe) {
                                    : law == "m1"    ? Law::kM1
                                                     : Law::kKershaw};
   recipe.add_stage(RADCLOSURE_KERNEL(close_fluid_frame, recipe.target()), rows);
+  const Waves waves = {fluid_frame_jacobian(rows)};
   add_waves_and_extinction(
       options, recipe,
-      {rows,
-       {fluid_frame_jacobian(rows)},
+      {rows, waves,
        range_writer(recipe, RADCLOSURE_KERNEL(bound_fluid_frame, recipe.target()), rows)});
 }
 

@@ -74,9 +74,9 @@ ClosedForm add_m1_stages(Recipe& recipe, const ClosureRows& rows, Kernel<Closure
   const simd::Target target = recipe.target();
   recipe.add_stage(close, rows);
   recipe.offer_streaming(RADCLOSURE_KERNEL(stream_m1, target), rows, rows.system);
-  return {rows,
-          {jacobian, false, range_writer(recipe, RADCLOSURE_KERNEL(find_m1_speeds, target), rows)},
-          range_writer(recipe, RADCLOSURE_KERNEL(bound_m1, target), rows)};
+  Waves waves = {jacobian};
+  waves.shortcut = range_writer(recipe, RADCLOSURE_KERNEL(find_m1_speeds, target), rows);
+  return {rows, waves, range_writer(recipe, RADCLOSURE_KERNEL(bound_m1, target), rows)};
 }
 
 void write_m1(const Options& options, Recipe& recipe) {

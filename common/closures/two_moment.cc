@@ -83,11 +83,10 @@ void write_two_moment(const Options& options, Recipe& recipe) {
   recipe.add_stage(RADCLOSURE_KERNEL(close_two_moment, target), rows);
   if (kLaw != EddingtonLaw::kFermiDirac)
     recipe.offer_streaming(RADCLOSURE_KERNEL(stream_two_moment, target), rows, rows.system);
+  const Waves waves = {two_moment_jacobian(rows)};
   add_waves_and_extinction(
       options, recipe,
-      {rows,
-       {two_moment_jacobian(rows)},
-       range_writer(recipe, RADCLOSURE_KERNEL(bound_two_moment, target), rows)});
+      {rows, waves, range_writer(recipe, RADCLOSURE_KERNEL(bound_two_moment, target), rows)});
 }
 
 }  // namespace
