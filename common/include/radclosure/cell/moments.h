@@ -148,6 +148,30 @@ RADCLOSURE_INLINE Fields<Real, kFields> select(Mask<Same<Real>> m, const Fields<
   return fields_from(chosen);
 }
 
+template <class Real, int kFields>
+RADCLOSURE_INLINE Fields<Real, kFields> operator*(Same<Real> s, const Fields<Real, kFields>& a) {
+  Array<Real, kFields> values = listed(a);
+  RADCLOSURE_UNROLL
+  for (int i = 0; i < kFields; ++i) values[i] = s * values[i];
+  return fields_from(values);
+}
+
+template <class Real, int kFields>
+RADCLOSURE_INLINE Fields<Real, kFields> operator+(const Fields<Real, kFields>& a,
+                                                  const Fields<Real, kFields>& b) {
+  Array<Real, kFields> sums = listed(a);
+  const Array<Real, kFields> others = listed(b);
+  RADCLOSURE_UNROLL
+  for (int i = 0; i < kFields; ++i) sums[i] = sums[i] + others[i];
+  return fields_from(sums);
+}
+
+template <class Real, int kFields>
+RADCLOSURE_INLINE Fields<Real, kFields> operator-(const Fields<Real, kFields>& a,
+                                                  const Fields<Real, kFields>& b) {
+  return a + -1 * b;
+}
+
 /// 0 if every number is finite, and else NaN. Added to a result, it makes that NaN too.
 template <class Real>
 RADCLOSURE_INLINE Real taint_of(const Vector<Real>& a) {

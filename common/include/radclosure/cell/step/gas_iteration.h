@@ -161,7 +161,7 @@ RADCLOSURE_OUTLINE Mask<Real> balance_gas(const OldGas<Real, Eos>& old,
   constexpr int kMostRounds = 150;
   if constexpr (!kIsIdeal<Eos>) last_step = 1e-5 * last_step;
   Mask<Real> converged = {};
-  VelocitySearch<Real> velocity;
+  VelocitySearch<Real> velocity = {};
   for (int count = 0; count < kMostRounds && any(going); ++count) {
     const Motion<Real> motion = motion_after(old, now.du);
     Round<Real, kSets> round = take_round(old, sets, now, motion, last_step, going);

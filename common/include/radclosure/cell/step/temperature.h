@@ -65,7 +65,7 @@ RADCLOSURE_INLINE HeatedGas<Real> solve_temperature(const OldGas<Real, Eos>& old
   }
   const Real total = heating.absorbed + (old.energy + work);
   HeatedGas<Real> found = {kt, 0, 0, 0, 0, 0, going};
-  [[maybe_unused]] Bracket<Real> bracket;
+  [[maybe_unused]] Bracket<Real> bracket = {};
   for (int round = 0; round < kMostSteps && any(going); ++round) {
     const Thermodynamics<Real> state = old.eos(density, kt);
     const Real cube = kt * kt * kt;

@@ -1,0 +1,37 @@
+# Also a project of its own, for an installed radclosure. An example whose tools are missing is
+# left out.
+cmake_minimum_required(VERSION 3.22)
+project(radclosure_cell_examples LANGUAGES C CXX)
+if(NOT TARGET radclosure::cell)
+  find_package(radclosure REQUIRED COMPONENTS cell)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_UNITY_BUILD OFF)
+
+add_executable(close_cell close_cell.cc)
+target_link_libraries(close_cell PRIVATE radclosure::cell)
+
+find_package(Kokkos QUIET)
+if(Kokkos_FOUND)
+  add_executable(kokkos_transport kokkos_transport.cc)
+  target_link_libraries(kokkos_transport PRIVATE radclosure::cell)
+  if(TARGET Kokkos::kokkos)
+    target_link_libraries(kokkos_transport PRIVATE Kokkos::kokkos)
+  else()  # Debian 12's, which is part of Trilinos
+    target_include_directories(kokkos_transport SYSTEM PRIVATE ${Kokkos_INCLUDE_DIRS})
+    target_link_libraries(kokkos_transport PRIVATE trilinos_kokkoscore)
+  endif()
+endif()
+
+if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
+  set(CMAKE_CUDA_ARCHITECTURES 80)
+endif()
+include(CheckLanguage)
+check_language(CUDA)
+if(CMAKE_CUDA_COMPILER)
+  enable_language(CUDA)
+  add_executable(close_cell_cuda close_cell.cu)
+  target_link_libraries(close_cell_cuda PRIVATE radclosure::cell)
+  target_compile_features(close_cell_cuda PRIVATE cuda_std_17)
+  target_compile_options(close_cell_cuda PRIVATE --resource-usage --Werror=cross-execution-space-call)
+endif()
