@@ -15,24 +15,44 @@ namespace radclosure::HWY_NAMESPACE {
 namespace {
 
 // One vector of cells, between the passes over a tile. Short passes leave the processor several
-// vectors to work on at once, and keep each loop within its cache of decoded instructions.
+// vectors to work on at once. Each does only what plain cells need, and a vector with any other
+// cell takes that pass again in full, out of line.
 struct Progress {
   Grad14Ratios<Lanes> ratios;
   FrameSearch<Lanes> search;
   ThirdFrame<Lanes> frame;
   Blend<Lanes> blend;
 };
-using TileProgress = std::array<Progress, kTileCells / kLanes>;
+
+// So many cells' progress leaves room in the first-level cache for their columns.
+constexpr std::size_t kPassCells = 32;
+using Passing = std::span<Progress>;
+
+template <class Port>
+HWY_NOINLINE void start_in_full(const Port& port, std::size_t i, Progress& p) {
+  const Grad14Start<Lanes> start = start_grad14(port.checked_fields(i));
+  p.ratios = start.ratios;
+  port.set_repaired(i, start.repaired.fields, start.repaired.status);
+}
+
+template <class Port>
+HWY_NOINLINE void start(const Port& port, std::size_t i, Passing passing) {
+  for (Progress& p : passing) {
+    const PlainRatios<Lanes> found = plain_ratios(port.fields(i));
+    p.ratios = found.ratios;
+    if (HWY_UNLIKELY(any(!found.is_plain))) start_in_full(port, i, p);
+    i += kLanes;
+  }
+}
 
 // The vectors that have not converged take each step together, which hides its latency.
-HWY_NOINLINE void find_frames(Tile& tile, TileProgress& progress) {
-  std::array<FrameSearch<Lanes>*, kTileCells / kLanes> unfinished;
-  std::size_t count = tile.cells / kLanes;
-  for (std::size_t k = 0; k < count; ++k) {
+HWY_NOINLINE void search_frames(Tile& tile, Passing passing) {
+  std::array<FrameSearch<Lanes>*, kPassCells / kLanes> unfinished;
+  std::size_t count = 0;
+  for (Progress& p : passing) {
     tile.ahead.fetch();
-    Progress& p = progress[k];
     p.search = start_frame_search(p.ratios.mean, p.ratios.covariance);
-    unfinished[k] = &p.search;
+    unfinished[count++] = &p.search;
   }
   for (int round = 0; round < kMostFrameSteps && count > 0; ++round) {
     std::size_t left = 0;
@@ -45,51 +65,78 @@ HWY_NOINLINE void find_frames(Tile& tile, TileProgress& progress) {
     }
     count = left;
   }
-  for (std::size_t k = 0; k < tile.cells / kLanes; ++k) {
-    Progress& p = progress[k];
+}
+
+HWY_NOINLINE void find_frames(Passing passing) {
+  for (Progress& p : passing)
     p.frame = third_frame(p.ratios.mean, p.ratios.covariance, frame_offset(p.search));
+}
+
+template <class Port>
+HWY_NOINLINE void set_third_moments(const Port& port, std::size_t i, Passing passing) {
+  for (const Progress& p : passing) {
+    set_fluxes(port, i, third_moments(p.ratios.q, p.frame));
+    i += kLanes;
   }
 }
 
-HWY_NOINLINE void solve_blends(Tile& tile, const Grad14& closure, const Weights& weights,
-                               TileProgress& progress) {
-  for (std::size_t k = 0; k < tile.cells / kLanes; ++k) {
+HWY_NOINLINE void solve_blends(Tile& tile, Scale scale, const Weights& weights, Passing passing) {
+  for (Progress& p : passing) {
     tile.ahead.fetch();
-    Progress& p = progress[k];
-    p.blend = solve_blend(weights, p.frame, amplitudes(p.frame, p.ratios),
-                          blend_weight(closure.scale, p.frame));
+    p.blend =
+        solve_blend(weights, p.frame, amplitudes(p.frame, p.ratios), blend_weight(scale, p.frame));
+  }
+}
+
+template <class Port>
+HWY_NOINLINE void finish_in_full(Tile& tile, const ClosureRows& k, const Weights& weights,
+                                 const Port& port, std::size_t i, const Progress& p) {
+  const Grad14End<Lanes> end =
+      finish_grad14(k.grad, weights, p.ratios, p.frame, p.blend, Port::kHasRows && k.wants_theta);
+  const Cells cells(tile, i);
+  set_fluxes(port, i, end.number_flux);
+  set_fluxes(port, i, p.ratios.e * end.pressure);
+  cells.flag(end.status);
+  if constexpr (Port::kHasRows) {
+    cells.set(k.frame, end.frame);
+    cells.set(k.theta, end.theta);
+  }
+}
+
+template <class Port>
+HWY_NOINLINE void finish(Tile& tile, const ClosureRows& k, const Weights& weights, const Port& port,
+                         std::size_t i, Passing passing) {
+  const bool is_short = !is_grads_ansatz(k.grad.scale) && !(Port::kHasRows && k.wants_theta);
+  for (const Progress& p : passing) {
+    tile.ahead.fetch();
+    bool is_done = false;
+    if (HWY_LIKELY(is_short)) {
+      const Grad14Ratios<Lanes>& m = p.ratios;
+      const LowFluxes<Lanes> found = close_blend(weights, p.frame, amplitudes(p.frame, m), p.blend);
+      is_done = !any(!is_final(m, found));
+      if (HWY_LIKELY(is_done)) {
+        set_fluxes(port, i, found.number_flux);
+        set_fluxes(port, i, m.e * found.pressure);
+        if constexpr (Port::kHasRows) Cells(tile, i).set(k.frame, p.frame.v);
+      }
+    }
+    if (HWY_UNLIKELY(!is_done)) finish_in_full(tile, k, weights, port, i, p);
+    i += kLanes;
   }
 }
 
 template <class Port>
 HWY_INLINE void close_in_passes(Tile& tile, const ClosureRows& k, const Port& port) {
   const Weights weights = weights_of(k.grad.species.statistics);
-  const std::size_t count = tile.cells;
-  TileProgress progress;
-  for (std::size_t i = 0; i < count; i += kLanes) {
-    const Grad14Start<Lanes> start = start_grad14(port.fields(i));
-    progress[i / kLanes].ratios = start.ratios;
-    port.set_repaired(i, start.repaired.fields, start.repaired.status);
-  }
-  find_frames(tile, progress);
-  for (std::size_t i = 0; i < count; i += kLanes) {
-    const Progress& p = progress[i / kLanes];
-    set_fluxes(port, i, third_moments(p.ratios.q, p.frame));
-  }
-  solve_blends(tile, k.grad, weights, progress);
-  for (std::size_t i = 0; i < count; i += kLanes) {
-    tile.ahead.fetch();
-    const Progress& p = progress[i / kLanes];
-    const Grad14End<Lanes> end =
-        finish_grad14(k.grad, weights, p.ratios, p.frame, p.blend, Port::kHasRows && k.wants_theta);
-    const Cells cells(tile, i);
-    set_fluxes(port, i, end.number_flux);
-    set_fluxes(port, i, p.ratios.e * end.pressure);
-    cells.flag(end.status);
-    if constexpr (Port::kHasRows) {
-      cells.set(k.frame, end.frame);
-      cells.set(k.theta, end.theta);
-    }
+  std::array<Progress, kPassCells / kLanes> progress;
+  for (std::size_t i = 0; i < tile.cells; i += kPassCells) {
+    const Passing passing(progress.data(), std::min(tile.cells - i, kPassCells) / kLanes);
+    start(port, i, passing);
+    search_frames(tile, passing);
+    find_frames(passing);
+    set_third_moments(port, i, passing);
+    solve_blends(tile, k.grad.scale, weights, passing);
+    finish(tile, k, weights, port, i, passing);
   }
 }
 

@@ -24,6 +24,7 @@ class RowPort {
   HWY_INLINE Fields<Lanes, kFields> fields(std::size_t i) const {
     return Cells(tile_, i).fields<kFields>(system_);
   }
+  HWY_INLINE Fields<Lanes, kFields> checked_fields(std::size_t i) const { return fields(i); }
 
   HWY_INLINE void set_repaired(std::size_t i, const Fields<Lanes, kFields>& repaired,
                                LaneFlags status) const {
@@ -59,7 +60,11 @@ class StreamPort {
     RADCLOSURE_UNROLL
     for (int k = 0; k < kFields; ++k)
       values[k] = streams_.fields[k].scale * load(streams_.fields[k].data + first_ + i);
-    const Fields<Lanes, kFields> read = fields_from(values);
+    return fields_from(values);
+  }
+  /// Flags the cells whose fields are not finite.
+  HWY_INLINE Fields<Lanes, kFields> checked_fields(std::size_t i) const {
+    const Fields<Lanes, kFields> read = fields(i);
     flag_if_tainted(i, taint_of(read));
     return read;
   }
@@ -73,7 +78,7 @@ class StreamPort {
   HWY_INLINE void set_fluxes(std::size_t i, const Array<Lanes, kCount>& values) const {
     constexpr int kFirst =
         System{.lowest = kFields > 4 ? 0 : 1, .highest = 2, .tensors = {}}.first_flux(kPower);
-    Lanes taint = 0;
+    Lanes taint = 0;  // by sums, since products are the scarcer
     RADCLOSURE_UNROLL
     for (int k = 0; k < kCount; ++k) {
       const Stream<double>& column = streams_.fluxes[kFirst + k];
@@ -81,7 +86,7 @@ class StreamPort {
       // P has the units of E. The others have a factor c, and may overflow.
       const Lanes value = kPower == 1 ? values[k] : column.scale * values[k];
       store(value, column.data + first_ + i);
-      taint = mul_add(0, value, taint);
+      taint = taint + hidden_zero(value);
     }
     if constexpr (kPower != 1) flag_if_tainted(i, taint);
   }
@@ -121,12 +126,27 @@ HWY_INLINE void set_closed(const Port& port, std::size_t i, const Closed<Lanes, 
   port.set_repaired(i, closed.fields, closed.status);
 }
 
-/// For a closure that needs nothing but its 4 or 5 fields.
+template <class Closure, int kFields>
+HWY_NOINLINE void close_in_full(const StreamPort<kFields>& port, std::size_t i) {
+  set_closed(port, i, close_finite(Closure(), port.checked_fields(i)));
+}
+
+/// For a closure that needs nothing but its 4 or 5 fields. Plain fluxes need no other check.
 template <class Closure, int kFields>
 void close_streams(Tile& tile, const Streams& streams, std::size_t first) {
   const StreamPort<kFields> port(tile, streams, first);
-  for (std::size_t i = 0, end = tile.cells; i < end; i += kLanes)
-    set_closed(port, i, close_finite(Closure(), port.fields(i)));
+  for (std::size_t i = 0, end = tile.cells; i < end; i += kLanes) {
+    const Fields<Lanes, kFields> fields = port.fields(i);
+    LaneMask is_plain = plain_flux(fields.E, fields.F).is_plain;
+    if constexpr (kFields > 4) is_plain = is_plain & is_plain_number(fields.N);
+    if (HWY_UNLIKELY(any(!is_plain))) {
+      close_in_full<Closure>(port, i);
+      continue;
+    }
+    const Fluxes<Lanes, kFields> fluxes = close_finite(Closure(), fields).fluxes;
+    set_fluxes(port, i, fluxes.P);
+    if constexpr (kFields > 4) set_fluxes(port, i, fluxes.Ni);
+  }
 }
 
 }  // namespace radclosure::HWY_NAMESPACE

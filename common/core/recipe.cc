@@ -1,7 +1,9 @@
 #include "common/core/recipe.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <utility>
 
 #include "common/core/refuse.h"
@@ -18,9 +20,23 @@ bool answers_to(const Recipe::Slot& slot, std::string_view name) {
   return slot.column->name == name || slot.group == name;
 }
 
+// Without a branch, and in a form that the compiler vectorises.
+bool is_surely_within(const Row& row, std::size_t cells, double lowest, double highest) {
+  std::int64_t signs = 0;
+  std::int64_t taints = 0;
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    const double above = row.cell[cell] - lowest;
+    signs |=
+        std::bit_cast<std::int64_t>(above) | std::bit_cast<std::int64_t>(highest - row.cell[cell]);
+    taints |= std::bit_cast<std::int64_t>(0 * above);
+  }
+  return signs >= 0 && taints == 0;
+}
+
 // The value is replaced too, so that no later stage need expect it.
 Stage range_check(RowIndex row, double lowest, double highest) {
   return [=](Tile& tile) {
+    if (is_surely_within(tile.rows[row], tile.filled, lowest, highest)) return;
     for (std::size_t cell = 0; cell < tile.filled; ++cell) {
       double& value = tile.at(row, cell);
       if (value >= lowest && value <= highest) continue;

@@ -39,9 +39,9 @@ class ClosureInRows {
     closure_.routine.run(tile_);
     const System& system = closure_.system;
     closed.fields = fields_.get(cells);
-    closed.fluxes = fields_.has_quadratic ? cells.fluxes<14>(system)
-                    : fields_.has_number  ? resized<14>(cells.fluxes<5>(system))
-                                          : resized<14>(cells.fluxes<4>(system));
+    closed.fluxes.P = cells.symmetric(system.tensors[1].fluxes);
+    if (fields_.has_number) closed.fluxes.Ni = cells.vector(system.tensors[0].fluxes);
+    if (fields_.has_quadratic) closed.fluxes.Qijk = cells.fluxes<14>(system).Qijk;
     closed.status = cells.flags();
   }
 

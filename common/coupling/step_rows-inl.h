@@ -40,9 +40,14 @@ struct FieldRows {
         q(first + system.first_field(2)) {}
 
   HWY_INLINE Fields<Lanes, 14> get(const Cells& cells) const {
-    if (has_quadratic) return cells.fields<14>(n, e, q);
-    return has_number ? resized<14>(cells.fields<5>(n, e, q))
-                      : resized<14>(cells.fields<4>(n, e, q));
+    // One by one, since GCC would build a choice of whole structs in memory and then copy it.
+    Array<Lanes, 14> values;
+    values[0] = has_number ? cells.scalar(n) : 0;
+    RADCLOSURE_UNROLL
+    for (int i = 0; i < 4; ++i) values[1 + i] = cells.scalar(e + i);
+    RADCLOSURE_UNROLL
+    for (int i = 0; i < 9; ++i) values[5 + i] = has_quadratic ? cells.scalar(q + i) : 0;
+    return fields_from(values);
   }
   HWY_INLINE void set(const Cells& cells, const Fields<Lanes, 14>& fields) const {
     if (has_quadratic) return cells.set_fields(n, e, q, fields);

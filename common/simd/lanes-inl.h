@@ -27,25 +27,40 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::ScalableTag<double>;
 inline constexpr std::size_t kVectorLanes = hn::MaxLanes(Tag());
 
-/// A closure is a long chain of divisions and roots. Two vectors side by side hide its latency.
-inline constexpr bool kPaired = kVectorLanes > 1;
-inline constexpr std::size_t kLanes = kPaired ? 2 * kVectorLanes : 1;
+/// A closure is a long chain of divisions and roots. Two vectors side by side hide its latency,
+/// which pays where there are 32 registers to hold them.
+inline constexpr bool kPaired = kVectorLanes > 4 || (HWY_ARCH_ARM && kVectorLanes > 1);
+inline constexpr std::size_t kLanes = kPaired ? 2 * kVectorLanes : kVectorLanes;
 
 // The members are mutable because GCC 12 keeps a const struct in memory, and not in registers.
-struct LaneMask {
-  LaneMask() = default;  // an implicit one would lack the target's attributes, which NEON's needs
-  HWY_INLINE LaneMask(hn::Mask<Tag> first, hn::Mask<Tag> second) : low(first), high(second) {}
+// The constructors are written out because implicit ones would lack the target's attributes.
+template <class Half, bool kHasTwo = kPaired>
+struct Halves {
+  Halves() = default;
+  HWY_INLINE Halves(Half first, Half second) : low(first), upper(second) {}
+  HWY_INLINE Half high() const { return upper; }
 
-  mutable hn::Mask<Tag> low, high;
+  mutable Half low, upper;
 };
 
-struct Lanes {
-  Lanes() = default;
-  HWY_INLINE Lanes(double value) : low(hn::Set(Tag(), value)), high(low) {}
-  HWY_INLINE Lanes(hn::Vec<Tag> first, hn::Vec<Tag> second)
-      : low(first), high(kPaired ? second : first) {}
+template <class Half>
+struct Halves<Half, false> {
+  Halves() = default;
+  HWY_INLINE Halves(Half first, Half /*second*/) : low(first) {}
+  HWY_INLINE Half high() const { return low; }
 
-  mutable hn::Vec<Tag> low, high;
+  mutable Half low;
+};
+
+struct LaneMask : Halves<hn::Mask<Tag>> {
+  LaneMask() = default;
+  HWY_INLINE LaneMask(hn::Mask<Tag> first, hn::Mask<Tag> second) : Halves(first, second) {}
+};
+
+struct Lanes : Halves<hn::Vec<Tag>> {
+  Lanes() = default;
+  HWY_INLINE Lanes(double value) : Halves(hn::Set(Tag(), value), hn::Set(Tag(), value)) {}
+  HWY_INLINE Lanes(hn::Vec<Tag> first, hn::Vec<Tag> second) : Halves(first, second) {}
 };
 
 /// These two take any alignment.
@@ -54,50 +69,50 @@ HWY_INLINE Lanes load(const double* from) {
 }
 HWY_INLINE void store(Lanes a, double* to) {
   hn::StoreU(a.low, Tag(), to);
-  if constexpr (kPaired) hn::StoreU(a.high, Tag(), to + kVectorLanes);
+  if constexpr (kPaired) hn::StoreU(a.high(), Tag(), to + kVectorLanes);
 }
 
 /// The same value, which a derivative treats as a constant.
 HWY_INLINE Lanes held(Lanes a) { return a; }
 
-HWY_INLINE Lanes operator+(Lanes a, Lanes b) { return {a.low + b.low, a.high + b.high}; }
-HWY_INLINE Lanes operator-(Lanes a, Lanes b) { return {a.low - b.low, a.high - b.high}; }
-HWY_INLINE Lanes operator*(Lanes a, Lanes b) { return {a.low * b.low, a.high * b.high}; }
-HWY_INLINE Lanes operator/(Lanes a, Lanes b) { return {a.low / b.low, a.high / b.high}; }
-HWY_INLINE Lanes operator-(Lanes a) { return {hn::Neg(a.low), hn::Neg(a.high)}; }
-HWY_INLINE Lanes abs(Lanes a) { return {hn::Abs(a.low), hn::Abs(a.high)}; }
-HWY_INLINE Lanes sqrt(Lanes a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high)}; }
-HWY_INLINE Lanes log(Lanes a) { return {hn::Log(Tag(), a.low), hn::Log(Tag(), a.high)}; }
+HWY_INLINE Lanes operator+(Lanes a, Lanes b) { return {a.low + b.low, a.high() + b.high()}; }
+HWY_INLINE Lanes operator-(Lanes a, Lanes b) { return {a.low - b.low, a.high() - b.high()}; }
+HWY_INLINE Lanes operator*(Lanes a, Lanes b) { return {a.low * b.low, a.high() * b.high()}; }
+HWY_INLINE Lanes operator/(Lanes a, Lanes b) { return {a.low / b.low, a.high() / b.high()}; }
+HWY_INLINE Lanes operator-(Lanes a) { return {hn::Neg(a.low), hn::Neg(a.high())}; }
+HWY_INLINE Lanes abs(Lanes a) { return {hn::Abs(a.low), hn::Abs(a.high())}; }
+HWY_INLINE Lanes sqrt(Lanes a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high())}; }
+HWY_INLINE Lanes log(Lanes a) { return {hn::Log(Tag(), a.low), hn::Log(Tag(), a.high())}; }
 /// For arguments up to 706.
-HWY_INLINE Lanes exp(Lanes a) { return {hn::Exp(Tag(), a.low), hn::Exp(Tag(), a.high)}; }
+HWY_INLINE Lanes exp(Lanes a) { return {hn::Exp(Tag(), a.low), hn::Exp(Tag(), a.high())}; }
 
 /// a b + c
 HWY_INLINE Lanes mul_add(Lanes a, Lanes b, Lanes c) {
-  return {hn::MulAdd(a.low, b.low, c.low), hn::MulAdd(a.high, b.high, c.high)};
+  return {hn::MulAdd(a.low, b.low, c.low), hn::MulAdd(a.high(), b.high(), c.high())};
 }
 /// c − a b
 HWY_INLINE Lanes neg_mul_add(Lanes a, Lanes b, Lanes c) {
-  return {hn::NegMulAdd(a.low, b.low, c.low), hn::NegMulAdd(a.high, b.high, c.high)};
+  return {hn::NegMulAdd(a.low, b.low, c.low), hn::NegMulAdd(a.high(), b.high(), c.high())};
 }
 
 // Every comparison with NaN is false.
-HWY_INLINE LaneMask operator<(Lanes a, Lanes b) { return {a.low < b.low, a.high < b.high}; }
-HWY_INLINE LaneMask operator<=(Lanes a, Lanes b) { return {a.low <= b.low, a.high <= b.high}; }
+HWY_INLINE LaneMask operator<(Lanes a, Lanes b) { return {a.low < b.low, a.high() < b.high()}; }
+HWY_INLINE LaneMask operator<=(Lanes a, Lanes b) { return {a.low <= b.low, a.high() <= b.high()}; }
 HWY_INLINE LaneMask operator>(Lanes a, Lanes b) { return b < a; }
 HWY_INLINE LaneMask operator>=(Lanes a, Lanes b) { return b <= a; }
 HWY_INLINE LaneMask is_zero(Lanes a) {
-  return {a.low == hn::Zero(Tag()), a.high == hn::Zero(Tag())};
+  return {a.low == hn::Zero(Tag()), a.high() == hn::Zero(Tag())};
 }
 
 HWY_INLINE LaneMask operator&(LaneMask a, LaneMask b) {
-  return {hn::And(a.low, b.low), hn::And(a.high, b.high)};
+  return {hn::And(a.low, b.low), hn::And(a.high(), b.high())};
 }
 HWY_INLINE LaneMask operator|(LaneMask a, LaneMask b) {
-  return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)};
+  return {hn::Or(a.low, b.low), hn::Or(a.high(), b.high())};
 }
-HWY_INLINE LaneMask operator!(LaneMask a) { return {hn::Not(a.low), hn::Not(a.high)}; }
+HWY_INLINE LaneMask operator!(LaneMask a) { return {hn::Not(a.low), hn::Not(a.high())}; }
 HWY_INLINE bool any(LaneMask a) {
-  return !hn::AllFalse(Tag(), kPaired ? hn::Or(a.low, a.high) : a.low);
+  return !hn::AllFalse(Tag(), kPaired ? hn::Or(a.low, a.high()) : a.low);
 }
 HWY_INLINE bool may_be_any(LaneMask a) { return any(a); }
 
@@ -106,12 +121,12 @@ HWY_INLINE std::uint64_t lane_bits(LaneMask a) {
   std::array<std::uint8_t, 8> low = {};
   std::array<std::uint8_t, 8> high = {};
   hn::StoreMaskBits(Tag(), a.low, low.data());
-  if constexpr (kPaired) hn::StoreMaskBits(Tag(), a.high, high.data());
+  if constexpr (kPaired) hn::StoreMaskBits(Tag(), a.high(), high.data());
   return low[0] | (std::uint64_t{high[0]} << kVectorLanes);
 }
 
 HWY_INLINE Lanes select(LaneMask m, Lanes yes, Lanes no) {
-  return {hn::IfThenElse(m.low, yes.low, no.low), hn::IfThenElse(m.high, yes.high, no.high)};
+  return {hn::IfThenElse(m.low, yes.low, no.low), hn::IfThenElse(m.high(), yes.high(), no.high())};
 }
 HWY_INLINE LaneMask select_mask(LaneMask m, LaneMask yes, LaneMask no) {
   return (m & yes) | ((!m) & no);
@@ -119,8 +134,12 @@ HWY_INLINE LaneMask select_mask(LaneMask m, LaneMask yes, LaneMask no) {
 
 /// These two give b if either is NaN, as x86's instructions do.
 #if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
-HWY_INLINE Lanes max(Lanes a, Lanes b) { return {hn::Max(a.low, b.low), hn::Max(a.high, b.high)}; }
-HWY_INLINE Lanes min(Lanes a, Lanes b) { return {hn::Min(a.low, b.low), hn::Min(a.high, b.high)}; }
+HWY_INLINE Lanes max(Lanes a, Lanes b) {
+  return {hn::Max(a.low, b.low), hn::Max(a.high(), b.high())};
+}
+HWY_INLINE Lanes min(Lanes a, Lanes b) {
+  return {hn::Min(a.low, b.low), hn::Min(a.high(), b.high())};
+}
 #else
 HWY_INLINE Lanes max(Lanes a, Lanes b) { return select(a > b, a, b); }
 HWY_INLINE Lanes min(Lanes a, Lanes b) { return select(a < b, a, b); }
@@ -129,34 +148,32 @@ HWY_INLINE Lanes min(Lanes a, Lanes b) { return select(a < b, a, b); }
 using FlagTag = hn::RebindToUnsigned<Tag>;
 
 /// A Status for each lane.
-struct LaneFlags {
+struct LaneFlags : Halves<hn::Vec<FlagTag>> {
   LaneFlags() = default;
-  HWY_INLINE LaneFlags(hn::Vec<FlagTag> first, hn::Vec<FlagTag> second)
-      : low(first), high(second) {}
-
-  mutable hn::Vec<FlagTag> low, high;
+  HWY_INLINE LaneFlags(hn::Vec<FlagTag> first, hn::Vec<FlagTag> second) : Halves(first, second) {}
 };
 
 HWY_INLINE LaneFlags operator|(LaneFlags a, LaneFlags b) {
-  return {hn::Or(a.low, b.low), hn::Or(a.high, b.high)};
+  return {hn::Or(a.low, b.low), hn::Or(a.high(), b.high())};
 }
 HWY_INLINE LaneFlags select_status(LaneMask m, LaneFlags yes, LaneFlags no) {
   return {hn::IfThenElse(hn::RebindMask(FlagTag(), m.low), yes.low, no.low),
-          hn::IfThenElse(hn::RebindMask(FlagTag(), m.high), yes.high, no.high)};
+          hn::IfThenElse(hn::RebindMask(FlagTag(), m.high()), yes.high(), no.high())};
 }
 HWY_INLINE LaneFlags flag(LaneMask m, Status bits) {
   const auto set = hn::Set(FlagTag(), bits);
   return {hn::IfThenElseZero(hn::RebindMask(FlagTag(), m.low), set),
-          hn::IfThenElseZero(hn::RebindMask(FlagTag(), m.high), set)};
+          hn::IfThenElseZero(hn::RebindMask(FlagTag(), m.high()), set)};
 }
 HWY_INLINE LaneMask has(LaneFlags status, Status bits) {
   const auto set = hn::Set(FlagTag(), bits);
   const auto none = hn::Zero(FlagTag());
   return !LaneMask(hn::RebindMask(Tag(), hn::And(status.low, set) == none),
-                   hn::RebindMask(Tag(), hn::And(status.high, set) == none));
+                   hn::RebindMask(Tag(), hn::And(status.high(), set) == none));
 }
 HWY_INLINE bool any(LaneFlags a) {
-  return !hn::AllTrue(FlagTag(), (kPaired ? hn::Or(a.low, a.high) : a.low) == hn::Zero(FlagTag()));
+  return !hn::AllTrue(FlagTag(),
+                      (kPaired ? hn::Or(a.low, a.high()) : a.low) == hn::Zero(FlagTag()));
 }
 
 HWY_INLINE LaneFlags load_flags(const Status* from) {
@@ -173,7 +190,7 @@ HWY_INLINE void add_flags(LaneFlags a, Status* to) {
   if (HWY_LIKELY(!any(a))) return;
   std::array<std::uint64_t, kLanes> wide;
   hn::StoreU(a.low, FlagTag(), wide.data());
-  if constexpr (kPaired) hn::StoreU(a.high, FlagTag(), wide.data() + kVectorLanes);
+  if constexpr (kPaired) hn::StoreU(a.high(), FlagTag(), wide.data() + kVectorLanes);
   for (std::size_t lane = 0; lane < kLanes; ++lane) to[lane] |= static_cast<Status>(wide[lane]);
 }
 

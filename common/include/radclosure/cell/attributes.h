@@ -7,6 +7,12 @@
 #define RADCLOSURE_HOST_DEVICE
 #endif
 
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define RADCLOSURE_ON_DEVICE true
+#else
+#define RADCLOSURE_ON_DEVICE false
+#endif
+
 // RADCLOSURE_TARGET is set where the formulas are included. An outlined function is long, or rare.
 #if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(RADCLOSURE_NO_FORCED_INLINING)
 #define RADCLOSURE_INLINE RADCLOSURE_TARGET inline __attribute__((always_inline))
@@ -25,6 +31,14 @@
 #define RADCLOSURE_UNROLL _Pragma("GCC unroll 16")
 #else
 #define RADCLOSURE_UNROLL
+#endif
+
+// GCC keeps a const struct in memory, and not in registers, unless some part of it is mutable. This
+// part has no name and no size.
+#if defined(__GNUC__) && !defined(__clang__) && !defined(__CUDACC__) && !defined(__NVCOMPILER)
+#define RADCLOSURE_FIT_FOR_REGISTERS mutable char : 0;
+#else
+#define RADCLOSURE_FIT_FOR_REGISTERS
 #endif
 
 // Masks are joined by & and |, which do not branch.

@@ -36,6 +36,7 @@
 #include "radclosure/cell/step/temperature.h"
 #include "radclosure/cell/step/coupling.h"
 #include "radclosure/cell/step/gas_iteration.h"
+#include "radclosure/cell/step/first_guess.h"
 #include "radclosure/cell/step/first_root.h"
 #include "radclosure/cell/step/anderson.h"
 #include "radclosure/cell/step/quadratic_limit.h"

@@ -12,6 +12,23 @@ struct Grad14Ratios {
 };
 
 template <class Real>
+struct PlainRatios {
+  Grad14Ratios<Real> ratios;
+  Mask<Real> is_plain;
+};
+
+template <class Real>
+RADCLOSURE_INLINE PlainRatios<Real> plain_ratios(const Fields<Real, 14>& given) {
+  const PlainFlux<Real> energy = plain_flux(given.E, given.F);
+  const PlainFlux<Real> q = plain_flux(given.Q, given.Qi);
+  const Symmetric<Real> c = subtract_outer(q.inverse * quadratic_of(given).space, q.mean);
+  // C's trace is finite, so it is no covariance if any entry is not.
+  const Mask<Real> is_plain =
+      energy.is_plain & q.is_plain & is_covariance(c) & is_plain_number(given.N);
+  return {{given.N, given.E, given.Q, energy.mean, q.mean, c}, is_plain};
+}
+
+template <class Real>
 struct Grad14Start {
   Checked<Real, 14> repaired;
   Grad14Ratios<Real> ratios;
@@ -137,16 +154,27 @@ RADCLOSURE_INLINE Grad14End<Real> finish_grad14(const Grad14& closure, const Wei
   return any(!ordinary) ? close_degenerate(closure, ratios, end) : end;
 }
 
+/// Whether the blend's fluxes stand as they are.
+template <class Real>
+RADCLOSURE_INLINE Mask<Real> is_final(const Grad14Ratios<Real>& m, const LowFluxes<Real>& found) {
+  return is_ordinary(m) & found.has_root & is_realizable(found.pressure, m.flux_factor);
+}
+
+template <class Real>
+RADCLOSURE_INLINE ThirdFrame<Real> find_third_frame(const Grad14Ratios<Real>& m) {
+  FrameSearch<Real> search = start_frame_search(m.mean, m.covariance);
+  for (int step = 0; step < kMostFrameSteps && any(search.going); ++step)
+    advance_frame_search(search);
+  return third_frame(m.mean, m.covariance, frame_offset(search));
+}
+
 template <class Real>
 RADCLOSURE_INLINE Closed<Real, 14> close_finite(const Grad14& closure,
                                                 const Fields<Real, 14>& fields) {
   const Weights w = weights_of(closure.species.statistics);
   const Grad14Start<Real> start = start_grad14(fields);
   const Grad14Ratios<Real>& m = start.ratios;
-  FrameSearch<Real> search = start_frame_search(m.mean, m.covariance);
-  for (int step = 0; step < kMostFrameSteps && any(search.going); ++step)
-    advance_frame_search(search);
-  const ThirdFrame<Real> frame = third_frame(m.mean, m.covariance, frame_offset(search));
+  const ThirdFrame<Real> frame = find_third_frame(m);
   const Blend<Real> blend =
       solve_blend(w, frame, amplitudes(frame, m), blend_weight(closure.scale, frame));
   const Grad14End<Real> end = finish_grad14(closure, w, m, frame, blend, false);

@@ -155,13 +155,14 @@ RADCLOSURE_INLINE LowFluxes<Real> close_blend(const Weights& w, const ThirdFrame
 
   const Real v_dot_d = dot(frame.v, d);
   const Real ell = neg_mul_add(v_dot_d, blend.inverse_g, blend.h);
-  const Real shrink = ell * inverse_h;
-  const Real e = mul_add(frame.g * ell, shrink, -r);
-  const Real pull = blend.lambda * e * shrink;
-  const Real inertia = mul_add((blend.lambda - 1) * (e + r), neg_mul_add(3, r, e), e * e);
+  // With e and r times H, the drift's division need not wait for 1/H.
+  const Real rh = r * blend.h;
+  const Real eh = mul_add(frame.g * ell, ell, -rh);
+  const Real pull = blend.lambda * ell * eh;
+  const Real inertia = mul_add((blend.lambda - 1) * (eh + rh), neg_mul_add(3, rh, eh), eh * eh);
   const Vector<Real> drift = mul_add(frame.g * pull / mul_add(pull, v_dot_d, inertia), d, frame.v);
-  const Mask<Real> has_root = blend.has_root & (e > 0);
-  return {m.n * drift, pressure, colour_of(w, frame, e), has_root};
+  const Mask<Real> has_root = blend.has_root & (eh > 0);
+  return {m.n * drift, pressure, colour_of(w, frame, eh * inverse_h), has_root};
 }
 
 }  // namespace RADCLOSURE_FORMULAS

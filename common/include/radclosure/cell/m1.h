@@ -7,27 +7,29 @@ struct Grad5 {};
 
 template <class Real>
 struct M1Shape {
-  Symmetric<Real> pressure;  ///< P/E
-  Vector<Real> velocity;     ///< of the frame in which the field is isotropic
+  Symmetric<Real> pressure;
+  Vector<Real> velocity;  ///< of the frame in which the field is isotropic
 };
 
 /// P = F Fᵀ/(E + r) + r I,   r = (2 √(E² − 3F²/4) − E)/3   (Chan 2009, equations 50 and 51)
 /// v = F/(E + r)
+/// The flux factor is √weight · f, and the pressure is for this energy.
 template <class Real>
-RADCLOSURE_INLINE M1Shape<Real> m1_shape(const Vector<Real>& flux_factor) {
-  const Real root = sqrt(neg_mul_add(3, square(flux_factor), 4));
-  const Real r = max((root - 1) * Real(1.0 / 3), 0);
-  const Vector<Real> v = (1 / (1 + r)) * flux_factor;
-  return {isotropic_and_outer(r, v, flux_factor), v};
+RADCLOSURE_INLINE M1Shape<Real> m1_shape(const Vector<Real>& f, Same<Real> weight = 1,
+                                         Same<Real> energy = 1) {
+  const Real root = sqrt(neg_mul_add(weight, 3 * square(f), 4));
+  const Real r = max((root - 1) * Real(1.0 / 3), hidden_zero(root));
+  const Vector<Real> v = (3 / (2 + root)) * f;
+  return {isotropic_and_outer(energy * r, v, energy * (weight * f)), v};
 }
 
 template <class Real>
 RADCLOSURE_INLINE Closed<Real, 4> close_finite(M1 /*closure*/, const Fields<Real, 4>& fields) {
   const RepairedFlux<Real> energy = repair_flux(fields.E, fields.F);
-  const M1Shape<Real> shape = m1_shape(energy.mean);
+  const M1Shape<Real> shape = m1_shape(energy.scaled, energy.weight, energy.density);
   return {{energy.density, energy.flux},
-          {energy.density * shape.pressure},
-          shape.velocity,
+          {shape.pressure},
+          energy.rescale * shape.velocity,
           flag(energy.repaired, kRepaired)};
 }
 

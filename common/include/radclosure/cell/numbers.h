@@ -64,6 +64,13 @@ RADCLOSURE_INLINE Mask<Real> is_finite(Real a) {
   return abs(a) <= greatest<Real>();
 }
 
+/// 0 for a finite a. GCC moves arithmetic into the arms of a choice that holds a literal, or that
+/// alone uses it, and then does not vectorise the caller's loop. It cannot see through this.
+template <class Real>
+RADCLOSURE_INLINE Real hidden_zero(Real a) {
+  return a - a;  // NOLINT(misc-redundant-expression)
+}
+
 /// 1/a, or 0 where that would overflow.
 template <class Real>
 RADCLOSURE_INLINE Real inverse_or_zero(Real a) {
@@ -86,6 +93,7 @@ struct Array {
   RADCLOSURE_INLINE const Type& operator[](int i) const { return items[i]; }
 
   Type items[kSize];  // NOLINT(modernize-avoid-c-arrays)
+  RADCLOSURE_FIT_FOR_REGISTERS
 };
 
 }  // namespace RADCLOSURE_FORMULAS

@@ -60,10 +60,10 @@ RADCLOSURE_INLINE bool any(bool chosen) { return chosen; }
 RADCLOSURE_INLINE bool may_be_any(bool /*chosen*/) { return true; }
 RADCLOSURE_INLINE bool select_mask(bool chosen, bool yes, bool no) { return chosen ? yes : no; }
 
-RADCLOSURE_INLINE Status flag(bool chosen, Status bits) { return chosen ? bits : kOk; }
+RADCLOSURE_INLINE Status flag(bool chosen, Status bits) { return bits & -Status{chosen}; }
 RADCLOSURE_INLINE bool has(Status status, Status bits) { return (status & bits) != 0; }
 RADCLOSURE_INLINE Status select_status(bool chosen, Status yes, Status no) {
-  return chosen ? yes : no;
+  return flag(chosen, yes) | flag(!chosen, no);
 }
 
 }  // namespace radclosure::cell::formulas

@@ -6,8 +6,7 @@ namespace RADCLOSURE_FORMULAS {
 template <class Real>
 RADCLOSURE_INLINE Mask<Real> is_realizable(const Symmetric<Real>& pressure,
                                            const Vector<Real>& flux_factor) {
-  return is_positive_definite(
-      add_identity(subtract_outer(pressure, flux_factor), round_off<Real>()));
+  return is_covariance(subtract_outer(pressure, flux_factor));
 }
 
 /// |Nⁱ| ≤ N

@@ -2,6 +2,29 @@
 
 namespace RADCLOSURE_FORMULAS {
 
+/// Nearly every cell is plain: it is finite and lit, is no beam, and needs no repair. Its ratios
+/// then take little work, and have the same bits as those that repair finds.
+template <class Real>
+struct PlainFlux {
+  Real inverse;       ///< 1/density
+  Vector<Real> mean;  ///< flux/density
+  Mask<Real> is_plain;
+};
+
+template <class Real>
+RADCLOSURE_INLINE PlainFlux<Real> plain_flux(Real density, const Vector<Real>& flux) {
+  const Real inverse = 1 / density;
+  const Vector<Real> mean = inverse * flux;
+  const Mask<Real> is_plain =
+      (min(density, inverse) >= least_normal<Real>()) & (square(mean) < 1 - round_off<Real>());
+  return {inverse, mean, is_plain};
+}
+
+template <class Real>
+RADCLOSURE_INLINE Mask<Real> is_plain_number(Real number) {
+  return (number >= 0) & (number <= greatest<Real>());
+}
+
 template <class Real>
 struct RepairedFlux {
   Real density;
@@ -10,30 +33,39 @@ struct RepairedFlux {
   /// Their product is 1/density, which may overflow. Unless the flux was repaired.
   Real inverse_unit, rescale;
   Mask<Real> repaired;
+  /// mean = √weight · scaled. Whatever is quadratic in the mean then needs no root.
+  Vector<Real> scaled;
+  Real weight;
 };
 
 /// A negative density becomes 0, and a flux that is longer than the density is scaled back.
 /// In units of the largest number, so that no square overflows.
 template <class Real>
 RADCLOSURE_INLINE RepairedFlux<Real> repair_flux(Real given, const Vector<Real>& flux) {
-  const Real density = max(0, given);
-  const Real unit = max(max(largest_component(flux), least_normal<Real>()), density);
-  const Real inverse = 1 / unit;
+  const PlainFlux<Real> plain = plain_flux(given, flux);
+  if (!may_be_any(!plain.is_plain))
+    return {given, flux, plain.mean, plain.inverse, 1, {}, plain.mean, 1};
+
+  const Real zero = hidden_zero(given), one = zero + 1;
+  const Real density = max(zero, given);
+  const Real inverse = 1 / max(max(largest_component(flux), zero + least_normal<Real>()), density);
   const Vector<Real> scaled = inverse * flux;
   const Real length_squared = square(scaled);
-  const Real limit_squared = square(inverse * density);
+  // Rounded up, so that it is exactly 1 where the density is the unit, and is never 0.
+  const Real limit_squared =
+      min(mul_add(square(inverse * density), by_precision<Real>(1 + 5e-16, 1 + 2.5e-7),
+                  least_normal<Real>()),
+          one);
   const Mask<Real> beyond = length_squared > (1 + 2 * round_off<Real>()) * limit_squared;
-  const Mask<Real> negative = given < 0;
-  const Mask<Real> unusual = beyond | (unit > density);
-  if (!may_be_any(unusual)) return {density, flux, scaled, inverse, 1, negative};
-
-  const Real root =
-      1 / sqrt(max(select(beyond, length_squared, limit_squared), least_normal<Real>()));
-  const Real rescale = select(unusual, select(density > 0, root, 0), 1);
+  const Real weight = select(given > 0, one, zero) / select(beyond, length_squared, limit_squared);
+  const Real rescale = sqrt(weight);
   const Vector<Real> mean = rescale * scaled;
-  const Mask<Real> repaired =
-      beyond | negative | (is_zero(density) & (largest_component(flux) > 0));
-  return {density, select(repaired, density * mean, flux), mean, inverse, rescale, repaired};
+  const Real unchanged = select(beyond, zero, one);
+  const Mask<Real> repaired = beyond | (given < 0);
+  return {density, mul_add((1 - unchanged) * density, mean, unchanged * flux),
+          mean,    inverse,
+          rescale, repaired,
+          scaled,  weight};
 }
 
 /// The moments of ε², and the distribution of directions that they imply.
@@ -82,6 +114,11 @@ RADCLOSURE_OUTLINE RepairedQuadratic<Real> repair_covariance(const RepairedQuadr
 }
 
 template <class Real>
+RADCLOSURE_INLINE Mask<Real> is_covariance(const Symmetric<Real>& c) {
+  return is_positive_definite(add_identity(c, round_off<Real>()));
+}
+
+template <class Real>
 RADCLOSURE_INLINE RepairedQuadratic<Real> repair_quadratic(const FourTensor<Real>& given) {
   const RepairedFlux<Real> first = repair_flux(given.time, given.mixed);
   const Symmetric<Real> second = with_trace(given.space, first.density);
@@ -91,12 +128,11 @@ RADCLOSURE_INLINE RepairedQuadratic<Real> repair_quadratic(const FourTensor<Real
   const Symmetric<Real> covariance = subtract_outer(inverse * second, first.mean);
   const RepairedQuadratic<Real> found = {
       {first.density, first.flux, second}, first.mean, covariance, first.repaired};
-  const Mask<Real> plain = (inverse > 0) & !first.repaired &
-                           is_positive_definite(add_identity(covariance, round_off<Real>()));
+  const Mask<Real> plain = (inverse > 0) & !first.repaired & is_covariance(covariance);
   if (!any(!plain)) return found;
   const Mask<Real> dark = is_zero(first.density) & is_zero(largest_component(second));
   const Mask<Real> suspect = (!plain) & !dark;
-  return any(suspect) ? repair_covariance(found, suspect) : found;
+  return any(suspect) ? repair_covariance(RepairedQuadratic<Real>(found), suspect) : found;
 }
 
 template <class Real, int kFields>

@@ -5,16 +5,19 @@ namespace RADCLOSURE_FORMULAS {
 template <class Real>
 struct Vector {
   Real x, y, z;
+  RADCLOSURE_FIT_FOR_REGISTERS
 };
 
 template <class Real>
 struct Symmetric {
   Real xx, xy, xz, yy, yz, zz;
+  RADCLOSURE_FIT_FOR_REGISTERS
 };
 
 template <class Real>
 struct ThirdRank {
   Real xxx, xxy, xxz, xyy, xyz, xzz, yyy, yyz, yzz, zzz;
+  RADCLOSURE_FIT_FOR_REGISTERS
 };
 
 template <class Real>

@@ -32,8 +32,11 @@ struct FrameSearch {
 template <class Real>
 RADCLOSURE_INLINE FrameSearch<Real> start_frame_search(const Vector<Real>& f,
                                                        const Symmetric<Real>& c) {
-  const Mask<Real> beam = angular_spread(f) < beam_spread<Real>();
-  const Real t = select(beam, 1, angular_spread(f));
+  const Real spread = angular_spread(f);
+  const Mask<Real> beam = spread < beam_spread<Real>();
+  const Real t = select(beam, 1, spread);
+  // A black body has |w| = |f| t/(1 + 3t/2), to about 1%.
+  const Real guess = mul_add(square(f), square(spread / mul_add(1.5, spread, 1)), t);
   const Symmetric<Real> b = select(beam, 0, Real(2)) * c;
   const Real i1 = trace(b);
   const Real i2 = Real(0.5) * (i1 * i1 - trace_of_square(b));
@@ -53,7 +56,7 @@ RADCLOSURE_INLINE FrameSearch<Real> start_frame_search(const Vector<Real>& f,
           mul_add(2, dot(n2, n0), square(n1)),
           2 * dot(n1, n0),
           square(n0),
-          t,
+          guess,
           t > 0};
 }
 
@@ -83,12 +86,13 @@ RADCLOSURE_INLINE Real frame_step(const FrameSearch<Real>& e, Real sigma) {
 /// A faint beam against a bright one takes 20.
 inline constexpr int kMostFrameSteps = 48;
 
-/// Newton's method rises from σ = t to the one root. The error that a step leaves is its square.
+/// After its first step, Newton's method rises to the one root from no less than σ = t. The error
+/// that a step leaves is its square.
 template <class Real>
 RADCLOSURE_INLINE void advance_frame_search(FrameSearch<Real>& search) {
   const Real step = select(search.going, frame_step(search, search.sigma), 0);
   search.sigma = search.sigma + step;
-  search.going = step > by_precision<Real>(1e-8, 3e-4) * search.sigma;
+  search.going = abs(step) > by_precision<Real>(1e-8, 3e-4) * search.sigma;
 }
 
 /// w = f − v

@@ -69,8 +69,9 @@ RADCLOSURE_INLINE Round<Real, kSets> take_round(const OldGas<Real, Eos>& old,
     absorbed = mul_add(linear.coupling, linear.neutral, absorbed);
     emissivity = mul_add(linear.coupling, sets[i].black_body, emissivity);
   }
-  const HeatedGas<Real> heated = solve_temperature(
-      old, motion.density, Heating<Real>{absorbed.value, emissivity}, work.value, now.kt, going);
+  const HeatedGas<Real> heated =
+      solve_temperature(old, motion.density, Heating<Real>{absorbed.value, emissivity}, work.value,
+                        now.kt, kLastStep, going);
   const Jet<Real> heat = {
       heated.heat, mul_add(heated.gas_share, absorbed.slope, (heated.gas_share - 1) * work.slope)};
 
@@ -192,33 +193,6 @@ RADCLOSURE_OUTLINE Mask<Real> balance_gas(const OldGas<Real, Eos>& old,
     going = going & !round.converged;
   }
   return converged;
-}
-
-/// The balance if the light were as isotropic as in a gas at rest.
-template <class Real, class Eos, int kSets>
-RADCLOSURE_INLINE Balance<Real, kSets> first_balance(const OldGas<Real, Eos>& old,
-                                                     const Array<LightSet<Real>, kSets>& sets,
-                                                     Mask<Same<Real>> going) {
-  const Real gamma = old.frame.gamma;
-  Array<Real, kSets> seen, shares;
-  Heating<Real> heating = {};
-  for (int i = 0; i < kSets; ++i) {
-    seen[i] = old_energy_seen(old.frame, sets[i].light);
-    shares[i] = 1 / (gamma + sets[i].depths.absorption);
-    const Real coupling = sets[i].depths.absorption * shares[i];
-    heating = {mul_add(coupling, seen[i], heating.absorbed),
-               mul_add(coupling * gamma, sets[i].black_body, heating.emissivity)};
-  }
-  const HeatedGas<Real> heated =
-      solve_temperature(old, old.density, heating, Real(0), old.kt, going);
-  Balance<Real, kSets> balance = {{}, heated.kt, {}};
-  for (int i = 0; i < kSets; ++i) {
-    const Depths<Real>& depths = sets[i].depths;
-    const Real emitted = depths.absorption * (sets[i].black_body * heated.fourth_power);
-    balance.sets[i].source =
-        shares[i] * mul_add(gamma + depths.extinction(), emitted, depths.scattering * seen[i]);
-  }
-  return balance;
 }
 
 }  // namespace RADCLOSURE_FORMULAS

@@ -178,17 +178,25 @@ class StepSolver {
     next.limited = Mask<Real>();
     Anderson<Real, kCorrections> mixer(unknowns);
     TemperatureSearch<Real> search(gas_.kt);
-    Balance<Real, 1> balance = first_balance(gas_, sets_, going);
+    FirstGuess<Real, 1> guess = first_guess(gas_, sets_, going);
+    Balance<Real, 1>& balance = guess.balance;
     Mask<Real> converged = {};
     Mask<Real> rough = {};
-    if (model == Model::kAsGiven && has_quadratic) rough = square(gas_.frame.v) > kRoughAbove;
+    // A slow gas's first guess is good enough to find the corrections from.
+    Mask<Real> unbalanced = {};
+    if (model == Model::kAsGiven && !medium_.varies() && !closure_.kind().is_m1) {
+      unbalanced = going & guess.is_slow;
+      if (has_quadratic) rough = !guess.is_slow;
+    }
     for (int round = 0;; ++round) {
       sets_[0].excess = {x[kExcessAlong],
                          {x[kExcessAcross], x[kExcessAcross + 1], x[kExcessAcross + 2]}};
-      going = medium_.varies()
-                  ? balance_with_opacity(going, model, x[kOpacityGamma], search, balance)
-                  : balance_gas(gas_, sets_, select(rough, kRoughStep, Real(kLastStep)), going,
-                                balance);
+      if (medium_.varies()) {
+        going = balance_with_opacity(going, model, x[kOpacityGamma], search, balance);
+      } else if (const Mask<Real> lanes = going & !unbalanced; any(lanes)) {
+        going = unbalanced | balance_gas(gas_, sets_, select(rough, kRoughStep, Real(kLastStep)),
+                                         lanes, balance);
+      }
       const Motion<Real> motion = motion_after(gas_, balance.du);
       const Trial<Real> trial = trial_at(balance, motion, x);
       const Real left = correct(trial, motion, model, share, unknowns, next);
@@ -198,7 +206,8 @@ class StepSolver {
                           max(trial.depths.absorption * trial.depths.lab_share, 1);
       Mask<Real> done = going;
       if (model < Model::kM1Pressure)
-        done = going & !rough & (left <= min(mul_add(1e-15, spread, 1e-11), 1e-6));
+        done = going & !rough & !unbalanced & (left <= min(mul_add(1e-15, spread, 1e-11), 1e-6));
+      unbalanced = Mask<Real>();
       rough = rough & (left > kRoughAbove);
       if (round >= kRoughRounds) rough = Mask<Real>();
       converged = converged | done;

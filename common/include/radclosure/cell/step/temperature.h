@@ -57,7 +57,8 @@ struct Bracket {
 template <class Real, class Eos>
 RADCLOSURE_INLINE HeatedGas<Real> solve_temperature(const OldGas<Real, Eos>& old, Real density,
                                                     const Heating<Real>& heating, Real work,
-                                                    Real kt, Mask<Same<Real>> going) {
+                                                    Real kt, double last_step,
+                                                    Mask<Same<Real>> going) {
   constexpr int kMostSteps = kIsIdeal<Eos> ? 40 : 120;
   if (!old.settings.heats()) {
     const Real fourth = square(square(kt));
@@ -96,7 +97,7 @@ RADCLOSURE_INLINE HeatedGas<Real> solve_temperature(const OldGas<Real, Eos>& old
              select(going, inverse, found.inverse_capacity),
              select(going, select(responds, gas_slope * inverse, 1), found.gas_share),
              found.converged};
-    going = going & (far | ((total >= 0) & (abs(step) > kLastStep * kt)));
+    going = going & (far | ((total >= 0) & (abs(step) > last_step * kt)));
     kt = select(going, next, kt);
   }
   found.converged = found.converged & !going & (total >= 0);
