@@ -12,9 +12,12 @@ find_package(CLI11 REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(spdlog REQUIRED)
 
-radclosure_library(bench bench/bench.cc bench/compare.cc bench/copy_loop.cc bench/problems.cc
-  bench/socket_exchange.cc bench/timing.cc bench/workload.cc)
-set_source_files_properties(bench/copy_loop.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+radclosure_library(bench bench/bench.cc bench/calls.cc bench/compare.cc bench/copy_loop.cc
+  bench/plain_loops.cc bench/problems.cc bench/socket_exchange.cc bench/timing.cc bench/workload.cc)
+set_source_files_properties(bench/copy_loop.cc bench/plain_loops.cc
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# As a user's compiler does by default.
+set_source_files_properties(bench/plain_loops.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 target_link_libraries(radclosure_bench
   PRIVATE radclosure::radclosure radclosure::exact radclosure::process radclosure_highway)
 

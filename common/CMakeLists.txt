@@ -4,6 +4,15 @@ find_package(FastFloat REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 find_package(TBB REQUIRED)
 
+# The formulas of one cell. They are headers alone.
+add_library(radclosure_cell INTERFACE)
+add_library(radclosure::cell ALIAS radclosure_cell)
+set_target_properties(radclosure_cell PROPERTIES EXPORT_NAME cell)
+target_include_directories(radclosure_cell INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(radclosure_cell INTERFACE cxx_std_17)
+
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
   core/batch.cc core/batch_shape.cc core/evaluator.cc core/light.cc core/number_text.cc

@@ -22,6 +22,8 @@ install(FILES ../LICENSE TYPE DOC RENAME copyright)
 install(FILES ../README.md TYPE DOC)
 install(DIRECTORY ../docs TYPE DOC)
 
+install_component(cell radclosure_cell)
+install_pkg_config(radclosure-cell "as headers for C++17" "" "")
 install_component(embedded radclosure_interface radclosure_embedded)
 install_pkg_config(radclosure-embedded "in-process, for C++20" "fmt libhwy tbb"
                    "-lradclosure_embedded -lradclosure_interface -pthread")

@@ -33,6 +33,11 @@ radclosure_tests(kernel_tests
   common/opacity/spectral_law_test.cc common/speeds/speeds_test.cc)
 target_link_libraries(kernel_tests PRIVATE Boost::headers)
 
+radclosure_tests(cell_tests common/cell/closures_test.cc common/cell/float_test.cc
+  common/cell/step_test.cc)
+target_link_libraries(cell_tests PRIVATE Boost::headers)
+target_compile_definitions(cell_tests PRIVATE RADCLOSURE_NO_FORCED_INLINING)
+
 add_executable(relax_sweep relax_sweep.cc)
 radclosure_own_code(relax_sweep)
 target_link_libraries(relax_sweep PRIVATE radclosure::test_support)
@@ -110,6 +115,17 @@ client_program(embedded_only embedded deploy/consumer/embedded.cc)
 client_program(other_protobuf c client/c/other_protobuf.cc)
 set_target_properties(other_protobuf PROPERTIES ENABLE_EXPORTS ON)
 add_subdirectory(releases)
+
+if(NOT RADCLOSURE_SANITIZE)
+  add_subdirectory(../client/examples/cell cell_examples)
+  add_executable(cell_in_float common/cell/in_float.cc)
+  radclosure_own_code(cell_in_float)
+  target_link_libraries(cell_in_float PRIVATE radclosure::cell)
+  set_target_properties(cell_in_float PROPERTIES CXX_STANDARD 17)
+  target_compile_options(cell_in_float PRIVATE
+    -Wpedantic -Wconversion -Wdouble-promotion -fno-exceptions -fno-rtti)
+  add_test(NAME cell_in_float COMMAND cell_in_float)
+endif()
 
 # Debian's Python is the one that has Debian's packages.
 find_program(RADCLOSURE_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "client/bench/calls.h"
 #include "client/bench/copy_loop.h"
 #include "client/bench/server_process.h"
 #include "client/bench/socket_exchange.h"
-#include "client/bench/timing.h"
 #include "client/bench/workload.h"
 #include "radclosure/radclosure.h"
 
@@ -18,13 +18,6 @@ constexpr std::size_t kCachedCells = 1024;
 constexpr std::size_t kSmallCells = 64;
 constexpr std::size_t kSmallCalls = 1000;
 
-struct Figure {
-  std::string key;
-  Samples samples;
-  std::string meaning;
-};
-
-using Figures = std::vector<Figure>;
 using Path = std::function<void()>;
 
 // What the parts share.
@@ -126,6 +119,8 @@ Figures cached(Bench& bench) {
   return {{"cached_ns", ns[""], "ns per cell, for a batch that fits in the cache"}};
 }
 
+Figures calls(Bench& bench) { return measure_calls(bench.target); }
+
 Figures parallel(Bench& bench) {
   Workload& work = bench.fluxes;
   auto ns = time_paths({{"lane", path(open_embedded({1, simd_targets().back()}), work)},
@@ -188,7 +183,7 @@ struct Part {
   Figures (*measure)(Bench&);
 };
 
-constexpr std::array<Part, 12> kParts = {{{"grad14", grad14},
+constexpr std::array<Part, 13> kParts = {{{"grad14", grad14},
                                           {"m1", m1},
                                           {"extinction", extinction},
                                           {"relax", relax},
@@ -196,6 +191,7 @@ constexpr std::array<Part, 12> kParts = {{{"grad14", grad14},
                                           {"repair", repair},
                                           {"one-axis", one_axis},
                                           {"cached", cached},
+                                          {"calls", calls},
                                           {"parallel", parallel},
                                           {"stream", stream},
                                           {"shared", shared},
@@ -222,7 +218,7 @@ void run(const Options& options) {
       const std::array values = {samples.median(), samples.quantile(0.25), samples.quantile(0.75)};
       members.push_back(fmt::format(R"("{0}": {1:.3f}, "{0}_low": {2:.3f}, "{0}_high": {3:.3f})",
                                     key, values[0], values[1], values[2]));
-      if (!options.json) fmt::print("{:<20} {:>7.2f}  {}\n", key, fmt::join(values, ""), meaning);
+      if (!options.json) fmt::print("{:<25} {:>7.2f}  {}\n", key, fmt::join(values, ""), meaning);
     }
     std::fflush(stdout);
   }

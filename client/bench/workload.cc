@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <stdexcept>
 
@@ -21,7 +22,8 @@ auto& values_of(auto& table, const std::string& name) {
 
 // The density that a flux goes with, or null for any other output.
 const std::vector<double>* density_of(const Workload& work, const std::string& output) {
-  if (work.operation != Operation::kEvaluate || output.starts_with("G_")) return nullptr;
+  if (work.operation != Operation::kEvaluate || output.find('_') != std::string::npos)
+    return nullptr;
   return &values_of(work.inputs, output[0] == 'P' ? "E" : output.substr(0, 1));
 }
 
@@ -35,6 +37,39 @@ void check_exchange(const Workload& work) {
     if (error <= 1e-14 * (before[cell] + after[cell])) continue;
     throw std::runtime_error(fmt::format("the implicit step is wrong in cell {}", cell));
   }
+}
+
+Table fields_of(std::size_t cells, const std::function<exact::Moments()>& draw) {
+  Table table;
+  std::vector<int> indices;
+  for (int l = 0; l <= 2; ++l) {
+    for (const Column& column : field_columns(l)) {
+      table.push_back({column.name, std::vector<double>(cells)});
+      indices.push_back(exact::Moments::index_of(column.name));
+    }
+  }
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    const exact::Moments moments = draw();
+    for (std::size_t i = 0; i < table.size(); ++i) table[i].values[cell] = moments.at(indices[i]);
+  }
+  return table;
+}
+
+using GasValues = std::array<double, 8>;
+
+// `draw` takes a cell's E.
+Table with_drawn_gas(Table fields, const std::function<GasValues(double)>& draw) {
+  const std::vector<double> energy = values_of(fields, "E");
+  const std::size_t first = fields.size();
+  for (const char* name : {"rho", "vx", "vy", "vz", "T", "cv", "chi_a", "chi_s"}) {
+    fields.push_back({name, std::vector<double>(energy.size())});
+  }
+  fields.push_back({"dt", {1}});
+  for (std::size_t cell = 0; cell < energy.size(); ++cell) {
+    const GasValues values = draw(energy[cell]);
+    for (std::size_t i = 0; i < values.size(); ++i) fields[first + i].values[cell] = values[i];
+  }
+  return fields;
 }
 
 }  // namespace
@@ -115,20 +150,20 @@ void Workload::check(const Evaluator& evaluator, const Batch& batch) const {
 }
 
 Table mixed_fields(std::size_t cells) {
-  Table table;
-  std::vector<int> indices;
-  for (int l = 0; l <= 2; ++l) {
-    for (const Column& column : field_columns(l)) {
-      table.push_back({column.name, std::vector<double>(cells)});
-      indices.push_back(exact::Moments::index_of(column.name));
-    }
-  }
-  exact::RandomFields fields(2009);
-  for (std::size_t cell = 0; cell < cells; ++cell) {
-    const exact::Moments moments = fields.mixed();
-    for (std::size_t i = 0; i < table.size(); ++i) table[i].values[cell] = moments.at(indices[i]);
-  }
-  return table;
+  exact::RandomFields random(2009);
+  return fields_of(cells, [&] { return random.mixed(); });
+}
+
+Table drifting_fields(std::size_t cells) {
+  exact::RandomFields random(2009);
+  const auto black_body = [&] {
+    const exact::Spectrum spectrum = random.spectrum(0.7, 1);
+    return exact::isotropic(spectrum, random.velocity(0.35));
+  };
+  return fields_of(cells, [&] {
+    const exact::Moments first = black_body();
+    return first + black_body();
+  });
 }
 
 Table energy_fields(Table fields) {
@@ -140,27 +175,31 @@ Table energy_fields(Table fields) {
 // its energy. Its heat is 10⁻⁶ to 10⁻² of its rest mass. χ c dt is 10⁻² to 10⁴, and absorption is a
 // thousandth to all of it.
 Table with_gas(Table fields) {
-  const std::vector<double> energy = values_of(fields, "E");
-  const std::size_t first = fields.size();
-  for (const char* name : {"rho", "vx", "vy", "vz", "T", "cv", "chi_a", "chi_s"}) {
-    fields.push_back({name, std::vector<double>(energy.size())});
-  }
-  fields.push_back({"dt", {1}});
   exact::RandomFields random(1997);
   const auto power_of_ten = [&](double low, double high) {
     return std::pow(10, random.uniform(low, high));
   };
-  for (std::size_t cell = 0; cell < energy.size(); ++cell) {
+  return with_drawn_gas(std::move(fields), [&](double energy) -> GasValues {
     const exact::Vector3d v = random.velocity(0.3);
     const double kt = power_of_ten(-0.3, 0.3);
-    const double heat = energy[cell] * power_of_ten(-2, 2);
+    const double heat = energy * power_of_ten(-2, 2);
     const double rho = heat * power_of_ten(2, 6);
     const double chi = power_of_ten(-2, 4);
     const double chi_a = chi * power_of_ten(-3, 0);
-    const std::array values = {rho, v.x(), v.y(), v.z(), kt, heat / (rho * kt), chi_a, chi - chi_a};
-    for (std::size_t i = 0; i < values.size(); ++i) fields[first + i].values[cell] = values[i];
-  }
-  return fields;
+    return {rho, v.x(), v.y(), v.z(), kt, heat / (rho * kt), chi_a, chi - chi_a};
+  });
+}
+
+// The gas moves at up to 500 km/s, and its rest mass is 10⁵ to 10⁸ times the light's energy. It
+// only absorbs, with χ c dt from 10⁻² to 10⁴.
+Table with_slow_gas(Table fields) {
+  exact::RandomFields random(1997);
+  return with_drawn_gas(std::move(fields), [&](double energy) -> GasValues {
+    const exact::Vector3d v = random.velocity(1.7e-3);
+    const double rho = energy * std::pow(10, random.uniform(5, 8));
+    const double kt = random.uniform(0.8, 1.2);
+    return {rho, v.x(), v.y(), v.z(), kt, 1.5e-6, std::pow(10, random.uniform(-2, 4)), 0};
+  });
 }
 
 Table with_damage(Table fields) {

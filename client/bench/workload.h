@@ -40,10 +40,14 @@ struct Workload {
 
 /// The 14 fields of seeded mixed states.
 Table mixed_fields(std::size_t cells);
+/// Those of two black bodies that drift at up to 0.35c.
+Table drifting_fields(std::size_t cells);
 /// Only E and F.
 Table energy_fields(Table fields);
 /// With a gas and a step for each cell.
 Table with_gas(Table fields);
+/// The same, for a gas that is far from relativistic.
+Table with_slow_gas(Table fields);
 /// A tenth of the cells get too large a flux, or a negative variance.
 Table with_damage(Table fields);
 

@@ -37,18 +37,19 @@ Stepper::Stepper(Recipe& recipe, Step step)
 
 void Stepper::operator()(Tile& tile) const {
   for (int i = 0; i < kExchangeRows; ++i) tile.rows[step_.exchange + i] = {};
-  const CellSet stuck = advance(tile);
+  const CellSet stuck = advance(tile, true);
   if (stuck == 0) return;
   for_each_in(stuck, [&](std::size_t cell) { put_out_if_faint(tile, cell, step_.system); });
   for_each_in(take_substeps(tile, stuck), [&](std::size_t cell) { tile.status[cell] |= kFailed; });
 }
 
 // Returns the cells that have failed. They are unchanged.
-CellSet Stepper::advance(Tile& tile) const {
+CellSet Stepper::advance(Tile& tile, bool refines_guesses) const {
   Verdicts verdicts;
   solve_grey_(tile, step_, verdicts);
   for_each_in(verdicts.guessed, [&](std::size_t cell) {
-    const std::optional<Status> flags = solve_general(tile, cell, step_);
+    const std::optional<Status> flags =
+        refines_guesses ? solve_general(tile, cell, step_) : std::nullopt;
     verdicts.flags[cell] = flags.value_or(verdicts.flags[cell] | kFallback);
   });
   exchange_(tile, step_, verdicts);
@@ -66,10 +67,14 @@ CellSet Stepper::take_substeps(Tile& tile, CellSet cells) const {
   CellSet going = cells;
   for (int substep = 0; substep < cell::formulas::kSubsteps && going != 0; ++substep) {
     const double share = cell::formulas::share_of_substep(substep);
-    for (std::size_t cell = 0; cell < tile.cells; ++cell) {
-      tile.at(step_.dt, cell) = holds(going, cell) ? share * tile.at(saved_, cell) : 0;
-    }
-    going &= ~advance(tile);
+    const auto move = [&](CellSet some, bool refines_guesses) {
+      for (std::size_t cell = 0; cell < tile.cells; ++cell) {
+        tile.at(step_.dt, cell) = holds(some, cell) ? share * tile.at(saved_, cell) : 0;
+      }
+      return advance(tile, refines_guesses);
+    };
+    // For a beam in a fast gas, the general solver's root may be too rough to conserve energy.
+    if (const CellSet lost = move(going, true); lost != 0) going &= ~move(lost, false);
   }
   tile.rows[step_.dt] = tile.rows[saved_];
   for (std::size_t cell = 0; cell < tile.cells; ++cell) {

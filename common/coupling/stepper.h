@@ -14,7 +14,7 @@ class Stepper {
   void operator()(Tile& tile) const;
 
  private:
-  CellSet advance(Tile& tile) const;
+  CellSet advance(Tile& tile, bool refines_guesses) const;
   CellSet take_substeps(Tile& tile, CellSet cells) const;
 
   Step step_;

@@ -79,6 +79,14 @@ def test_find_package_needs_no_grpc_for_c_and_fortran(prefix, project):
     assert "only in-process" in done.stderr
 
 
+def test_the_headers_of_one_cell_need_nothing_else(prefix, tmp_path):
+    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("fmt", "hwy", "TBB", "Kokkos")]
+    run("cmake", "-S", SOURCE / "client/examples/cell", "-B", tmp_path, "-G", "Ninja",
+        f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CUDA_COMPILER=NOTFOUND", *absent, *NO_GRPC)
+    run("cmake", "--build", tmp_path)
+    assert "grad14 0.5000" in run(tmp_path / "close_cell").stdout
+
+
 def test_both_c_libraries_export_the_same(prefix):
     def exports(name):
         library, = prefix.rglob(name)

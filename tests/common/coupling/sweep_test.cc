@@ -41,6 +41,16 @@ TEST(Sweep, HoldsForAbsorptionThatDependsOnEnergy) {
   }
 }
 
+TEST(Sweep, ABeamAgainstAFastGasDoesNotFailByChanceOfRounding) {
+  Cell cell = sweep_cells(1500, 5).row(1262);
+  Table cells;
+  while (cells.size() < 40) {
+    cell["vx"] *= 1 - 1e-9;
+    cells.add(cell);
+  }
+  check_sweep(*open_embedded(), natural("grad14", {{"psi", "2"}}), cells, 1e-12);
+}
+
 TEST(Sweep, HoldsAtHigherOrders) {
   for (const std::string& closure : relaxing_closures()) {
     const int order = order_of(closure);

@@ -62,6 +62,7 @@ RADCLOSURE_INLINE Round<Real, kSets> take_round(const OldGas<Real, Eos>& old,
   Jet<Real> work = {motion.compression, gradients.compression};
   Jet<Real> absorbed = {};
   Real emissivity = 0;
+  RADCLOSURE_UNROLL
   for (int i = 0; i < kSets; ++i) {
     linearize(sets[i], gas, dissipation, now.sets[i].source, now.kt, going, couplings[i]);
     const LinearHeat<Real>& linear = couplings[i].heat;
@@ -93,6 +94,7 @@ RADCLOSURE_INLINE Round<Real, kSets> take_round(const OldGas<Real, Eos>& old,
               0};
   if constexpr (!kIsIdeal<Eos>) momentum.size = 0.1 * (old.energy + abs(added.value));
   Vector<Real> along_u = old.adiabatic_index * added.slope;
+  RADCLOSURE_UNROLL
   for (int i = 0; i < kSets; ++i) {
     const LightSet<Real>& set = sets[i];
     const Coupling<Real>& coupling = couplings[i];

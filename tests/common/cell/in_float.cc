@@ -1,0 +1,33 @@
+// Every function in float, as strict C++17 without exceptions. A promotion to double is a warning.
+#include <radclosure/cell.h>
+
+namespace {
+
+namespace cell = radclosure::cell;
+
+// A black body at rest has P = E/3, and is in balance with its gas.
+template <int kFields, class Closure>
+bool closes_a_black_body(const Closure& closure) {
+  const auto triad = cell::orthonormal_frame(cell::Symmetric<float>{1, 0, 0, 1, 0, 1});
+  const auto light = cell::black_body<kFields>({}, 1.0F).fields +
+                     cell::beam<kFields>({}, 0.0F, 1, {1, 0, 0}).fields;
+  const auto closed = cell::close(closure, cell::to_frame(triad, cell::repair(light).fields));
+  const float pressure = cell::flux_along(cell::from_frame(triad, closed), 0).F.x;
+  const auto terms =
+      cell::extinction(closed, {}, {}, 1, cell::Opacity<float>{1} + cell::thomson(1.0F));
+  return std::abs(3 * pressure / light.E - 1) < 1e-6F &&
+         std::abs(terms.fields.E) < 1e-6F * light.E &&
+         cell::wave_bounds(closure, closed, triad, 0).highest > 0.5F;
+}
+
+}  // namespace
+
+int main() {
+  const bool is_right =
+      closes_a_black_body<14>(cell::Grad14()) && closes_a_black_body<5>(cell::Grad5()) &&
+      closes_a_black_body<4>(cell::M1()) && closes_a_black_body<4>(cell::Minerbo()) &&
+      closes_a_black_body<4>(cell::CernohorskyBludman<float>{0.25F}) &&
+      closes_a_black_body<4>(cell::FluidFrame<float>{}) &&
+      cell::diffuse(cell::FluxLimiter::kMinerbo, 1.0F, {1, 0, 0}, 1).fields.F.x < 0;
+  return is_right ? 0 : 1;
+}
