@@ -16,6 +16,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 
 #include "radclosure/status.h"
 
@@ -33,35 +34,31 @@ inline constexpr bool kPaired = kVectorLanes > 4 || (HWY_ARCH_ARM && kVectorLane
 inline constexpr std::size_t kLanes = kPaired ? 2 * kVectorLanes : kVectorLanes;
 
 // The members are mutable because GCC 12 keeps a const struct in memory, and not in registers.
-// The constructors are written out because implicit ones would lack the target's attributes.
 template <class Half, bool kHasTwo = kPaired>
 struct Halves {
-  Halves() = default;
+  Halves() = default;  // an implicit one would lack the target's attributes, which NEON's needs
   HWY_INLINE Halves(Half first, Half second) : low(first), upper(second) {}
+  HWY_INLINE Halves(double value) requires std::is_same_v<Half, hn::Vec<Tag>>
+      : low(hn::Set(Tag(), value)), upper(low) {}
   HWY_INLINE Half high() const { return upper; }
 
   mutable Half low, upper;
 };
 
+/// Unpaired, both halves are the one vector, and the compiler drops the work on the second.
 template <class Half>
 struct Halves<Half, false> {
   Halves() = default;
   HWY_INLINE Halves(Half first, Half /*second*/) : low(first) {}
+  HWY_INLINE Halves(double value) requires std::is_same_v<Half, hn::Vec<Tag>>
+      : low(hn::Set(Tag(), value)) {}
   HWY_INLINE Half high() const { return low; }
 
   mutable Half low;
 };
 
-struct LaneMask : Halves<hn::Mask<Tag>> {
-  LaneMask() = default;
-  HWY_INLINE LaneMask(hn::Mask<Tag> first, hn::Mask<Tag> second) : Halves(first, second) {}
-};
-
-struct Lanes : Halves<hn::Vec<Tag>> {
-  Lanes() = default;
-  HWY_INLINE Lanes(double value) : Halves(hn::Set(Tag(), value), hn::Set(Tag(), value)) {}
-  HWY_INLINE Lanes(hn::Vec<Tag> first, hn::Vec<Tag> second) : Halves(first, second) {}
-};
+using Lanes = Halves<hn::Vec<Tag>>;
+using LaneMask = Halves<hn::Mask<Tag>>;
 
 /// These two take any alignment.
 HWY_INLINE Lanes load(const double* from) {
@@ -148,10 +145,7 @@ HWY_INLINE Lanes min(Lanes a, Lanes b) { return select(a < b, a, b); }
 using FlagTag = hn::RebindToUnsigned<Tag>;
 
 /// A Status for each lane.
-struct LaneFlags : Halves<hn::Vec<FlagTag>> {
-  LaneFlags() = default;
-  HWY_INLINE LaneFlags(hn::Vec<FlagTag> first, hn::Vec<FlagTag> second) : Halves(first, second) {}
-};
+using LaneFlags = Halves<hn::Vec<FlagTag>>;
 
 HWY_INLINE LaneFlags operator|(LaneFlags a, LaneFlags b) {
   return {hn::Or(a.low, b.low), hn::Or(a.high(), b.high())};

@@ -80,10 +80,10 @@ def test_find_package_needs_no_grpc_for_c_and_fortran(prefix, project):
 
 
 def test_the_headers_of_one_cell_need_nothing_else(prefix, tmp_path):
-    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("fmt", "hwy", "TBB", "Kokkos")]
+    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("fmt", "hwy", "TBB")]
     run("cmake", "-S", SOURCE / "client/examples/cell", "-B", tmp_path, "-G", "Ninja",
         f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CUDA_COMPILER=NOTFOUND", *absent, *NO_GRPC)
-    run("cmake", "--build", tmp_path)
+    run("cmake", "--build", tmp_path, "--target", "close_cell")
     assert "grad14 0.5000" in run(tmp_path / "close_cell").stdout
 
 

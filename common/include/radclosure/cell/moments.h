@@ -72,10 +72,16 @@ RADCLOSURE_INLINE Fields<Real, kTo> resized(const Fields<Real, kFrom>& from) {
   if constexpr (kTo == kFrom) {
     return from;
   } else {
-    Fields<Real, kTo> to = {};
-    if constexpr (kTo > 4 && kFrom > 4) to.N = from.N;
+    Fields<Real, kTo> to;
     to.E = from.E;
     to.F = from.F;
+    if constexpr (kTo > 4) to.N = 0;
+    if constexpr (kTo > 4 && kFrom > 4) to.N = from.N;
+    if constexpr (kTo > 5) {
+      to.Q = 0;
+      to.Qi = {0, 0, 0};
+      to.Qij = isotropic(to.Q);
+    }
     return to;
   }
 }

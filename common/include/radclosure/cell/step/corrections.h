@@ -148,7 +148,7 @@ RADCLOSURE_INLINE FourTensor<Real> quadratic_supply(const Trial<Real>& trial,
   const Mask<Real> negative = trial.depths.scattering < 0;
   if (!any(negative)) return sum;
   FourTensor<Real> realizable = sum;
-  limited = limit_anisotropy(Observer<Real>(frame.gas), negative, realizable);
+  limited = limited | limit_anisotropy(Observer<Real>(frame.gas), negative, realizable);
   return realizable;
 }
 

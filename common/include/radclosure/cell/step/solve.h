@@ -288,7 +288,12 @@ class StepSolver {
   RADCLOSURE_INLINE void write(Mask<Real> lanes, const Solution<Real>& found) {
     Solution<Real>& s = *solution_;
     if (is_first_) {
-      s = found;
+      s.du = found.du;
+      s.kt = found.kt;
+      s.heat = found.heat;
+      s.force = found.force;
+      s.fields = fields_from(listed(found.fields));
+      s.status = found.status;
       is_first_ = false;
       return;
     }
