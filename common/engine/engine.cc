@@ -99,6 +99,7 @@ Summary Engine::execute(Binding& binding, std::size_t cells) const {
     return run_job(job, 0, cells, binding.workspace);
   }
 
+  const DefaultFloatingPoint floating_point;
   using Shares = tbb::blocked_range<std::size_t>;
   return workers_->arena.execute([&] {
     return tbb::parallel_reduce(
@@ -118,6 +119,7 @@ Summary Engine::run(Operation operation, const Method& method, const Batch& batc
   if (Binding* known = bindings.find(operation, method, batch)) {
     return execute(*known, batch.cells());
   }
+  const DefaultFloatingPoint floating_point;
   auto program = compile(method, {output_names(batch), optional_sets_in(batch), operation});
   return execute(bindings.add(operation, method, batch, std::move(program)), batch.cells());
 }
@@ -144,6 +146,7 @@ Description Engine::describe() const {
 }
 
 std::unique_ptr<Evaluator> open_embedded(const EmbeddedOptions& options) {
+  const DefaultFloatingPoint floating_point;
   return std::make_unique<Engine>(options);
 }
 

@@ -73,7 +73,8 @@ def c_interface():
 
 def protocol():
     with tempfile.NamedTemporaryFile() as file:
-        run("protoc", "-I", SOURCE / "proto", "-o", file.name, "radclosure/v1/closure_service.proto")
+        run("protoc", "-I", SOURCE / "proto", "-o", file.name,
+            "radclosure/v1/closure_service.proto")
         proto, = FileDescriptorSet.FromString(file.read()).file
     for message in proto.message_type:
         for field in message.field:

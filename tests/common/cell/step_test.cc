@@ -78,8 +78,11 @@ TEST(OneStep, PassesTheAuditAndAgreesWithTheBatch) {
       if (((found.status | batch.statuses[i]) & kFallback) != 0) continue;
       ++solved;
       const double energy = batch.columns.at("E")[i];
-      // The frame of a gas spreads the rounding of the light by γ⁴.
-      const double spread = std::pow(1 - cell::formulas::square(found.gas.v), -2);
+      // The frame of a gas spreads the rounding of the light by γ⁴. fluid-frame's step stops at
+      // that share of the lab's E, of which a gas that runs with the light sees 1/(4γ²).
+      const double gamma_squared = 1 / (1 - cell::formulas::square(found.gas.v));
+      const double spread = gamma_squared * gamma_squared *
+                            (method.closure == "fluid-frame" ? 4 * gamma_squared : 1);
       EXPECT_NEAR(found.fields.E, energy, 1e-8 * energy) << i;
       EXPECT_NEAR(found.gas.kt / batch.columns.at("T")[i], 1, 1e-8 + 1e-15 * spread) << i;
     }
@@ -87,6 +90,7 @@ TEST(OneStep, PassesTheAuditAndAgreesWithTheBatch) {
     if (method.closure == "cernohorsky-bludman") return;  // it repairs these cells first
     const Audit found = audit(*evaluator, method, before, after);
     EXPECT_LT(std::max({found.light.error, found.gas.error, found.rest_mass.error}), 1e-14);
+    EXPECT_LT(found.backward_euler.error, 1e-6);
     EXPECT_EQ(found.unphysical, 0);
   });
 }

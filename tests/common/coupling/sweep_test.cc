@@ -30,6 +30,7 @@ TEST(Sweep, NoneOfAMillionCellsFails) {
   const Table cells = sweep_cells(1'000'000, 4);
   EXPECT_LT(check_sweep(*open_embedded(), natural("grad14"), cells), 0.003);
   EXPECT_EQ(check_sweep(*open_embedded(), natural("m1"), cells), 0);
+  EXPECT_LT(check_sweep(*open_embedded(), natural("chan14"), cells), 0.05);
 }
 
 TEST(Sweep, HoldsForAbsorptionThatDependsOnEnergy) {

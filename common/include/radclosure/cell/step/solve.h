@@ -258,6 +258,9 @@ class StepSolver {
     const Real taken =
         select(trial.source < 0, old_.fields.E * trial.depths.lab_share * inverse, 0);
     lanes = lanes & (energy >= 0);
+    // Rounding makes false roots at a huge γ, with more light than there is energy.
+    if (gas_.settings.moves())
+      lanes = lanes & (energy <= 2 * mul_add(gas_.enthalpy, gas_.frame.gamma, old_.fields.E));
     overshot_ =
         lanes & !(square(f) <= mul_add(kFluxRounding * (1 + taken), square(trial.gas.gamma), 1));
     lanes = lanes & !overshot_;
