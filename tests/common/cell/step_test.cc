@@ -81,8 +81,8 @@ TEST(OneStep, PassesTheAuditAndAgreesWithTheBatch) {
       // The frame of a gas spreads the rounding of the light by γ⁴. fluid-frame's step stops at
       // that share of the lab's E, of which a gas that runs with the light sees 1/(4γ²).
       const double gamma_squared = 1 / (1 - cell::formulas::square(found.gas.v));
-      const double spread = gamma_squared * gamma_squared *
-                            (method.closure == "fluid-frame" ? 4 * gamma_squared : 1);
+      const double spread =
+          gamma_squared * gamma_squared * (method.closure == "fluid-frame" ? 4 * gamma_squared : 1);
       EXPECT_NEAR(found.fields.E, energy, 1e-8 * energy) << i;
       EXPECT_NEAR(found.gas.kt / batch.columns.at("T")[i], 1, 1e-8 + 1e-15 * spread) << i;
     }
