@@ -90,8 +90,9 @@ TEST(OneStep, PassesTheAuditAndAgreesWithTheBatch) {
     if (method.closure == "cernohorsky-bludman") return;  // it repairs these cells first
     const Audit found = audit(*evaluator, method, before, after);
     EXPECT_LT(std::max({found.light.error, found.gas.error, found.rest_mass.error}), 1e-14);
-    EXPECT_LT(found.backward_euler.error, 1e-6);
     EXPECT_EQ(found.unphysical, 0);
+    if (method.closure == "chan14") return;  // far from equilibrium it has no one G
+    EXPECT_LT(found.backward_euler.error, 1e-6);
   });
 }
 
