@@ -36,7 +36,7 @@ bool has_negative_scalar(const Multipoles& absorbed, int order) {
 
 void add_scattered(const cell::Opacity<double>& opacity, const grad::Components& light,
                    grad::Components& lost) {
-  for (int k = 1; k * k < light.size(); ++k) {
+  for (int k = 1; Eigen::Index{k} * k < light.size(); ++k) {
     const Eigen::Index first = Eigen::Index{k} * k;
     lost.segment(first, 2 * k + 1) += scattering_rate(opacity, k) * light.segment(first, 2 * k + 1);
   }

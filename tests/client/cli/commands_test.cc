@@ -28,8 +28,9 @@ TEST(Command, TakesANegativeNumberAsAValue) {
 
 TEST(Command, TakesAnyOptionByItsName) {
   const std::string sample = " '" + source_file("deploy/sample.csv") + "' ";
-  const std::string gas = "--set T=1,chi_a=1,vx=0,vy=0,vz=0 --dt 1 --gas fixed --want flux ";
-  for (const std::string& command : {"eval" + sample, "relax" + sample + gas}) {
+  const std::string step =
+      "relax" + sample + "--set T=1,chi_a=1,vx=0,vy=0,vz=0 --dt 1 --gas fixed --want flux ";
+  for (const std::string& command : {"eval" + sample, step}) {
     const Outcome flags = run_radclosure(command + "--units natural --scale grey");
     ASSERT_EQ(flags.exit_code, 0) << flags.err;
     const std::string named = command + "--option units=natural";

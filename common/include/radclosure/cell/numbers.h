@@ -35,11 +35,11 @@ RADCLOSURE_INLINE Real by_precision(double for_double, double for_float) {
 /// Below this a number loses digits, and soon has no finite inverse.
 template <class Real>
 RADCLOSURE_INLINE Real least_normal() {
-  return by_precision<Real>(DBL_MIN, double{FLT_MIN});
+  return by_precision<Real>(DBL_MIN, static_cast<double>(FLT_MIN));
 }
 template <class Real>
 RADCLOSURE_INLINE Real greatest() {
-  return by_precision<Real>(DBL_MAX, double{FLT_MAX});
+  return by_precision<Real>(DBL_MAX, static_cast<double>(FLT_MAX));
 }
 template <class Real>
 RADCLOSURE_INLINE Real not_a_number() {
