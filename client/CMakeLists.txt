@@ -13,7 +13,8 @@ find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(spdlog REQUIRED)
 
 radclosure_library(bench bench/bench.cc bench/calls.cc bench/compare.cc bench/copy_loop.cc
-  bench/plain_loops.cc bench/problems.cc bench/socket_exchange.cc bench/timing.cc bench/workload.cc)
+  bench/plain_loops.cc bench/problems.cc bench/socket_exchange.cc bench/spectra.cc bench/timing.cc
+  bench/workload.cc)
 set_source_files_properties(bench/copy_loop.cc bench/plain_loops.cc
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # As a user's compiler does by default.
@@ -29,9 +30,10 @@ radclosure_library(files files/draft.cc files/formats.cc files/hdf5.cc files/hdf
   files/output_file.cc files/text_files.cc files/update_lock.cc)
 target_link_libraries(radclosure_files PUBLIC radclosure::interface PRIVATE hdf5::hdf5_hl HDF5::HDF5)
 
-add_executable(radclosure cli/describe.cc cli/eval.cc cli/flags.cc cli/flux_check.cc cli/inputs.cc
-  cli/main.cc cli/messages.cc cli/output_checks.cc cli/ping.cc cli/serve.cc cli/serve_flags.cc cli/spectrum_file.cc
-  cli/symmetry.cc cli/table_flags.cc cli/unused.cc)
+add_executable(radclosure cli/bins.cc cli/describe.cc cli/eval.cc cli/flags.cc cli/flux_check.cc
+  cli/inputs.cc cli/main.cc cli/messages.cc cli/output_checks.cc cli/ping.cc cli/serve.cc
+  cli/serve_flags.cc cli/spectrum_file.cc cli/spectrum_note.cc cli/symmetry.cc cli/table_flags.cc
+  cli/unused.cc)
 radclosure_own_code(radclosure)
 target_link_libraries(radclosure
   PRIVATE radclosure::radclosure radclosure::bench radclosure::files radclosure::server CLI11::CLI11)

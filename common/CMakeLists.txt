@@ -62,9 +62,11 @@ radclosure_kernel_sources(closure_kernels closures closures/diffusion.cc closure
 radclosure_kernel_sources(other_kernels others coupling/exchange.cc coupling/grey_step.cc
   engine/driver.cc extinction/closed_form.cc extinction/emission.cc extinction/response.cc
   geometry/tensor_map.cc geometry/triad.cc)
+radclosure_kernel_sources(spectrum_kernels spectra coupling/spectral_step.cc extinction/positive.cc
+  opacity/mean_opacities.cc)
 
 radclosure_library(embedded
-  ${closure_kernels} ${other_kernels}
+  ${closure_kernels} ${other_kernels} ${spectrum_kernels}
   closures/grad.cc closures/jacobians.cc
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
   coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
@@ -75,14 +77,25 @@ radclosure_library(embedded
   grad/ansatz.cc grad/basis.cc grad/coefficients.cc grad/frame_search.cc grad/general_closure.cc
   grad/linearised.cc grad/polynomial.cc grad/spinor.cc grad/weights.cc
   light/initialize.cc
-  opacity/chebyshev_table.cc opacity/fermi_integrals.cc opacity/given_processes.cc
-  opacity/mean_table.cc opacity/mean_table_file.cc opacity/medium.cc
-  opacity/named_processes.cc opacity/process.cc
-  opacity/processes.cc opacity/shape_quadrature.cc opacity/spectral_law.cc opacity/spectrum_text.cc
+  opacity/bins.cc opacity/chebyshev_table.cc opacity/energy_table.cc opacity/energy_table_file.cc
+  opacity/fermi_integrals.cc opacity/given_processes.cc opacity/hdf5_arrays.cc opacity/log_column.cc
+  opacity/mean_table.cc opacity/mean_table_file.cc opacity/medium.cc opacity/named_processes.cc
+  opacity/process.cc opacity/processes.cc opacity/shape_quadrature.cc opacity/spectral_law.cc
+  opacity/spectrum_text.cc opacity/tables.cc
   simd/target.cc
   speeds/bounds.cc speeds/eigenvalues.cc speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
-  PRIVATE hwy::hwy TBB::tbb "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")
+  PRIVATE hwy::hwy TBB::tbb ${CMAKE_DL_LIBS}
+  "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")
+
+# HDF5 is not linked. A table in that format loads it, by this name.
+find_library(RADCLOSURE_HDF5_LIBRARY NAMES hdf5_serial hdf5 DOC "For opacity tables in HDF5")
+set(hdf5_library "")
+if(RADCLOSURE_HDF5_LIBRARY)
+  file(REAL_PATH ${RADCLOSURE_HDF5_LIBRARY} hdf5_library)
+  string(REGEX REPLACE "(\\.so\\.[0-9]+)[.0-9]*$" "\\1" hdf5_library ${hdf5_library})
+endif()
+target_compile_definitions(radclosure_embedded PRIVATE RADCLOSURE_HDF5_LIBRARY="${hdf5_library}")
 
 # Fields whose moments are known exactly, for the benchmark and the tests.
 radclosure_library(exact exact/moments.cc exact/random_fields.cc exact/rays.cc)

@@ -1,6 +1,7 @@
 // Relaxes seeded cells over the whole range of the implicit step, and reports the worst errors.
 //   relax_sweep CELLS [CLOSURE [OPTION=VALUE ...]]
 // With rosseland=R the opacity is a table whose Rosseland mean is R times its Planck mean.
+// With law=NAME it is squared, free-free, edge or degenerate, under the positive spectrum.
 // With fastest=V the gas starts at up to that speed.
 // With jumps=N it also searches the first N cells for jumps.
 #include <fmt/format.h>
@@ -10,6 +11,7 @@
 #include "tests/support/catalogue.h"
 #include "tests/support/jumps.h"
 #include "tests/support/mean_opacity.h"
+#include "tests/support/spectra.h"
 #include "tests/support/sweep.h"
 
 int main(int argc, char** argv) try {
@@ -27,12 +29,18 @@ int main(int argc, char** argv) try {
   const auto fastest = method.options.extract("fastest");
   SweepRange range;
   if (fastest) range.fastest = std::stod(fastest.mapped());
+  std::optional<Law> law;
+  if (const auto name = method.options.extract("law")) {
+    law.emplace(name.mapped());
+    for (const auto& [option, value] : law->method().options) method.options[option] = value;
+  }
   const auto jumps = method.options.extract("jumps");
   const auto evaluator =
       rosseland ? open_with_table(constant_means(std::stod(rosseland.mapped()))) : open_embedded();
   if (rosseland) method = with_table(method);
   const auto draw = [&](const std::string& count) {
     const Table cells = sweep_cells(std::stoul(count), 4, range, order_of(method.closure));
+    if (law) return law->applied_to(cells);
     return rosseland ? with_same_depths(cells) : cells;
   };
   const Table before = draw(words[0]);
@@ -45,8 +53,14 @@ int main(int argc, char** argv) try {
     fmt::print("{} {}, ", count, status_text(status));
   fmt::print("{} unphysical; {:.1f} us a cell\n", found.unphysical,
              time.count() / static_cast<double>(before.size()));
-  fmt::print("worst errors: light {:.1e}, gas {:.1e}, rest mass {:.1e}, backward Euler {:.1e}\n",
-             found.light.error, found.gas.error, found.rest_mass.error, found.backward_euler.error);
+  fmt::print("worst errors: light {:.1e}, gas {:.1e}, rest mass {:.1e}, backward Euler {}\n",
+             found.light.error, found.gas.error, found.rest_mass.error,
+             law ? "below" : fmt::format("{:.1e}", found.backward_euler.error));
+  if (law) {
+    const Audit::Worst worst = error_at_rest(*evaluator, *law, 1000);
+    fmt::print("against backward Euler at each energy: {:.1e}, in cell {}\n", worst.error,
+               worst.cell);
+  }
   if (!jumps) return 0;
   for (const auto& [sides, seen] : find_jumps(*evaluator, method, draw(jumps.mapped()))) {
     fmt::print("{} to {}: {} paths, {} jumps above 1e-6, the worst {:.1e} in cell {}\n",

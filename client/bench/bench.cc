@@ -8,6 +8,7 @@
 #include "client/bench/copy_loop.h"
 #include "client/bench/server_process.h"
 #include "client/bench/socket_exchange.h"
+#include "client/bench/spectra.h"
 #include "client/bench/workload.h"
 #include "radclosure/radclosure.h"
 
@@ -91,6 +92,8 @@ Figures relax(Bench& bench) {
                 {"state", "gas", "exchange"});
   return {against_fluxes(bench, "relax", path(bench.embedded(), work), "the grey implicit step")};
 }
+
+Figures spectra(Bench& bench) { return measure_spectra(bench.target); }
 
 Figures structs(Bench& bench) {
   std::vector<double> memory(bench.fluxes.doubles());
@@ -183,10 +186,11 @@ struct Part {
   Figures (*measure)(Bench&);
 };
 
-constexpr std::array<Part, 13> kParts = {{{"grad14", grad14},
+constexpr std::array<Part, 14> kParts = {{{"grad14", grad14},
                                           {"m1", m1},
                                           {"extinction", extinction},
                                           {"relax", relax},
+                                          {"spectra", spectra},
                                           {"structs", structs},
                                           {"repair", repair},
                                           {"one-axis", one_axis},

@@ -1,12 +1,14 @@
 #include <algorithm>
 #include <map>
 
+#include "client/cli/bins.h"
 #include "client/cli/commands.h"
 #include "client/cli/flux_check.h"
 #include "client/cli/inputs.h"
 #include "client/cli/messages.h"
 #include "client/cli/output_checks.h"
 #include "client/cli/spectrum_file.h"
+#include "client/cli/spectrum_note.h"
 #include "client/cli/unused.h"
 #include "client/files/formats.h"
 #include "client/files/update_lock.h"
@@ -146,7 +148,7 @@ class TableRun {
       Progress progress(command_.destination.path == "-");
       for (std::size_t done = 0;;) {
         const std::size_t rows = reader_->read(most_rows);
-        evaluate(rows);
+        evaluator_.run(command_.operation, command_.method, batch_of(rows));
         writer->write(statuses_);
         flux_check.add_block();
         for (const Status status : statuses_) ++counts[status];
@@ -171,6 +173,7 @@ class TableRun {
     for (const std::string& name : names_in_file(optional, command_)) known.push_back(name);
     reader_ =
         from_hdf5_ ? files::read_hdf5(command_.source) : files::read_text(command_.source, known);
+    find_bins(plan_, *reader_);
     inputs_.emplace(plan_.inputs, optional, command_, *reader_);
   }
 
@@ -198,7 +201,9 @@ class TableRun {
   // The evaluator knows rules that a plan does not show.
   void check_with_no_rows() {
     try {
-      evaluate(0);
+      const Batch batch = batch_of(0);
+      evaluator_.run(command_.operation, command_.method, batch);
+      note_polynomial(evaluator_, command_.operation, command_.method, batch);
     } catch (const Error& error) {
       if (error.code() != ErrorCode::kInvalidArgument) throw;
       reader_->fail(error.what());
@@ -221,7 +226,7 @@ class TableRun {
                              from_hdf5_ ? &command_.source : nullptr, *lock_);
   }
 
-  void evaluate(std::size_t rows) {
+  Batch batch_of(std::size_t rows) {
     inputs_->complete(rows);
     Batch batch(rows);
     inputs_->add_to(batch);
@@ -230,7 +235,7 @@ class TableRun {
       batch.output(column.name, column.values);
     }
     statuses_.resize(rows);
-    evaluator_.run(command_.operation, command_.method, batch.status(statuses_));
+    return batch.status(statuses_);
   }
 
   const Evaluator& evaluator_;

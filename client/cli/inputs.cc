@@ -154,6 +154,15 @@ void Inputs::note_defaults(const std::vector<ColumnInfo>& needed) const {
           fmt::format("{} = {}{}", info.name, *info.default_value, suggestion(info.name)));
     }
   }
+  // Bins can be hundreds.
+  const auto is_bin = [](const std::string& text) {
+    return text.starts_with("chi_a_") || text.starts_with("chi_s_");
+  };
+  if (const auto first = std::ranges::find_if(defaults, is_bin); first != defaults.end()) {
+    const std::string all = first->substr(0, first->find(' ')) + " and the other bins = 0";
+    std::erase_if(defaults, is_bin);
+    defaults.push_back(all);
+  }
   if (!defaults.empty())
     note(fmt::format("absent columns are taken as {}", fmt::join(defaults, ", ")));
 }

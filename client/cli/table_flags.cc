@@ -36,7 +36,9 @@ void add_method_flags(CLI::App& app, Method& method) {
   add("eddington-factor", "NAME", "For fluid-frame: minerbo (default), m1 or kershaw");
   add("opacity", "A,B", "The processes: columns (default), or others from describe");
   add("psi", "NUMBER", "Absorption is chi_a (energy/kT)^psi (default 0)");
-  add("expand-at", "NAME", "Fit the spectrum at the scale of the gas or of the radiation");
+  add("bin-edges", "E0,E1", "For --opacity bins: the energies between chi_a_0, chi_a_1 and so on");
+  add("spectrum-model", "NAME", "For grad14 and grad5: positive, polynomial or auto (default)");
+  add("expand-at", "NAME", "Fit the polynomial at the scale of the gas or of the radiation");
 }
 
 struct TableArguments {

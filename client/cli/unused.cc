@@ -46,7 +46,8 @@ std::vector<std::string> unused_columns(const Evaluator& evaluator, const EvalCo
 // Every process reads one of these.
 bool reads_opacity(const Plan& plan) {
   return std::ranges::any_of(plan.inputs, [](const ColumnInfo& column) {
-    return column.name == "chi_a" || column.name == "rho" || column.name == "spectrum_scale";
+    return column.name.starts_with("chi_a") || column.name == "rho" ||
+           column.name == "spectrum_scale";
   });
 }
 
@@ -71,7 +72,7 @@ std::vector<std::string> unused_flags(const EvalCommand& command, const Plan& pl
     }
   };
   if (text("gas") == "fixed") add_given("gamma cv-power");
-  if (!reads_opacity(plan)) add_given("opacity psi spectrum expand-at");
+  if (!reads_opacity(plan)) add_given("opacity psi spectrum bin-edges spectrum-model expand-at");
 
   const std::string opacity = reads_opacity(plan) ? text("opacity") : "";
   for (const auto& [name, path] : command.opacity_tables) {

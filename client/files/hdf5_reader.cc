@@ -54,20 +54,37 @@ class Hdf5Reader final : public TableReader {
 
   const std::vector<Heading>& headings() const override { return headings_; }
 
+  void split_last_axis(const std::string& name, std::size_t count) override {
+    const auto whole = std::ranges::find(headings_, name, &Heading::name);
+    Heading heading = *whole;
+    const std::string dataset = heading.label;
+    headings_.erase(whole);
+    for (std::size_t index = 0; index < count; ++index) {
+      heading.label = heading.name = fmt::format("{}_{}", name, index);
+      headings_.push_back(heading);
+      slices_[heading.label] = {dataset, index, count};
+    }
+  }
+
   void select(std::vector<Column*> columns) override {
     std::string shaped;
     for (Column* column : columns) {
-      const std::string& name = headings_[*column->place].label;
+      const std::string& label = headings_[*column->place].label;
+      const std::optional<Slice> slice =
+          slices_.contains(label) ? std::optional(slices_.at(label)) : std::nullopt;
+      const std::string& name = slice ? slice->dataset : label;
       const std::string what = fmt::format("{}: cannot read {}", where_, quote(name));
       const Id access = access_for(Id(H5Dopen2(group_, name.c_str(), H5P_DEFAULT), what));
       Id id(H5Dopen2(group_, name.c_str(), access), what);
       Id type(H5Dget_type(id), what);
       const H5T_class_t kind = H5Tget_class(type);
+      if (slice && column->is_kept)
+        fail(fmt::format("cannot keep {}, a part of {}", quote(label), quote(name)));
       if (kind != H5T_FLOAT && kind != H5T_INTEGER && !(column->is_kept && kind == H5T_STRING)) {
         fail(fmt::format("dataset {} does not hold plain numbers", quote(name)));
       }
       // A single number stands for all the cells.
-      const Shape shape = hdf5::shape_of(id);
+      const Shape shape = slice ? without_bins(hdf5::shape_of(id), *slice) : hdf5::shape_of(id);
       const bool is_single = hdf5::cells_in(shape) == 1;
       if (!is_single && !shaped.empty() && shape != shape_) {
         fail(fmt::format("dataset {} has the shape {}, but {} has {}", quote(name),
@@ -78,19 +95,22 @@ class Hdf5Reader final : public TableReader {
       hdf5::Storage storage(id, what);
       hdf5::Encoding encoding(id, what);
       datasets_.push_back({column, std::move(id), std::move(type), is_single, what,
-                           std::move(storage), std::move(encoding)});
+                           std::move(storage), std::move(encoding), slice});
     }
   }
 
   std::size_t read(std::size_t most_rows) override {
     const std::size_t rows = std::min<std::uint64_t>(most_rows, hdf5::cells_in(shape_) - done_);
+    std::map<std::string, std::vector<double>> arrays;
     for (const Dataset& dataset : datasets_) {
       Column& column = *dataset.column;
       if (column.is_kept) {
         column.texts = decoded_texts(dataset, rows);
         if (dataset.is_single) column.texts.resize(rows, std::string(column.texts.front()));
       } else {
-        column.values = numbers<double>(dataset, H5T_NATIVE_DOUBLE, rows);
+        column.values = dataset.slice
+                            ? sliced(dataset, *dataset.slice, rows, arrays[dataset.slice->dataset])
+                            : numbers<double>(dataset, H5T_NATIVE_DOUBLE, rows);
         dataset.encoding.decode(column.values);
         if (dataset.is_single) column.values.resize(rows, double{column.values.front()});
       }
@@ -123,6 +143,12 @@ class Hdf5Reader final : public TableReader {
   }
 
  private:
+  // One place on the last axis of a dataset.
+  struct Slice {
+    std::string dataset;
+    std::size_t index, count;
+  };
+
   struct Dataset {
     Column* column;
     Id id;
@@ -131,7 +157,34 @@ class Hdf5Reader final : public TableReader {
     std::string what;
     hdf5::Storage storage;
     hdf5::Encoding encoding;
+    std::optional<Slice> slice;
   };
+
+  Shape without_bins(Shape shape, const Slice& slice) const {
+    if (shape.empty() || shape.back() != slice.count) {
+      fail(fmt::format("dataset {} has the shape {}, but its last axis must be that of the {} bins",
+                       quote(slice.dataset), shape_text(shape), slice.count));
+    }
+    shape.pop_back();
+    return shape;
+  }
+
+  // `array` holds the block's values for all the slices of the dataset. The first fills it.
+  std::vector<double> sliced(const Dataset& dataset, const Slice& slice, std::size_t rows,
+                             std::vector<double>& array) const {
+    std::vector<double> values(dataset.is_single ? 1 : rows);
+    if (array.empty() && !values.empty()) {
+      array.resize(values.size() * slice.count);
+      const Id memory = hdf5::space_of({array.size()});
+      const Id cells = hdf5::select_cells(
+          hdf5::shape_of(dataset.id), dataset.is_single ? 0 : done_ * slice.count, array.size());
+      checked(H5Dread(dataset.id, H5T_NATIVE_DOUBLE, memory, cells, H5P_DEFAULT, array.data()),
+              dataset.what);
+    }
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = array[i * slice.count + slice.index];
+    return values;
+  }
 
   std::vector<std::string> about(std::string_view text, bool (*applies)(const Dataset&)) const {
     std::vector<std::string> names;
@@ -219,6 +272,7 @@ class Hdf5Reader final : public TableReader {
   Id group_;
   std::vector<Heading> headings_;
   std::vector<std::string> groups_;
+  std::map<std::string, Slice> slices_;  // by their labels
   std::vector<Dataset> datasets_;
   Shape shape_;
   std::uint64_t done_ = 0;

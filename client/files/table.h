@@ -37,6 +37,9 @@ class TableReader {
   virtual ~TableReader() = default;
 
   virtual const std::vector<Heading>& headings() const = 0;
+  /// Where the format has arrays, turns one whose last axis has `count` places into as many
+  /// columns, name_0, name_1 and so on.
+  virtual void split_last_axis(const std::string& /*name*/, std::size_t /*count*/) {}
   /// Names the columns that read() fills. They must outlive the reader's use.
   virtual void select(std::vector<Column*> columns) = 0;
   /// Reads the next rows, and returns how many. Fewer than `most_rows` means the end.

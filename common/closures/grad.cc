@@ -96,8 +96,8 @@ OptionInfo frame_option(int order) {
 // The first scale is the default.
 std::vector<OptionInfo> grad_options(const OptionInfo& frame,
                                      const std::vector<std::string>& scales,
-                                     const std::string& expand_at) {
-  std::vector<OptionInfo> options = options_with_spectrum(expand_at);
+                                     const std::string& expand_at, bool has_positive) {
+  std::vector<OptionInfo> options = options_with_spectrum(expand_at, has_positive);
   options.insert(options.end(),
                  {frame,
                   {"scale", "the rule for the spectrum's energy scale", scales.front(), scales},
@@ -113,7 +113,7 @@ Closure other_order(const std::string& name, const std::string& summary) {
   return {name,
           summary,
           "Chan (2009), arXiv:0911.5351, section 3; the scale spectral is radclosure's",
-          grad_options(frame_option(kOrder), {"spectral", "number"}, "radiation"),
+          grad_options(frame_option(kOrder), {"spectral", "number"}, "radiation", kOrder == 1),
           write_grad<kOrder>,
           is_covariant};
 }
@@ -126,11 +126,11 @@ std::vector<Closure> grad_closures() {
   return {
       {"grad14", "14 fields, closed in the third-order frame. Beams cross. The default.",
        "Chan (2009), arXiv:0911.5351, section 5; the scales other than number are radclosure's",
-       grad_options(frame_option(2), {kScaleNames.begin(), kScaleNames.end()}, "radiation"),
+       grad_options(frame_option(2), {kScaleNames.begin(), kScaleNames.end()}, "radiation", true),
        write_grad<2>, is_covariant},
       {"chan14", "The 14-field closure as published. For nearly thermal fields only.",
-       "Chan (2009), arXiv:0911.5351, section 5", grad_options(third_frame, {"number"}, "gas"),
-       write_grad<2>, is_covariant},
+       "Chan (2009), arXiv:0911.5351, section 5",
+       grad_options(third_frame, {"number"}, "gas", false), write_grad<2>, is_covariant},
       other_order<1>("grad5", "Order 1: M1, and a number density that gives it a colour."),
       other_order<3>("grad30", "Order 3. Slow. Beats grad14 on smooth fields, not on beams."),
       other_order<4>("grad55", "Order 4. Slow. Beats grad14 on smooth fields, not on beams."),

@@ -21,6 +21,8 @@ inline constexpr std::string_view kAlways;
 inline constexpr std::string_view kFlux = "flux";
 inline constexpr std::string_view kFrame = "frame";
 inline constexpr std::string_view kExtinction = "extinction";
+inline constexpr std::string_view kMeans = "means";
+inline constexpr std::string_view kSpectralFlux = "spectral_flux";
 inline constexpr std::string_view kState = "state";
 inline constexpr std::string_view kSpeeds = "speeds";
 inline constexpr std::string_view kBounds = "bounds";
@@ -31,12 +33,12 @@ inline constexpr std::string_view kGas = "gas";
 inline constexpr std::string_view kExchange = "exchange";
 }  // namespace group
 
-class MeanOpacityTable;
+struct OpacityTable;
 
 /// What an evaluator has to work with.
 struct Resources {
   simd::Target target;
-  std::map<std::string, std::shared_ptr<const MeanOpacityTable>> tables = {};
+  std::map<std::string, std::shared_ptr<const OpacityTable>> tables = {};
 };
 
 /// The columns of one request. A list that is absent stands for all that there are.
@@ -85,6 +87,7 @@ class Recipe {
   void require_one_of(std::vector<std::string> names) {
     if (std::ranges::count(one_of_, names) == 0) one_of_.push_back(std::move(names));
   }
+  void require_all_or_none(std::span<const Column> columns) { all_or_none_.push_back(columns); }
 
   void add_stage(Stage stage) { stages_.push_back(std::move(stage)); }
   /// Adds a stage that calls kernel(tile, arguments).
@@ -124,6 +127,12 @@ class Recipe {
   bool wants_more() const;
   /// Whether any output that has been added to `group` is wanted.
   bool wants(std::string_view group) const;
+  /// Whether the request names an output or a group that starts like this.
+  bool names(std::string_view start) const {
+    return selection_.outputs &&
+           std::ranges::any_of(*selection_.outputs,
+                               [&](const std::string& name) { return name.starts_with(start); });
+  }
   /// These recipes never run. They list every optional input, and a description every output too.
   bool is_for_plan() const { return !selection_.optional_sets; }
   bool is_for_description() const { return !selection_.outputs; }
@@ -144,6 +153,7 @@ class Recipe {
   const std::vector<Slot>& inputs() const { return inputs_; }
   const std::vector<Slot>& outputs() const { return outputs_; }
   const std::vector<std::vector<std::string>>& one_of() const { return one_of_; }
+  const std::vector<std::span<const Column>>& all_or_none() const { return all_or_none_; }
   const std::vector<Stage>& stages() const { return stages_; }
   /// Null unless that one stage is all that there is to do.
   const Streaming* streaming() const {
@@ -162,6 +172,7 @@ class Recipe {
   std::vector<Slot> inputs_;
   std::vector<Slot> outputs_;
   std::vector<std::vector<std::string>> one_of_;
+  std::vector<std::span<const Column>> all_or_none_;
   std::vector<Stage> stages_;
   std::optional<Streaming> streaming_;
 };

@@ -40,6 +40,7 @@ struct Units {
 // Exact by the 2019 definition of the SI.
 inline constexpr Units kCgs = {
     .c = 29979245800.0, .h = 6.62607015e-27, .k = 1.380649e-16, .erg = 1, .cm = 1, .gram = 1};
+inline constexpr double kElectronVolt = 1.602176634e-12;  ///< in erg
 inline constexpr Units kSi = {.c = 299792458.0,
                               .h = 6.62607015e-34,
                               .k = 1.380649e-23,

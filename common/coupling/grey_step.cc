@@ -4,52 +4,12 @@
 #define HWY_TARGET_INCLUDE "common/coupling/grey_step.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/coupling/step_rows-inl.h"
-#include "common/extinction/opacity-inl.h"
+#include "common/coupling/closure_in_rows-inl.h"
+#include "common/opacity/opacity-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
-
-HWY_INLINE void copy_inputs(const Subroutine& routine, const Cells& host, const Cells& own) {
-  for (const Subroutine::Link& link : routine.links()) own.set(link.own, host.scalar(link.host));
-}
-
-// Any closure of the catalogue, as the step's functor.
-class ClosureInRows {
- public:
-  HWY_INLINE ClosureInRows(Tile& host, const TrialClosure& closure)
-      : closure_(closure), fields_(closure.system), tile_(closure.routine.tile_in(host, kLanes)) {}
-
-  HWY_INLINE void move_to(const Cells& host) const {
-    copy_inputs(closure_.routine, host, Cells(tile_, 0));
-    for (int l = 3; l <= closure_.system.highest; ++l)
-      Cells(tile_, 0).set(closure_.system.tensors[l].fields, 0.0);  // leaves 14 fields
-  }
-
-  HWY_INLINE ClosureKind kind() const {
-    return {fields_.has_number, fields_.has_quadratic, closure_.is_covariant, closure_.is_m1};
-  }
-
-  HWY_INLINE void operator()(const Fields<Lanes, 14>& fields, const Vector<Lanes>& v,
-                             Closed<Lanes, 14>& closed) const {
-    const Cells cells(tile_, 0);
-    fields_.set(cells, fields);
-    if (closure_.velocity) cells.set(*closure_.velocity, v);
-    closure_.routine.run(tile_);
-    const System& system = closure_.system;
-    closed.fields = fields_.get(cells);
-    closed.fluxes.P = cells.symmetric(system.tensors[1].fluxes);
-    if (fields_.has_number) closed.fluxes.Ni = cells.vector(system.tensors[0].fluxes);
-    if (fields_.has_quadratic) closed.fluxes.Qijk = cells.fluxes<14>(system).Qijk;
-    closed.status = cells.flags();
-  }
-
- private:
-  const TrialClosure& closure_;
-  FieldRows fields_;
-  mutable Tile tile_;
-};
 
 // The request's processes, as the step's functor. Where absorption depends on energy, its mean over
 // the hotter of the light's and the gas's spectra stands for it.
@@ -77,12 +37,7 @@ class MediumInRows {
 
   HWY_NOINLINE Opacity<Lanes> operator()(Lanes density, Lanes kt) const {
     const Cells cells(tile_, 0);
-    cells.set(rows_.kt, kt);
-    if (sees_density()) cells.set(*rows_.density, density * (1 / step_.c_squared));
-    if (rows_.chi_at_kt) {
-      cells.set(rows_.chi_at_kt->own, host_.scalar(rows_.chi_at_kt->host) *
-                                          thermal_factor(kt, host_.scalar(step_.kt), rows_.psi));
-    }
+    set_trial_gas(step_, host_, cells, density, kt);
     if (rows_.response && rows_.response->at_radiation)
       cells.set(rows_.response->theta, max(colour(), kt));
     rows_.routine.run(tile_);
@@ -90,13 +45,7 @@ class MediumInRows {
   }
 
   HWY_INLINE Lanes first_kink(Lanes from, Lanes to) const {
-    if (rows_.medium.kinks.empty()) return to;
-    std::array<double, kLanes> starts, ends;
-    store(from, starts.data());
-    store(to, ends.data());
-    for (std::size_t lane = 0; lane < kLanes; ++lane)
-      ends[lane] = radclosure::first_kink(rows_.medium.kinks, starts[lane], ends[lane]);
-    return load(ends.data());
+    return first_kinks(rows_.medium, from, to);
   }
   HWY_INLINE bool varies() const { return rows_.varies; }
   HWY_INLINE bool sees_density() const { return rows_.density && step_.gas.moves(); }
@@ -124,31 +73,19 @@ class MediumInRows {
   mutable Tile tile_;
 };
 
-HWY_INLINE void set_solution(const Cells& cells, const Step& step,
-                             const Solution<Lanes>& solution) {
-  const SolutionRows& rows = step.solution;
-  cells.set(rows.du, solution.du);
-  cells.set(rows.kt, solution.kt);
-  cells.set(rows.heat, solution.heat);
-  cells.set(rows.force, solution.force);
-  FieldRows(step.system, rows.fields).set(cells, solution.fields);
-}
-
 void solve_grey(Tile& tile, const Step& step, Verdicts& verdicts) {
   const ClosureInRows closure(tile, step.closure);
   MediumInRows medium(tile, step);
   // Otherwise the solution is only a guess for the general solver.
   const bool is_exact = !step.medium.response && step.system.highest <= 2 &&
                         (step.closure.is_covariant || closure.kind().closes_in_lab());
-  const CellSet filled = tile.filled == kTileCells ? ~CellSet() : (CellSet{1} << tile.filled) - 1;
   Details<Lanes> details = {};
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const Gas<Lanes> gas = gas_in(cells, step);
     const Opacity<Lanes> opacity = medium.move_to(tile, i, gas);
-    LaneMask invalid = has(opacity.status | cells.flags(), kInvalid) | !is_below_c(gas.v);
-    if (step.gas.heats() && step.gas.cv_power != 0) invalid = invalid | is_zero(gas.kt);
-    cells.flag(invalid, kInvalid);
+    cells.flag(has(opacity.status, kInvalid), kInvalid);
+    const LaneMask given = usable_lanes(tile, i, step, gas);
 
     const IdealGas<Lanes> eos = eos_in(cells, step);
     const OldGas<Lanes, IdealGas<Lanes>> before = old_gas(gas, eos, step.gas);
@@ -158,7 +95,7 @@ void solve_grey(Tile& tile, const Step& step, Verdicts& verdicts) {
          cells.scalar(step.black_body + std::min(step.system.highest, 2))}};
     StepSolver<Lanes, ClosureInRows, MediumInRows, IdealGas<Lanes>> solver(
         closure, medium, before, old, opacity, cells.scalar(step.dt));
-    const LaneMask active = lanes_in(filled, i) & !invalid & solver.is_coupled();
+    const LaneMask active = given & solver.is_coupled();
     add_flags(select_status(active, LaneFlags(), opacity.status), &verdicts.flags[i]);
     if (!any(active)) continue;
 
@@ -188,7 +125,7 @@ namespace radclosure {
 
 HWY_EXPORT(solve_grey);
 
-GreySolver grey_solver(simd::Target target) { return RADCLOSURE_KERNEL(solve_grey, target); }
+TileSolver grey_solver(simd::Target target) { return RADCLOSURE_KERNEL(solve_grey, target); }
 
 }  // namespace radclosure
 #endif

@@ -7,7 +7,6 @@ namespace radclosure {
 
 /// The step for grey opacities and up to 14 fields, in SIMD lanes. It fills the solution's rows.
 /// For other steps, and where it does not converge, it leaves a guess.
-using GreySolver = void (*)(Tile&, const Step&, Verdicts&);
-GreySolver grey_solver(simd::Target target);
+TileSolver grey_solver(simd::Target target);
 
 }  // namespace radclosure

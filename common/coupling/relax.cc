@@ -4,10 +4,12 @@
 #include <memory>
 
 #include "common/closures/state.h"
+#include "common/core/refuse.h"
 #include "common/coupling/stepper.h"
 #include "common/extinction/emission.h"
 #include "common/extinction/response.h"
 #include "common/opacity/process.h"
+#include "common/opacity/processes.h"
 
 namespace radclosure {
 namespace {
@@ -67,8 +69,8 @@ void add_closures_own_repair(Recipe& recipe, const Subroutine& closure) {
   });
 }
 
-TrialMedium add_trial_medium(const Options& options, Recipe& recipe, const System& system) {
-  Recipe inner = recipe.inner({});
+TrialMedium add_trial_medium(const Options& options, Recipe& recipe, Recipe& inner,
+                             const System& system) {
   const Medium medium =
       add_medium(options, inner, group::kAlways,
                  system.lowest == 0 ? std::optional(system.highest) : std::nullopt);
@@ -89,6 +91,22 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, const Syste
   if (psi != 0) chi_at_kt = {find_slot(recipe.inputs(), "chi_a")->row, *routine.input("chi_a")};
   return {routine,   medium, rows.kt,       routine.input("rho"), varies,
           chi_at_kt, psi,    rows.response, rows.emission};
+}
+
+std::optional<PositiveStep> add_positive_step(const Options& options, Recipe& recipe,
+                                              const Recipe& inner, const Medium& medium,
+                                              const System& system) {
+  if (medium.spectral.empty()) return std::nullopt;
+  const std::string& frame = options.text("frame");
+  if (frame == "lab" || (system.highest == 2 && frame != "third" && frame != "3")) {
+    refuse(
+        "under the spectrum-model positive, the implicit step of closure {} has no frame {}; use "
+        "the default",
+        quote(options.owner()), quote(frame));
+  }
+  const Statistics statistics = statistics_of(options);
+  return PositiveStep{Subroutine(recipe, inner), species_of(statistics, recipe.units()),
+                      add_degeneracy(recipe, statistics)};
 }
 
 // What a gas of opacity 1 emits at kT = 1.
@@ -123,7 +141,9 @@ void write_relax(const Closure& closure, const Options& options, Recipe& recipe)
   const RowIndex kt = recipe.add_updated(temperature_columns(), group::kGas);
   const RowIndex cv = gas.heats() ? recipe.add_updated(specific_heat_columns(), group::kGas) : 0;
   const Subroutine routine(recipe, closed);
-  const TrialMedium medium = add_trial_medium(options, recipe, system);
+  Recipe inner = recipe.inner(asks_for_means(recipe) ? std::vector{std::string(group::kMeans)}
+                                                     : std::vector<std::string>());
+  const TrialMedium medium = add_trial_medium(options, recipe, inner, system);
   if (const Recipe::Slot* chi = find_slot(recipe.inputs(), "chi_a")) {
     recipe.add_updated({chi->column, 1}, group::kGas);
   }
@@ -145,6 +165,7 @@ void write_relax(const Closure& closure, const Options& options, Recipe& recipe)
                .closure = {routine, trial_system, closure.is_covariant(options), closure.is_m1,
                            routine.input("vx")},
                .medium = medium,
+               .positive = add_positive_step(options, recipe, inner, medium.medium, system),
                .solution = add_solution(recipe, system),
                .exchange = recipe.add_outputs(exchange_columns(), group::kExchange)};
   if (system.lowest == 1 && !step.closure.is_covariant) add_closures_own_repair(recipe, routine);

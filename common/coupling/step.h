@@ -38,6 +38,13 @@ struct TrialMedium {
   RowIndex emission;
 };
 
+/// What the step needs besides, under the positive spectrum.
+struct PositiveStep {
+  Subroutine old_medium;  ///< the TrialMedium's routine once more, for the old gas
+  models::Species species;
+  std::optional<RowIndex> eta;
+};
+
 /// An input that is given at the gas's temperature, and varies as a power of it.
 struct ThermalInput {
   RowIndex row;
@@ -67,6 +74,7 @@ struct Step {
   std::vector<ThermalInput> thermal_inputs;
   TrialClosure closure;
   TrialMedium medium;
+  std::optional<PositiveStep> positive;
   SolutionRows solution;
   RowIndex exchange;  ///< dE dMx dMy dMz
 };
@@ -82,5 +90,8 @@ struct Verdicts {
   CellSet failed = 0;
   std::array<Status, kTileCells> flags = {};
 };
+
+/// Fills the solution's rows.
+using TileSolver = void (*)(Tile&, const Step&, Verdicts&);
 
 }  // namespace radclosure

@@ -69,6 +69,53 @@ HWY_INLINE LaneMask lanes_in(CellSet cells, std::size_t first) {
   return load(chosen.data()) > 0;
 }
 
+/// Marks a gas that cannot take a step, and returns the lanes whose cells are there and valid.
+HWY_INLINE LaneMask usable_lanes(Tile& tile, std::size_t first, const Step& step,
+                                 const Gas<Lanes>& gas) {
+  const Cells cells(tile, first);
+  LaneMask invalid = has(cells.flags(), kInvalid) | !is_below_c(gas.v);
+  if (step.gas.heats() && step.gas.cv_power != 0) invalid = invalid | is_zero(gas.kt);
+  cells.flag(invalid, kInvalid);
+  const CellSet filled = tile.filled == kTileCells ? ~CellSet() : (CellSet{1} << tile.filled) - 1;
+  return lanes_in(filled, first) & !invalid;
+}
+
+HWY_INLINE void copy_inputs(const Subroutine& routine, const Cells& host, const Cells& own) {
+  for (const Subroutine::Link& link : routine.links()) own.set(link.own, host.scalar(link.host));
+}
+
+/// Sets the inputs of the medium's own tile.
+HWY_INLINE void set_trial_gas(const Step& step, const Cells& host, const Cells& own, Lanes density,
+                              Lanes kt) {
+  const TrialMedium& rows = step.medium;
+  own.set(rows.kt, kt);
+  if (rows.density && step.gas.moves()) own.set(*rows.density, density * (1 / step.c_squared));
+  if (rows.chi_at_kt) {
+    own.set(rows.chi_at_kt->own,
+            host.scalar(rows.chi_at_kt->host) * thermal_factor(kt, host.scalar(step.kt), rows.psi));
+  }
+}
+
+HWY_INLINE Lanes first_kinks(const Medium& medium, Lanes from, Lanes to) {
+  if (medium.kinks.empty()) return to;
+  std::array<double, kLanes> starts, ends;
+  store(from, starts.data());
+  store(to, ends.data());
+  for (std::size_t lane = 0; lane < kLanes; ++lane)
+    ends[lane] = first_kink(medium.kinks, starts[lane], ends[lane]);
+  return load(ends.data());
+}
+
+HWY_INLINE void set_solution(const Cells& cells, const Step& step,
+                             const Solution<Lanes>& solution) {
+  const SolutionRows& rows = step.solution;
+  cells.set(rows.du, solution.du);
+  cells.set(rows.kt, solution.kt);
+  cells.set(rows.heat, solution.heat);
+  cells.set(rows.force, solution.force);
+  FieldRows(step.system, rows.fields).set(cells, solution.fields);
+}
+
 }  // namespace radclosure::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

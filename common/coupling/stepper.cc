@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/coupling/general_step.h"
+#include "common/coupling/spectral_step.h"
 
 namespace radclosure {
 namespace {
@@ -28,7 +29,7 @@ void put_out_if_faint(Tile& tile, std::size_t cell, const System& system) {
 
 Stepper::Stepper(Recipe& recipe, Step step)
     : step_(std::move(step)),
-      solve_grey_(grey_solver(recipe.target())),
+      solve_((step_.positive ? spectral_solver : grey_solver)(recipe.target())),
       exchange_(exchanger(recipe.target())),
       changing_({step_.dt}) {
   for (const Recipe::Slot& slot : recipe.outputs()) changing_.push_back(slot.row);
@@ -46,7 +47,7 @@ void Stepper::operator()(Tile& tile) const {
 // Returns the cells that have failed. They are unchanged.
 CellSet Stepper::advance(Tile& tile, bool refines_guesses) const {
   Verdicts verdicts;
-  solve_grey_(tile, step_, verdicts);
+  solve_(tile, step_, verdicts);
   for_each_in(verdicts.guessed, [&](std::size_t cell) {
     const std::optional<Status> flags =
         refines_guesses ? solve_general(tile, cell, step_) : std::nullopt;

@@ -6,7 +6,7 @@
 namespace radclosure {
 
 /// The stage that takes the implicit step. Each cell gets the first of these that works: the grey
-/// solver, the general one, the grey solver's guess, substeps, and no step at all.
+/// or the spectral solver, the general one, the first's guess, substeps, and no step at all.
 class Stepper {
  public:
   Stepper(Recipe& recipe, Step step);
@@ -18,7 +18,7 @@ class Stepper {
   CellSet take_substeps(Tile& tile, CellSet cells) const;
 
   Step step_;
-  GreySolver solve_grey_;
+  TileSolver solve_;
   Exchanger exchange_;
   std::vector<RowIndex> changing_;  ///< every row that a step changes, and dt
   RowIndex saved_;

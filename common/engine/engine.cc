@@ -13,8 +13,8 @@
 #include "common/core/process_mark.h"
 #include "common/core/statuses.h"
 #include "common/engine/catalogue.h"
-#include "common/opacity/mean_table_file.h"
 #include "common/opacity/processes.h"
+#include "common/opacity/tables.h"
 #include "common/simd/target.h"
 
 namespace radclosure {
@@ -34,7 +34,7 @@ unsigned usable_threads(unsigned wanted) {
 
 Resources load_resources(const EmbeddedOptions& options) {
   const DefaultFloatingPoint floating_point;
-  return {simd::find_target(options.simd_target), load_mean_tables(options.opacity_tables)};
+  return {simd::find_target(options.simd_target), load_opacity_tables(options.opacity_tables)};
 }
 
 }  // namespace

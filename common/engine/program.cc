@@ -8,9 +8,9 @@
 #include "common/core/refuse.h"
 #include "common/coupling/relax.h"
 #include "common/engine/catalogue.h"
-#include "common/extinction/emission.h"
 #include "common/geometry/curved_space.h"
 #include "common/light/initialize.h"
+#include "common/opacity/process.h"
 #include "common/opacity/processes.h"
 #include "common/simd/target.h"
 
@@ -119,6 +119,13 @@ void Program::check_inputs(const Batch& batch) const {
   for (const std::vector<std::string>& names : recipe_.one_of()) {
     if (std::ranges::none_of(names, given)) {
       missing.push_back(fmt::format("one of '{}'", fmt::join(names, "' and '")));
+    }
+  }
+  for (const std::span<const Column> columns : recipe_.all_or_none()) {
+    const auto absent = std::ranges::find_if_not(columns, given, &Column::name);
+    if (absent != columns.end() && std::ranges::any_of(columns, given, &Column::name)) {
+      refuse("missing column: {}; give all of {} to {}, or none", quote(absent->name),
+             quote(columns.front().name), quote(columns.back().name));
     }
   }
   if (!missing.empty()) {

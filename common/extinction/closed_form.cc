@@ -4,29 +4,12 @@
 #define HWY_TARGET_INCLUDE "common/extinction/closed_form.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/extinction/opacity-inl.h"
+#include "common/extinction/gas_view-inl.h"
+#include "common/opacity/opacity-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
-
-HWY_INLINE Observer<Lanes> checked_gas(const Cells& cells, const ExtinctionRows& k) {
-  const Vector<Lanes> v = cells.vector(k.velocity);
-  cells.flag(!is_below_c(v), kInvalid);
-  return observer_with_velocity(v);
-}
-
-template <int kFields>
-HWY_INLINE Comoving<Lanes> seen_by(const Observer<Lanes>& gas, const Cells& cells,
-                                   const ExtinctionRows& k) {
-  return comoving(gas, cells.fields<kFields>(k.system), cells.fluxes<kFields>(k.system));
-}
-
-template <int kFields>
-HWY_INLINE void set_terms(const Cells& cells, const ExtinctionRows& k, const Observer<Lanes>& gas,
-                          const Losses<Lanes>& lost) {
-  cells.set_fields(k.terms[0], k.terms[1], k.terms[2], extinction_terms<kFields>(gas, lost));
-}
 
 template <int kFields>
 HWY_INLINE Densities<Lanes> emission_of(const Cells& cells, const ExtinctionRows& k) {
@@ -113,7 +96,7 @@ HWY_INLINE Absorption limited_absorption(const Cells& cells, const ResponseRows&
           .quadrupole = select(chosen, mean.z, fit.quadrupole)};
 }
 
-void spectral_extinction(Tile& tile, const ExtinctionRows& k) {
+void polynomial_extinction(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const Observer<Lanes> gas = checked_gas(cells, k);
@@ -146,7 +129,7 @@ namespace radclosure {
 HWY_EXPORT(grey_extinction);
 HWY_EXPORT(boosted_four_force);
 HWY_EXPORT(find_colour);
-HWY_EXPORT(spectral_extinction);
+HWY_EXPORT(polynomial_extinction);
 
 void add_closed_form_extinction(Recipe& recipe, const ExtinctionRows& rows,
                                 const std::function<void()>& fill_response) {
@@ -157,7 +140,7 @@ void add_closed_form_extinction(Recipe& recipe, const ExtinctionRows& rows,
   if (rows.response->at_radiation)
     recipe.add_stage(RADCLOSURE_KERNEL(find_colour, recipe.target()), rows);
   fill_response();
-  recipe.add_stage(RADCLOSURE_KERNEL(spectral_extinction, recipe.target()), rows);
+  recipe.add_stage(RADCLOSURE_KERNEL(polynomial_extinction, recipe.target()), rows);
 }
 
 void add_boosted_four_force(Recipe& recipe, const ExtinctionRows& rows) {

@@ -1,8 +1,7 @@
 #include "common/extinction/emission.h"
 
-#include "common/core/refuse.h"
 #include "common/opacity/fermi_integrals.h"
-#include "common/opacity/spectral_law.h"
+#include "common/opacity/process.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/extinction/emission.cc"
@@ -59,9 +58,6 @@ void add_source(Recipe& recipe, Statistics statistics, const Absorber& source,
   k.strength = source.strength;
   k.weights.fill(state_density(statistics, recipe.units()));
   if (source.law) {
-    if (eta && !recipe.is_for_plan()) {
-      refuse("column 'eta' works with grey opacities and power laws, but not with a spectrum");
-    }
     k.integrals =
         add_integrals(recipe, k.highest, [source, kt = k.kt](Tile& tile, std::size_t cell) {
           return integrals_at(source, tile.at(kt, cell), tile.at(kt, cell), tile.status[cell]);
@@ -80,19 +76,9 @@ void add_source(Recipe& recipe, Statistics statistics, const Absorber& source,
 
 }  // namespace
 
-const Columns& degeneracy_columns() {
-  static const Columns columns = {
-      {"eta", "chemical potential of the fermions in equilibrium, over kT", {}, 0.0, "degeneracy"}};
-  return columns;
-}
-
 RowIndex add_emission(Recipe& recipe, Statistics statistics, const Medium& medium, RowIndex kt,
                       int highest) {
-  std::optional<RowIndex> eta;
-  if (statistics == Statistics::kFermion &&
-      recipe.is_given(degeneracy_columns().front().optional_set)) {
-    eta = recipe.add_inputs(degeneracy_columns(), group::kExtinction);
-  }
+  const std::optional<RowIndex> eta = add_degeneracy(recipe, statistics);
   EmissionKernel k = {0, kt, recipe.add_scratch(highest + 1), highest, true, {}, std::nullopt};
   add_source(recipe, statistics, {.strength = medium.chi_a}, eta, k);
   k.is_first = false;

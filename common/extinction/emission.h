@@ -7,9 +7,6 @@
 
 namespace radclosure {
 
-/// eta
-const Columns& degeneracy_columns();
-
 /// Adds rows with what the gas emits of εˡ in its own frame, for l from 0 to `highest`:
 /// (4π g_s/(hc)³) (kT)^{l+3} ∫ χ_a f_eq ξ^{l+2} dξ. Returns the first.
 RowIndex add_emission(Recipe& recipe, Statistics statistics, const Medium& medium, RowIndex kt,

@@ -12,8 +12,9 @@ namespace radclosure {
 
 /// The statistics and opacity of a closure with no spectrum.
 std::vector<OptionInfo> grey_options();
-/// The same for one that has a spectrum, and by default fits it at the scale `expand_at`.
-std::vector<OptionInfo> options_with_spectrum(const std::string& expand_at);
+/// The same for one that has a spectrum, and by default fits the polynomial at the scale
+/// `expand_at`.
+std::vector<OptionInfo> options_with_spectrum(const std::string& expand_at, bool has_positive);
 
 /// Adds the extinction term of each field. With `general`, no closed form is used.
 void add_extinction(const Options& options, Recipe& recipe, const System& system,

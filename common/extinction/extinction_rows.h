@@ -36,7 +36,8 @@ struct ExtinctionRows {
   OpacityRows opacity;
   RowIndex emission;  ///< one row for each l from 0
   std::optional<ResponseRows> response;
-  double colour_ratio;  ///< θ m[L−1;]/m[L;] of a black body
+  std::optional<RowIndex> means, number_flux;  ///< the outputs, if they are wanted
+  double colour_ratio;                         ///< θ m[L−1;]/m[L;] of a black body
 };
 
 }  // namespace radclosure

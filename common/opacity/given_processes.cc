@@ -4,8 +4,9 @@
 #include <cmath>
 
 #include "common/core/refuse.h"
-#include "common/opacity/mean_table.h"
+#include "common/opacity/bins.h"
 #include "common/opacity/spectrum_text.h"
+#include "common/opacity/tables.h"
 
 namespace radclosure {
 namespace {
@@ -19,7 +20,7 @@ const Columns& coefficient_columns() {
 
 const Columns& spectrum_scale_columns() {
   static const Columns columns = {
-      not_negative({"spectrum_scale", "factor on the spectrum's absorption", {}, 1.0})};
+      not_negative({"spectrum_scale", "factor on the spectrum's opacity", {}, 1.0})};
   return columns;
 }
 
@@ -52,41 +53,18 @@ void add_power_law(const ProcessSite& site) {
 }
 
 void add_spectrum(const ProcessSite& site) {
-  site.order_of_spectrum();  // only such a closure has the option
   const std::string& text = site.options.text("spectrum");
-  site.add_shape(site.inputs[0], {"spectrum " + text, [&] { return parse_spectrum(text); }}, 1.0);
-}
-
-std::shared_ptr<const MeanOpacityTable> find_table(const ProcessSite& site) {
-  const auto& tables = site.recipe.resources().tables;
-  const std::string& name = site.parameters.text("name");
-  if (const auto found = tables.find(name); found != tables.end()) return found->second;
-  std::vector<std::string> names;
-  names.reserve(tables.size());
-  for (const auto& [known, table] : tables) names.push_back(known);
-  refuse(
-      "opacity table {} is not loaded; {}. Tables are loaded when the server or library starts, "
-      "and used as table:NAME",
-      quote(name), names.empty() ? "there are none" : "there are " + brief_list(names));
-}
-
-// χ_a = ρ κ_Planck, and χ_a + χ_s = ρ κ_Rosseland.
-void add_table(const ProcessSite& site) {
-  const std::shared_ptr<const MeanOpacityTable> table = find_table(site);
-  const Units units = site.physical_units();
-  for (const double log_t : table->log_temperatures()) {
-    site.medium.kinks.push_back(std::pow(10, log_t) * (units.erg * kCgs.k));
+  const auto points = std::make_shared<const SpectrumPoints>(parse_spectrum(text));
+  site.add_table(
+      [points, scale = site.inputs[0]](const Tile& tile, std::size_t cell, double energy) {
+        return piece_of(*points, energy, tile.at(scale, cell));
+      });
+  if (const std::string obstacle = obstacle_to_shape(*points); !obstacle.empty()) {
+    site.rule_out_polynomial(obstacle);
+  } else {
+    site.add_shape(site.inputs[0], {"spectrum " + text, [points] { return shape_of(*points); }},
+                   1.0);
   }
-  std::ranges::sort(site.medium.kinks);
-  site.recipe.add_scalar_stage([=, rho = site.inputs[0], kt = site.inputs[1],
-                                absorption = site.medium.chi_a,
-                                scattering = site.medium.chi_s](Tile& tile, std::size_t cell) {
-    const double density = tile.at(rho, cell) * (units.cm * units.cm * units.cm / units.gram);
-    const MeanOpacities kappa = table->at(density, tile.at(kt, cell) / (units.erg * kCgs.k));
-    tile.at(absorption, cell) += density * kappa.planck / units.cm;
-    tile.at(scattering, cell) += density * (kappa.rosseland - kappa.planck) / units.cm;
-    if (kappa.outside) tile.status[cell] |= kOutsideTable;
-  });
 }
 
 }  // namespace
@@ -107,15 +85,12 @@ std::vector<Process> given_processes() {
        {&density_columns(), &temperature_columns()},
        add_power_law},
       {"spectrum",
-       "Absorption against energy, from the option spectrum.",
+       "Absorption and scattering against energy, from the option spectrum.",
        {},
        {&spectrum_scale_columns()},
        add_spectrum},
-      {"table",
-       "Planck and Rosseland means, from a table that was loaded at the start.",
-       {{"name", "the table's name", "", {}, true}},
-       {&density_columns(), &temperature_columns()},
-       add_table},
+      bins_process(),
+      table_process(),
   };
 }
 

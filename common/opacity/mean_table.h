@@ -17,11 +17,10 @@ struct MeanOpacities {
 /// own list of densities, so the edges may be ragged.
 class MeanOpacityTable {
  public:
-  /// log₁₀ κ. Anything below kLogOfZero stands for κ = 0.
+  /// log₁₀ κ.
   struct Logs {
     double planck, rosseland;
   };
-  static constexpr double kLogOfZero = -30;
 
   /// By log T, and then by log ρ, or by OPAL's log R = log ρ − 3 log(T/10⁶ K).
   using Points = std::map<double, std::map<double, Logs>>;

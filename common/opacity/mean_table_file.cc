@@ -7,8 +7,7 @@
 #include "common/core/number_text.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
-#include "common/text/text_table.h"
-#include "common/text/unit_text.h"
+#include "common/opacity/log_column.h"
 
 namespace radclosure {
 namespace {
@@ -17,7 +16,6 @@ using Points = MeanOpacityTable::Points;
 
 // OPAL writes this, or nothing, where it has no value.
 constexpr double kOpalAbsent = 9.999;
-constexpr double kLargestLog = 100;
 
 bool is_opal_header(std::string_view line) {
   const std::vector<std::string_view> parts = words(line);
@@ -109,40 +107,6 @@ Points read_opal(LineReader& file) {
   return points;
 }
 
-// A quantity that a CSV file may have as it is, or as its logarithm.
-class LogColumn {
- public:
-  LogColumn(TextTable& file, const std::string& name, const std::string& unit)
-      : file_(file), plain_(file.find(name)), log_(file.find("log10" + name)) {
-    if (plain_ && log_)
-      file.fail(fmt::format("the header has both '{0}' and 'log10{0}'; keep one", name));
-    if (!exists()) return;
-    const Heading& heading = file.headings()[place()];
-    if (match_unit(heading.unit, {{"cgs", unit}}, "cgs") != UnitMatch::kAgrees) {
-      file.fail(fmt::format("column {} is in {}, but an opacity table must have it in {}",
-                            quote(heading.name), quote(heading.unit), unit));
-    }
-  }
-
-  bool exists() const { return plain_ || log_; }
-  bool is_blank() const { return file_.text(place()).empty(); }
-
-  double logarithm(bool may_be_zero) const {
-    const double value = log_ ? file_.number(place()) : std::log10(file_.number(place()));
-    if (!(value < kLargestLog) || (!may_be_zero && value < -kLargestLog)) {
-      file_.fail(fmt::format("column {} holds {}, which is out of range",
-                             quote(file_.headings()[place()].name), quote(file_.text(place()))));
-    }
-    return value;
-  }
-
- private:
-  std::size_t place() const { return log_ ? *log_ : *plain_; }
-
-  TextTable& file_;
-  std::optional<std::size_t> plain_, log_;
-};
-
 Points read_csv(const std::string& path) {
   TextTable file(
       path, {"T", "rho", "kappaP", "kappaR", "log10T", "log10rho", "log10kappaP", "log10kappaR"});
@@ -153,7 +117,7 @@ Points read_csv(const std::string& path) {
   if (!temperature.exists() || !density.exists() || !(planck.exists() || rosseland.exists())) {
     file.fail(
         "an opacity table needs the columns T, rho, and kappaP or kappaR, each as it is or "
-        "with log10 in front; or else OPAL's layout");
+        "with log10 in front; or else OPAL's layout, or the columns energy and kappa_a");
   }
   // A mean under a name that is nearly right would be replaced by the other in silence.
   const auto is_mean = [](const Heading& heading) {
@@ -188,21 +152,6 @@ MeanOpacityTable read_mean_table(const std::string& path) {
   const Points points = is_opal ? read_opal(file) : read_csv(path);
   if (points.empty()) refuse("{}: the table has no opacities", path);
   return {points, is_opal};
-}
-
-std::map<std::string, std::shared_ptr<const MeanOpacityTable>> load_mean_tables(
-    const std::map<std::string, std::string>& paths) {
-  std::map<std::string, std::shared_ptr<const MeanOpacityTable>> tables;
-  for (const auto& [name, path] : paths) {
-    const auto allowed = [](unsigned char c) {
-      return c < 0x80 && (std::isalnum(c) != 0 || c == '_' || c == '-' || c == '.');
-    };
-    if (name.empty() || !std::ranges::all_of(name, allowed)) {
-      refuse("an opacity table is named {}; use letters, digits and . _ -", quote(name));
-    }
-    tables[name] = std::make_shared<const MeanOpacityTable>(read_mean_table(path));
-  }
-  return tables;
 }
 
 }  // namespace radclosure

@@ -6,13 +6,14 @@
 #include <vector>
 
 #include "common/core/tile.h"
-#include "radclosure/cell.h"
+#include "common/opacity/spectral_opacity.h"
 
 namespace radclosure {
 
 class SpectralLaw;
 
-/// Absorption that depends on energy: `strength` times (ε/kT)^ψ, or times a law's τ(ε/unit).
+/// Absorption that depends on energy, as the polynomial spectrum takes it:
+/// `strength` times (ε/kT)^ψ, or times a law's τ(ε/unit).
 struct Absorber {
   RowIndex strength;
   double psi = 0;
@@ -28,7 +29,11 @@ struct OpacityRows {
 
 /// The sum of a request's source processes.
 struct Medium : OpacityRows {
+  /// What is not grey is in one of these two, by the model of the spectrum.
   std::vector<Absorber> absorbers = {};
+  SpectralOpacity spectral = {};
+  /// For a closure with no spectrum it has been averaged into the grey rows, by these means.
+  std::optional<RowIndex> means = std::nullopt;
   std::vector<double> kinks = {};  ///< each kT at which a table has a row, in rising order
 };
 

@@ -17,7 +17,6 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kAtomicMass = 1.66053906660e-24;
 constexpr double kElectronMass = 9.1093837015e-28;
 constexpr double kFineStructure = 7.2973525693e-3;
-constexpr double kElectronVolt = 1.602176634e-12;
 constexpr double kHbarC = kCgs.h * kCgs.c / (2 * pi);
 constexpr double kElectronEnergy = kElectronMass * kCgs.c * kCgs.c;
 constexpr double kChargeSquared = kFineStructure * kHbarC;
@@ -29,11 +28,6 @@ const Columns& composition_columns() {
   static const Columns columns = {
       not_negative({"hydrogen", "mass fraction X of hydrogen", {}, 0.7}, 1),
       not_negative({"metals", "mass fraction Z of elements beyond helium", {}, 0.02}, 1)};
-  return columns;
-}
-
-const Columns& electron_fraction_columns() {
-  static const Columns columns = {not_negative({"Ye", "electrons per baryon", {}}, 1)};
   return columns;
 }
 
@@ -97,6 +91,7 @@ void add_free_free(const ProcessSite& site) {
     return Shape{{lowest, kInfinity},
                  [](std::size_t /*piece*/, double x) { return -std::expm1(-x) / cubed(x); }};
   };
+  site.add_term({.strength = strength, .psi = -3, .threshold = lowest, .is_stimulated = true});
   site.add_shape(strength, {fmt::format("free-free {}", lowest), shape}, std::nullopt);
 }
 
@@ -122,24 +117,53 @@ void add_bound_free(const ProcessSite& site) {
   const auto shape = [] {
     return Shape{{1, kInfinity}, [](std::size_t /*piece*/, double x) { return 1 / cubed(x); }};
   };
-  site.add_shape(strength, {"bound-free", shape}, edge * site.recipe.units().erg);
+  const double energy_unit = edge * site.recipe.units().erg;
+  const bool is_stimulated = site.parameters.text("stimulated") == "yes";
+  site.add_term({.strength = strength,
+                 .psi = -3,
+                 .energy_unit = energy_unit,
+                 .threshold = 1,
+                 .is_stimulated = is_stimulated});
+  site.add_shape(strength, {"bound-free", shape}, energy_unit);
+  if (is_stimulated) site.rule_out_polynomial(" with stimulated emission");
+}
+
+constexpr double kAxialCoupling = 1.2754;
+
+// Adds a row with n G_F² (kT)²/π, for the free protons or neutrons. The inputs are rho, Ye and T.
+RowIndex add_weak_row(const ProcessSite& site, bool on_protons, double factor) {
+  constexpr double kFermiConstant = 1.1663787e-5 / squared(1e9 * kElectronVolt);
+  site.require(Statistics::kFermion);
+  return site.add_row(
+      [=, units = site.physical_units(), rows = site.inputs](const Tile& tile, std::size_t cell) {
+        const double protons = tile.at(rows[1], cell);
+        const double targets = tile.at(rows[0], cell) * nucleons_per_unit_density(units) *
+                               (on_protons ? protons : 1 - protons);
+        return factor * squared(kFermiConstant * kHbarC) / pi *
+               squared(tile.at(rows[2], cell) / units.erg) * targets / units.cm;
+      });
 }
 
 // On free nucleons, with ε far above the masses' difference: σ = G_F² V_ud² (1 + 3g_A²) ε²/π.
 template <bool kOnProtons>
 void add_neutrino_absorption(const ProcessSite& site) {
-  constexpr double kFermiConstant = 1.1663787e-5 / squared(1e9 * kElectronVolt);
-  constexpr double kCrossSection =
-      squared(kFermiConstant * kHbarC * 0.97373) * (1 + 3 * squared(1.2754)) / pi;
-  site.require(Statistics::kFermion);
-  const RowIndex strength = site.add_row(
-      [units = site.physical_units(), rows = site.inputs](const Tile& tile, std::size_t cell) {
-        const double protons = tile.at(rows[1], cell);
-        const double targets = tile.at(rows[0], cell) * nucleons_per_unit_density(units) *
-                               (kOnProtons ? protons : 1 - protons);
-        return kCrossSection * squared(tile.at(rows[2], cell) / units.erg) * targets / units.cm;
-      });
-  site.add_power_law(strength, 2);
+  site.add_power_law(
+      add_weak_row(site, kOnProtons, squared(0.97373) * (1 + 3 * squared(kAxialCoupling))), 2);
+}
+
+// dσ/dΩ = G_F² ε² (c_V² (1 + cos θ) + c_A² (3 − cos θ))/(4π²). So the flux is lost at the rate
+// (2/3)(c_V² + 5 c_A²), and the quadrupole at the whole c_V² + 3 c_A².
+void add_neutrino_scattering(const ProcessSite& site) {
+  constexpr double kSineSquaredOfWeakAngle = 0.23122;
+  constexpr double kAxial = squared(kAxialCoupling / 2);
+  for (const bool on_protons : {false, true}) {
+    const double vector = squared(on_protons ? 0.5 - 2 * kSineSquaredOfWeakAngle : 0.5);
+    const double transport = 2 * (vector + 5 * kAxial) / 3;
+    site.add_term({add_weak_row(site, on_protons, 1),
+                   2,
+                   {.scattering = transport, .quadrupole = transport - (vector + 3 * kAxial)}});
+  }
+  site.rule_out_polynomial("");
 }
 
 }  // namespace
@@ -164,7 +188,9 @@ std::vector<Process> named_processes() {
        add_free_free},
       {"bound-free",
        "Ionisation from the ground state of a hydrogenic ion, above its edge.",
-       {{"charge", "1 for hydrogen, 2 for helium, or that of the metals", "1", {}}, gaunt},
+       {{"charge", "1 for hydrogen, 2 for helium, or that of the metals", "1", {}},
+        gaunt,
+        {"stimulated", "whether stimulated emission is taken off", "no", {"no", "yes"}}},
        plasma,
        add_bound_free},
       {"neutrino-absorption",
@@ -177,6 +203,11 @@ std::vector<Process> named_processes() {
        {},
        nucleons,
        add_neutrino_absorption<true>},
+      {"neutrino-scattering",
+       "Neutrinos of any flavour on free nucleons, elastically and as energy^2.",
+       {},
+       nucleons,
+       add_neutrino_scattering},
   };
 }
 

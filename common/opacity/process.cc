@@ -10,16 +10,6 @@ constexpr double kSteepest = 100;
 
 }  // namespace
 
-int ProcessSite::order_of_spectrum() const {
-  if (!order) {
-    refuse(
-        "opacity {} depends on energy here, but closure {} has no spectrum; use a grey opacity, or "
-        "a closure such as grad5 or grad14",
-        quote(parameters.owner()), quote(options.owner()));
-  }
-  return *order;
-}
-
 void ProcessSite::add_to(RowIndex sum, RowIndex row) const {
   recipe.add_stage([=](Tile& tile) {
     const Row term = tile.rows[row];
@@ -41,7 +31,6 @@ void ProcessSite::add_power_law(RowIndex strength, double psi) const {
     add_to(medium.chi_a, strength);
     return;
   }
-  order_of_spectrum();
   // The lowest integral is W_{2+ψ} = Γ(3 + ψ) …, so test the argument that it will get.
   const double lowest = divergent_order(statistics_of(options));
   if (2 + psi + 1 <= lowest + 1) {
@@ -54,14 +43,19 @@ void ProcessSite::add_power_law(RowIndex strength, double psi) const {
     refuse("option 'psi' is {}, for which the opacity's moments overflow; use psi <= {}", psi,
            kSteepest);
   }
-  medium.absorbers.push_back({strength, psi});
+  add_term({strength, psi});
+  polynomial.absorbers.emplace_back(Absorber{strength, psi}, std::nullopt);
 }
 
-void ProcessSite::add_shape(RowIndex strength, const NamedShape& shape,
+void ProcessSite::add_shape(RowIndex strength, NamedShape shape,
                             std::optional<double> energy_unit) const {
-  const int spectrum = order_of_spectrum();
-  medium.absorbers.push_back(
-      {strength, 0, shared_law(shape, statistics_of(options), spectrum), energy_unit});
+  polynomial.absorbers.emplace_back(Absorber{strength, 0, nullptr, energy_unit}, std::move(shape));
+  if (!recipe.is_for_plan() && add_degeneracy(recipe, statistics_of(options)))
+    rule_out_polynomial(" with the column 'eta'");
+}
+
+void ProcessSite::rule_out_polynomial(std::string_view when) const {
+  polynomial.obstacle = fmt::format("opacity {}{}", quote(parameters.owner()), when);
 }
 
 void ProcessSite::require(Statistics statistics) const {
@@ -84,6 +78,25 @@ const Columns& density_columns() {
   static const Columns columns = {
       not_negative({"rho", "rest-mass density of the gas", {.length = -3, .mass = 1}})};
   return columns;
+}
+
+const Columns& electron_fraction_columns() {
+  static const Columns columns = {not_negative({"Ye", "electrons per baryon", {}}, 1)};
+  return columns;
+}
+
+const Columns& degeneracy_columns() {
+  static const Columns columns = {
+      {"eta", "chemical potential of the fermions in equilibrium, over kT", {}, 0.0, "degeneracy"}};
+  return columns;
+}
+
+std::optional<RowIndex> add_degeneracy(Recipe& recipe, Statistics statistics) {
+  if (statistics != Statistics::kFermion ||
+      !recipe.is_given(degeneracy_columns().front().optional_set)) {
+    return std::nullopt;
+  }
+  return recipe.add_inputs(degeneracy_columns(), group::kExtinction);
 }
 
 }  // namespace radclosure

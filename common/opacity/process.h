@@ -11,6 +11,13 @@
 
 namespace radclosure {
 
+/// The processes so far, as the polynomial spectrum would take them.
+struct PolynomialParts {
+  std::vector<std::pair<Absorber, std::optional<NamedShape>>> absorbers;
+  /// Names a process that it cannot take.
+  std::string obstacle;
+};
+
 /// What a process has at hand while it adds itself to a medium.
 struct ProcessSite {
   /// The request's options, and the parameters written after this process's name.
@@ -18,8 +25,8 @@ struct ProcessSite {
   const Options& parameters;
   Recipe& recipe;
   Medium& medium;
-  /// The order of the closure's spectrum, if it has one.
-  std::optional<int> order;
+  PolynomialParts& polynomial;
+  std::string_view needed_by;
   /// The first row of each of the process's groups of inputs.
   std::vector<RowIndex> inputs;
 
@@ -38,11 +45,16 @@ struct ProcessSite {
   /// Adds grey scattering at `row`, with the phase function of `unit`, whose own scattering is 1.
   void add_scattering(RowIndex row, const cell::Opacity<double>& unit) const;
 
-  // These refuse what the closure or the statistics cannot serve.
-  int order_of_spectrum() const;
+  /// For the positive spectrum. A process that uses these also calls one of the next two.
+  void add_term(const PowerTerm& term) const { medium.spectral.terms.push_back(term); }
+  void add_table(PieceFinder table) const { medium.spectral.tables.push_back(std::move(table)); }
+  /// The same absorption, for the polynomial spectrum.
+  void add_shape(RowIndex strength, NamedShape shape, std::optional<double> energy_unit) const;
+  /// `when` follows the process's name in the refusal.
+  void rule_out_polynomial(std::string_view when) const;
+
+  /// Absorption for either spectrum. It refuses a power for which emission diverges.
   void add_power_law(RowIndex strength, double psi) const;
-  void add_shape(RowIndex strength, const NamedShape& shape,
-                 std::optional<double> energy_unit) const;
   void require(Statistics statistics) const;
   /// The request's units, which must have a fixed scale.
   const Units& physical_units() const;
@@ -55,9 +67,17 @@ struct Process {
   std::vector<OptionInfo> parameters;
   std::vector<const Columns*> inputs;
   void (*add)(const ProcessSite&);
+  /// Stands in the description for inputs that the process itself adds.
+  const Columns* sample_inputs = nullptr;
 };
 
 /// rho
 const Columns& density_columns();
+/// Ye
+const Columns& electron_fraction_columns();
+/// eta
+const Columns& degeneracy_columns();
+/// Adds eta, if there are fermions and the batch has it.
+std::optional<RowIndex> add_degeneracy(Recipe& recipe, Statistics statistics);
 
 }  // namespace radclosure

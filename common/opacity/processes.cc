@@ -4,13 +4,13 @@
 
 #include "common/core/refuse.h"
 #include "common/core/text.h"
+#include "common/opacity/bins.h"
 #include "common/opacity/given_processes.h"
+#include "common/opacity/mean_opacities.h"
 #include "common/opacity/named_processes.h"
 
 namespace radclosure {
 namespace {
-
-constexpr std::size_t kMostProcesses = 16;
 
 const std::vector<Process>& processes() {
   static const std::vector<Process> all = [] {
@@ -62,25 +62,62 @@ std::vector<Listed> parse_list(const Options& options) {
   };
   if (options.number("psi") != 0) require("psi", "columns");
   if (options.is_given("spectrum")) require("spectrum", "spectrum");
+  if (options.is_given("bin-edges")) require("bin-edges", "bins");
   return list;
+}
+
+// By default a request gets the polynomial if that can serve it, since older programs count on it.
+bool takes_polynomial(const Options& options, const Recipe& recipe, std::string obstacle) {
+  const std::string& model = options.text("spectrum-model");
+  if (asks_for_means(recipe)) obstacle = "the group 'means' or 'spectral_flux'";
+  if (model == "polynomial" && !obstacle.empty()) {
+    refuse(
+        "{} needs the spectrum-model positive, which grad14, grad5 and the closures from E and F "
+        "have",
+        obstacle);
+  }
+  return model != "positive" && obstacle.empty();
+}
+
+// χ_a is Planck's mean, and χ_a + χ_s is Rosseland's.
+void average(const Options& options, Recipe& recipe, std::string_view needed_by, Medium& medium) {
+  medium.means = add_mean_opacities(recipe, statistics_of(options), medium, 4, 0, needed_by);
+  recipe.add_stage(
+      [grey = static_cast<const OpacityRows&>(medium), means = *medium.means](Tile& tile) {
+        for (std::size_t cell = 0; cell < tile.cells; ++cell) {
+          const double planck = tile.at(means + kMeanPlanck, cell);
+          tile.at(grey.chi_a, cell) = planck;
+          tile.at(grey.chi_s, cell) = tile.at(means + kMeanRosseland, cell) - planck;
+        }
+      });
+  medium.spectral = {};
 }
 
 }  // namespace
 
-OptionInfo opacity_option() {
-  return {"opacity",
-          "processes whose terms add, as in thomson,free-free:gaunt=1.2",
-          "columns",
-          {},
-          true};
+std::vector<OptionInfo> opacity_options(std::vector<std::string> models) {
+  const std::string usual = models.front();
+  return {
+      {"opacity",
+       "processes whose terms add, as in thomson,free-free:gaunt=1.2",
+       "columns",
+       {},
+       true},
+      {"psi", "absorption is chi_a (energy/kT)^psi; above -2 for photons, else above -3", "0", {}},
+      {"spectrum",
+       "for the process spectrum, points of energy, absorption and any scattering: e1 chi1,e2 "
+       "chi2,...",
+       "",
+       {},
+       true},
+      bin_edges_option(),
+      {"spectrum-model",
+       "the light's spectrum, if the opacity is not grey; auto is polynomial where that can serve",
+       usual, std::move(models)}};
 }
 
-OptionInfo spectrum_option() {
-  return {"spectrum",
-          "for the process spectrum, pairs of energy and absorption: e1 chi1,e2 chi2,...",
-          "",
-          {},
-          true};
+bool asks_for_means(const Recipe& recipe) {
+  return recipe.names("mean") || recipe.names("spectral_");
 }
 
 std::vector<ProcessInfo> describe_processes() {
@@ -88,7 +125,9 @@ std::vector<ProcessInfo> describe_processes() {
   for (const Process& process : processes()) {
     ProcessInfo& info =
         infos.emplace_back(ProcessInfo{process.name, process.summary, process.parameters, {}});
-    for (const Columns* columns : process.inputs) {
+    std::vector<const Columns*> inputs = process.inputs;
+    if (process.sample_inputs != nullptr) inputs.push_back(process.sample_inputs);
+    for (const Columns* columns : inputs) {
       for (const Column& column : *columns)
         info.inputs.push_back(describe(column, group::kExtinction));
     }
@@ -102,12 +141,22 @@ Medium add_medium(const Options& options, Recipe& recipe, std::string_view neede
   recipe.add_stage([absorption = medium.chi_a, scattering = medium.chi_s](Tile& tile) {
     tile.rows[absorption] = tile.rows[scattering] = {};
   });
+  PolynomialParts polynomial;
   for (const auto& [process, given] : parse_list(options)) {
     const Options parameters("opacity", process->name, given, process->parameters);
-    ProcessSite site = {options, parameters, recipe, medium, order, {}};
+    ProcessSite site = {options, parameters, recipe, medium, polynomial, needed_by, {}};
     for (const Columns* columns : process->inputs)
       site.inputs.push_back(recipe.add_inputs(*columns, needed_by));
     process->add(site);
+  }
+  if (!order) {
+    if (!medium.spectral.empty()) average(options, recipe, needed_by, medium);
+  } else if (takes_polynomial(options, recipe, polynomial.obstacle)) {
+    medium.spectral = {};
+    for (auto& [absorber, shape] : polynomial.absorbers) {
+      if (shape) absorber.law = shared_law(*shape, statistics_of(options), *order);
+      medium.absorbers.push_back(absorber);
+    }
   }
   return medium;
 }

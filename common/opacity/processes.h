@@ -10,12 +10,14 @@
 
 namespace radclosure {
 
-OptionInfo opacity_option();
-OptionInfo spectrum_option();
+/// The first of `models` is the default of the option "spectrum-model".
+std::vector<OptionInfo> opacity_options(std::vector<std::string> models);
 std::vector<ProcessInfo> describe_processes();
+/// For the group "means" or "spectral_flux", or one of their columns.
+bool asks_for_means(const Recipe& recipe);
 
 /// Adds the inputs and stages of the processes that the option "opacity" lists.
-/// `order` is that of the closure's spectrum, if it has one.
+/// `order` is that of the closure's spectrum. With none, what is not grey is averaged.
 Medium add_medium(const Options& options, Recipe& recipe, std::string_view needed_by,
                   std::optional<int> order);
 

@@ -16,6 +16,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <numbers>
 #include <type_traits>
 
 #include "radclosure/status.h"
@@ -90,6 +91,30 @@ HWY_INLINE Lanes mul_add(Lanes a, Lanes b, Lanes c) {
 /// c − a b
 HWY_INLINE Lanes neg_mul_add(Lanes a, Lanes b, Lanes c) {
   return {hn::NegMulAdd(a.low, b.low, c.low), hn::NegMulAdd(a.high(), b.high(), c.high())};
+}
+
+/// The exponent is in the last bits of `n`.
+HWY_INLINE hn::Vec<Tag> times_power_of_two(hn::Vec<Tag> a, hn::Vec<Tag> n) {
+  const hn::RebindToUnsigned<Tag> bits;
+  return hn::BitCast(Tag(), hn::BitCast(bits, a) + hn::ShiftLeft<52>(hn::BitCast(bits, n)));
+}
+
+/// To 10⁻¹³, for arguments within ±700, in half the time of exp. It is 2ⁿ eʳ with |r| ≤ (ln 2)/2,
+/// and the Taylor series of eʳ is economised by Chebyshev's polynomials.
+HWY_INLINE Lanes quick_exp(Lanes a) {
+  constexpr double kRounder = 0x1.8p52;  // leaves n in the last bits of a sum
+  constexpr std::array<double, 8> kSeries = {
+      0.4999999999995507,    0.1666666666664829,     0.04166666678633577, 0.008333333353728316,
+      0.0013888839091985143, 0.00019841208735306233, 2.4867882181302e-05, 2.762511379931225e-06};
+  const Lanes rounded = mul_add(a, std::numbers::log2e, kRounder);
+  const Lanes r = neg_mul_add(rounded - kRounder, std::numbers::ln2, a), r2 = r * r;
+  const Lanes low =
+      mul_add(r2, mul_add(r, kSeries[3], kSeries[2]), mul_add(r, kSeries[1], kSeries[0]));
+  const Lanes high =
+      mul_add(r2, mul_add(r, kSeries[7], kSeries[6]), mul_add(r, kSeries[5], kSeries[4]));
+  const Lanes power = mul_add(r2, mul_add(r2 * r2, high, low), 1 + r);
+  return {times_power_of_two(power.low, rounded.low),
+          times_power_of_two(power.high(), rounded.high())};
 }
 
 // Every comparison with NaN is false.

@@ -15,7 +15,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND RADCLOSURE_SANITIZE MATCHES address)
   foreach(library interface wire server)
     target_compile_options(radclosure_${library} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
-  set(readers core/options.cc core/recipe.cc engine/program.cc opacity/mean_table.cc
+  set(readers core/options.cc core/recipe.cc engine/program.cc opacity/bins.cc
+    opacity/energy_table_file.cc opacity/log_column.cc opacity/mean_table.cc
     opacity/mean_table_file.cc opacity/processes.cc opacity/spectrum_text.cc)
   list(TRANSFORM readers PREPEND ${PROJECT_SOURCE_DIR}/common/)
   set_source_files_properties(${readers} TARGET_DIRECTORY radclosure_embedded

@@ -1,11 +1,11 @@
-// Any bytes as a table of cells, of mean opacities, and as a spectrum. Only Error may come of it.
+// Any bytes as a table of cells, of opacities, and as a spectrum. Only Error may come of it.
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <cstdlib>
 
-#include "common/opacity/mean_table_file.h"
 #include "common/opacity/spectrum_text.h"
+#include "common/opacity/tables.h"
 #include "common/text/text_table.h"
 #include "radclosure/error.h"
 
@@ -38,7 +38,7 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   if (ftruncate(file, 0) != 0 || pwrite(file, data, size, 0) < 0) std::abort();
   const std::string path = "/proc/self/fd/" + std::to_string(file);
   radclosure::attempt([&] { radclosure::read_cells(path); });
-  radclosure::attempt([&] { radclosure::read_mean_table(path); });
+  radclosure::attempt([&] { radclosure::load_opacity_tables({{"table", path}}); });
   radclosure::attempt([&] { radclosure::parse_spectrum({data, size}); });
   return 0;
 }

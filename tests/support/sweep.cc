@@ -193,10 +193,7 @@ Table blueshifts(const Evaluator& evaluator, const Method& method, const Table& 
 }
 
 void audit_equations(const Evaluator& evaluator, const Method& method, const Table& before,
-                     const Table& after, Audit& audit) {
-  Table inputs = after;
-  for (const char* name : {"dE", "dMx", "dMy", "dMz"}) inputs.columns.erase(name);
-  const Table closed = evaluate(evaluator, method, {"state", "extinction"}, inputs);
+                     const Table& after, const Table& closed, const Table& inputs, Audit& audit) {
   const GasColumns gas(after, method);
   // How much the terms change with the gas measures how stiff they are.
   Table shaken = inputs;
@@ -236,10 +233,6 @@ void audit_equations(const Evaluator& evaluator, const Method& method, const Tab
           old_density[i] + stiffness[i] + new_density[i] * (1 + gamma * (chi_a[i] + chi_s[i]));
       audit.backward_euler.see(errors[i] / size / (gamma * gamma), i);
     }
-  }
-  for (std::size_t i = 0; i < before.size(); ++i) {
-    const bool positive = after.columns.at("E")[i] > 0 && after.columns.at("T")[i] > 0;
-    audit.unphysical += !positive || (closed.statuses[i] & (kRepaired | kInvalid)) != 0 ? 1 : 0;
   }
 }
 
@@ -300,7 +293,16 @@ Audit audit(const Evaluator& evaluator, const Method& method, const Table& befor
   Audit result;
   for (const Status status : after.statuses) ++result.statuses[status];
   audit_exchange(method, before, after, result);
-  audit_equations(evaluator, method, before, after, result);
+  Table inputs = after;
+  for (const char* name : {"dE", "dMx", "dMy", "dMz"}) inputs.columns.erase(name);
+  const Table closed = evaluate(evaluator, method, {"state", "extinction"}, inputs);
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    const bool positive = after.columns.at("E")[i] > 0 && after.columns.at("T")[i] > 0;
+    result.unphysical += !positive || (closed.statuses[i] & (kRepaired | kInvalid)) != 0 ? 1 : 0;
+  }
+  const auto model = method.options.find("spectrum-model");
+  if (model == method.options.end() || model->second != "positive")
+    audit_equations(evaluator, method, before, after, closed, inputs, result);
   return result;
 }
 

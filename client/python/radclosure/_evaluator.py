@@ -3,7 +3,7 @@ from __future__ import annotations
 import math
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any, Dict, Iterable, Mapping, Union
+from typing import Any, Dict, Iterable, Mapping, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +15,7 @@ from ._errors import InvalidArgument
 from ._table import Table
 
 Names = Union[str, Iterable[str]]
-Option = Union[str, float]
+Option = Union[str, float, Sequence[float], NDArray[Any]]
 
 _RECENT_PLANS = 32
 
@@ -40,11 +40,17 @@ class _Reading:
     unused_options: list[str]
 
 
+def _text_of(option: Option) -> str:
+    """A list, such as bin_edges, has commas between its items."""
+    is_list = isinstance(option, (list, tuple, range)) or getattr(option, "ndim", 0) == 1
+    return ",".join(map(str, np.asarray(option).tolist())) if is_list else str(option)
+
+
 def _request(operation: str, want: Names, closure: str, options: Mapping[str, Option]) -> Request:
     if operation not in OPERATIONS:
         raise InvalidArgument(f"operation '{operation}' is unknown; use {', '.join(OPERATIONS)}")
     wanted = tuple(name.strip() for name in (want.split(",") if isinstance(want, str) else want))
-    texts = {name.replace("_", "-"): str(value) for name, value in options.items()}
+    texts = {name.replace("_", "-"): _text_of(value) for name, value in options.items()}
     for text in (closure, *wanted, *texts, *texts.values()):
         if not text.isascii() or "\0" in text:
             raise InvalidArgument(f"{text!r} is unknown: every name and option is ASCII text")
@@ -162,6 +168,7 @@ class Evaluator:
         table = Table(cells, dict(request.options).get("units", "cgs"))
         inputs = {} if dt is None else {"dt": table.read(needed["dt"], dt)}
         repeated = [column for column in reading.repeated if column.name not in inputs]
+        inputs.update(table.select_bins(needed))
         inputs.update(table.select([c for c in plan.inputs if c.name not in inputs]))
         passed = table.select(column for column in repeated if column.name not in needed)
         table.warn_of_slips(name for name in needed if name not in inputs)

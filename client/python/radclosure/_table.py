@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Iterable, Mapping
 
 import numpy as np
@@ -61,6 +62,25 @@ class Table:
             label = self._label_with_unit(column.name)
             if label is not None:
                 found[column.name] = self._take(column, label, _units.split_heading(label)[1])
+        return found
+
+    def select_bins(self, columns: Mapping[str, ColumnInfo]) -> dict[str, Doubles]:
+        """Those of chi_a_0, chi_a_1 and so on that the table has as one array, bins last."""
+        found = {}
+        for stem in ("chi_a", "chi_s") if "chi_a_0" in columns else ():
+            names = [name for name in columns if name.startswith(stem + "_")]
+            unread = self.unread()
+            if f"{stem}_{len(names)}" in unread:
+                raise InvalidArgument(
+                    f"there is a column '{stem}_{len(names)}', but bin_edges makes only the bins "
+                    f"0 to {len(names) - 1}; n bins have n + 1 edges")
+            if stem in columns or names[0] in unread:
+                continue
+            for array in self.select([replace(columns[names[0]], name=stem)]).values():
+                if array.shape[-1:] != (len(names),):
+                    raise InvalidArgument(f"column '{stem}' has the shape {array.shape}, but its "
+                                          f"last axis must be that of the {len(names)} bins")
+                found.update({name: array[..., index] for index, name in enumerate(names)})
         return found
 
     def warn_of_slips(self, absent: Iterable[str]) -> None:

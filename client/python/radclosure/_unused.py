@@ -36,6 +36,7 @@ def unused_options(request: Request, plan: Plan) -> list[str]:
     if request.operation != "initialize":
         unused += ["light"]
     # Every process reads one of these.
-    if not any(column.name in ("chi_a", "rho", "spectrum_scale") for column in plan.inputs):
-        unused += ["opacity", "psi", "spectrum", "expand-at"]
+    if not any(column.name in ("chi_a", "chi_a_0", "rho", "spectrum_scale")
+               for column in plan.inputs):
+        unused += ["opacity", "psi", "spectrum", "bin-edges", "spectrum-model", "expand-at"]
     return [name.replace("-", "_") for name in unused if name in options]

@@ -18,6 +18,9 @@ RADCLOSURE_BEGIN_MASKS
 #include "radclosure/cell/plain.h"
 // plain.h must come first.
 #include "radclosure/cell/formulas.h"
+// These two are for doubles alone.
+#include "radclosure/cell/step/relax.h"
+#include "radclosure/cell/step/spectral_relax.h"
 RADCLOSURE_END_MASKS
 #undef RADCLOSURE_TARGET
 #undef RADCLOSURE_FORMULAS
@@ -65,6 +68,13 @@ using formulas::black_body;
 using formulas::extinction;
 using formulas::Opacity;
 using formulas::thomson;
+
+using formulas::Densities;
+using formulas::Means;
+using formulas::spectral_extinction;
+using formulas::spectral_means;
+using formulas::spectral_number_flux;
+using formulas::spectral_relax;
 
 using formulas::from_frame;
 using formulas::orthonormal_frame;

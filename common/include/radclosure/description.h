@@ -84,7 +84,7 @@ struct Description {
   std::vector<ClosureInfo> closures;
   std::vector<StatusInfo> statuses;
   std::vector<ProcessInfo> processes;
-  /// The names of the tables of mean opacities that are loaded.
+  /// The names of the tables of opacities that are loaded.
   std::vector<std::string> opacity_tables;
 
   bool operator==(const Description&) const = default;

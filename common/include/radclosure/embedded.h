@@ -15,7 +15,7 @@ struct EmbeddedOptions {
   unsigned threads = 1;
   /// One of simd_targets(), or "" for the best.
   std::string simd_target = {};
-  /// Files of mean opacities to load, by the names that requests will use.
+  /// Files of opacities to load, by the names that requests will use.
   std::map<std::string, std::string> opacity_tables = {};
 };
 

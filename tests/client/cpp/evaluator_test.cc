@@ -163,7 +163,7 @@ TEST_P(AnyEvaluator, RefusesAWrongMethodByName) {
       {{"grad14", {{"psi", "-3"}, {"statistics", "fermion"}}}, {"diverges", "psi > -3"}},
       {{"grad14", {{"psi", "1e3"}}}, {"overflow"}},
       {{"chan14", {{"scale", "blend"}}}, {"'chan14' takes number"}},
-      {{"m1", {{"psi", "1"}}}, {"'m1' has no spectrum"}},
+      {{"m1", {{"spectrum-model", "polynomial"}}}, {"'polynomial'", "positive"}},
       {{"m1", {{"scale", "grey"}}}, {"'m1' has no option 'scale'"}},
       {{"m\xff\n1"}, {"is unknown"}},
   };

@@ -72,8 +72,12 @@ TEST_P(AnyBits, InEveryOpacity) {
     if (process.name == "table" || process.name == "spectrum") continue;  // these need a table
     const char* const statistics =
         process.name.find("neutrino") != std::string::npos ? "fermion" : "photon";
-    const Method method = {"grad14", {{"opacity", process.name}, {"statistics", statistics}}};
+    Method method = {"grad14", {{"opacity", process.name}, {"statistics", statistics}}};
+    if (process.name == "bins") method.options["bin-edges"] = "0,1e-12,1e-6,1";
     expect_finite_or_invalid(kernels(), Operation::kEvaluate, method, {"extinction"});
+    method.options["spectrum-model"] = "positive";
+    expect_finite_or_invalid(kernels(), Operation::kEvaluate, method, {"extinction", "means"});
+    expect_finite_or_invalid(kernels(), Operation::kRelax, method, {"state", "gas", "exchange"});
   }
 }
 

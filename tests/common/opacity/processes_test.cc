@@ -277,8 +277,9 @@ TEST(Processes, AreRefusedByNameWhereTheyCannotServe) {
       {with_opacity("free-free:gaunt=1:gaunt=2"), {"give each once"}},
       {with_opacity("bound-free:1.5"), {"whole number"}},
       {with_opacity("power-law:psi=-3"), {"diverges"}},
-      {with_opacity("free-free", {}, "m1"), {"'free-free'", "'m1' has no spectrum"}},
-      {with_opacity("spectrum", {}, "fld-larsen"), {"has no spectrum"}},
+      {with_opacity("neutrino-scattering", {{"statistics", "fermion"}}, "chan14"),
+       {"'neutrino-scattering'", "positive"}},
+      {with_opacity("spectrum", {}, "fld-larsen"), {"point 1 of option 'spectrum'"}},
       {with_opacity("thomson", {{"units", "natural"}}), {"cgs or si"}},
       {with_opacity("thomson", {{"statistics", "fermion"}}), {"needs the statistics photon"}},
       {with_opacity("neutrino-absorption"), {"needs the statistics fermion"}},
@@ -293,8 +294,9 @@ TEST(Processes, AreRefusedByNameWhereTheyCannotServe) {
   for (const auto& [method, phrases] : wrong) {
     EXPECT_TRUE(is_refused([&, &m = method] { open_embedded()->plan(m, {"flux"}); }, phrases));
   }
-  const Method degenerate =
-      with_opacity("spectrum", {{"spectrum", "1 1,2 1"}, {"statistics", "fermion"}});
+  const Method degenerate = with_opacity(
+      "spectrum",
+      {{"spectrum", "1 1,2 1"}, {"statistics", "fermion"}, {"spectrum-model", "polynomial"}});
   EXPECT_TRUE(is_refused(
       [&] {
         extinction(degenerate, with(fields(Rays()), {{"T", 1}, {"eta", 1}}));

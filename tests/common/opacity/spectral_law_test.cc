@@ -23,7 +23,7 @@ Shape forest_of_lines(double span, int points = kMostSpectrumPoints) {
                         std::exp(static_cast<double>(random() % 8000) / 1000));
   }
   text.pop_back();
-  return parse_spectrum(text);
+  return shape_of(parse_spectrum(text));
 }
 
 // X₂ and X₁₀, piece by piece, on panels half as wide as the law's and with another rule.

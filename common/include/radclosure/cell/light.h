@@ -8,6 +8,13 @@ struct Densities {
   Real number, energy, quadratic;
 };
 
+template <class Real>
+RADCLOSURE_INLINE Densities<Real> select(Mask<Same<Real>> m, const Densities<Real>& a,
+                                         const Densities<Real>& b) {
+  return {select(m, a.number, b.number), select(m, a.energy, b.energy),
+          select(m, a.quadratic, b.quadratic)};
+}
+
 /// A black body's at rest, for kT = 1.
 template <class Real>
 RADCLOSURE_INLINE Densities<Real> unit_black_body(const Species& species) {

@@ -86,6 +86,11 @@ RADCLOSURE_INLINE Real power(Real base, Same<Real> exponent) {
   return select(logarithm > range, infinity<Real>(), select(logarithm < -range, 0, value));
 }
 
+template <class Real>
+RADCLOSURE_INLINE Real log_of_ratio(Real a, Real b) {
+  return log(min(max(a / b, 1e-300), 1e300));
+}
+
 /// std::array cannot be used on a device.
 template <class Type, int kSize>
 struct Array {

@@ -20,6 +20,9 @@ using std::exp;
 using std::log;
 using std::sqrt;
 
+/// For arguments within ±700. Another number type may give up its last three digits for speed.
+RADCLOSURE_INLINE double quick_exp(double a) { return exp(a); }
+
 /// a b + c
 template <class A, class B, class C, class Real = Plain<A, B, C>>
 RADCLOSURE_INLINE Real mul_add(A a, B b, C c) {

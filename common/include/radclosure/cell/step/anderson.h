@@ -10,6 +10,8 @@ class Anderson {
 
   RADCLOSURE_INLINE explicit Anderson(int unknowns) : unknowns_(unknowns) {}
 
+  RADCLOSURE_INLINE int unknowns() const { return unknowns_; }
+
   /// `weights` make the residuals comparable.
   RADCLOSURE_OUTLINE void next(const Values& x, const Values& g, const Values& weights,
                                Values& mixed) {

@@ -48,9 +48,27 @@ struct Trial {
   Real returned;            ///< δ
   Densities<Real> emitted;  ///< a times the black body's
   Mask<Real> beamed;
+  Real number_absorption = depths.absorption;
 
   RADCLOSURE_INLINE Real number_supply() const { return old.fields.N + emitted.number; }
 };
+
+template <class Real>
+RADCLOSURE_INLINE Trial<Real> trial_at(const OldFields<Real>& old, const LightSet<Real>& set,
+                                       const Balance<Real, 1>& balance, const Motion<Real>& motion,
+                                       const Corrections<Real>& x) {
+  const SetState<Real>& state = balance.sets[0];
+  return {old,
+          set.light,
+          x,
+          motion.frame,
+          depths_in_force(set, state, balance.kt),
+          excess_in_force(set, state.beamed),
+          state.source,
+          set.depths.albedo() * motion.dissipation,
+          thermal_densities(old.black_body, set.depths.absorption, balance.kt),
+          state.beamed};
+}
 
 /// The next corrections, and the inverse of the size against which each is judged.
 template <class Real>
@@ -169,7 +187,7 @@ RADCLOSURE_INLINE void correct_number(const Trial<Real>& trial, const StepFrame<
                                       Corrected<Real>& next) {
   const FourVector<Real> current = {next.closed.fields.N, next.closed.fluxes.Ni};
   const Real in_lab = along(frame.lab, current);
-  const Real sum = mul_add(trial.depths.absorption, along(frame.gas, current), in_lab);
+  const Real sum = mul_add(trial.number_absorption, along(frame.gas, current), in_lab);
   const Real supply = trial.number_supply();
   const Real factor = max(1 + trial.x[kNumberError], 1e-6);
   next.g[kNumberError] = select(supply > 0, factor * select(sum > 0, supply / sum, 2) - 1, 0);
@@ -201,11 +219,10 @@ RADCLOSURE_INLINE void correct_quadratic(const Trial<Real>& trial, const StepFra
   }
 }
 
-template <class Real, class Closure>
-RADCLOSURE_OUTLINE void close_in_step_frame(const Closure& closure, const Trial<Real>& trial,
-                                            bool has_quadrupole, Corrected<Real>& next) {
-  const ClosureKind kind = closure.kind();
-  const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
+/// The new N, E and F in the step's frame.
+template <class Real>
+RADCLOSURE_INLINE Fields<Real, 14> low_fields(const Trial<Real>& trial,
+                                              const StepFrame<Real>& frame, bool has_number) {
   const OldLight<Real>& light = trial.light;
   const FourVector<Real> moved =
       boosted(light.energy * FourVector<Real>{1, light.f}, frame.from_lab);
@@ -213,10 +230,19 @@ RADCLOSURE_OUTLINE void close_in_step_frame(const Closure& closure, const Trial<
       frame.dilution *
       mul_add(trial.source, frame.gas.u, {old_energy_seen(frame.from_lab, light), moved.space});
   Fields<Real, 14> fields = resized<14>(Fields<Real, 4>{energy.time, energy.space});
-  if (kind.has_number) {
+  if (has_number) {
     fields.N = max(1 + trial.x[kNumberError], 1e-6) * trial.number_supply() *
-               (frame.gas.gamma / (trial.gas.gamma + trial.depths.absorption));
+               (frame.gas.gamma / (trial.gas.gamma + trial.number_absorption));
   }
+  return fields;
+}
+
+template <class Real, class Closure>
+RADCLOSURE_OUTLINE void close_in_step_frame(const Closure& closure, const Trial<Real>& trial,
+                                            bool has_quadrupole, Corrected<Real>& next) {
+  const ClosureKind kind = closure.kind();
+  const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
+  Fields<Real, 14> fields = low_fields(trial, frame, kind.has_number);
   QuadraticModel<Real> model = {};
   next.limited = Mask<Real>();
   if (kind.has_quadratic) {

@@ -9,14 +9,11 @@
 namespace RADCLOSURE_FORMULAS {
 
 template <class Real>
-RADCLOSURE_INLINE Real log_of_ratio(Real a, Real b) {
-  return log(min(max(a / b, 1e-300), 1e300));
-}
-
-template <class Real>
 class TemperatureSearch {
  public:
-  RADCLOSURE_INLINE explicit TemperatureSearch(Real kt) : kt_(kt) {}
+  /// With only one root, the steps may be long.
+  RADCLOSURE_INLINE explicit TemperatureSearch(Real kt, bool has_one_root = false)
+      : kt_(kt), has_one_root_(has_one_root) {}
 
   /// Where the opacity should be taken next.
   RADCLOSURE_INLINE Real kt() const { return kt_; }
@@ -47,6 +44,7 @@ class TemperatureSearch {
     const Real growth = log_of_ratio(absorption, last_absorption_) / last_step_;
     reach_ = select(free_rounds_ >= kShortRounds, min(2 * reach_, 8),
                     select(measured, min(max(0.7 / abs(growth), kShortestReach), 0.25), reach_));
+    if (has_one_root_) reach_ = 1;
     const Real newton = select(slope_ < 0, -miss / slope_, 1e6 * miss);
     const Real guess = select(frozen, found, kt_ * exp(min(max(newton, -reach_), reach_)));
     const Mask<Real> bracketed = (below_ > 0) & is_finite(above_);
@@ -80,6 +78,7 @@ class TemperatureSearch {
   static constexpr double kShortestReach = 0.05;
 
   Real kt_;
+  bool has_one_root_;
   Real slope_ = -1;  ///< of ln(found/kt) against ln kt
   Real below_ = 0, above_ = 0, reach_ = 0, last_step_ = 0, last_miss_ = 0, last_absorption_ = 0;
   Real bracketed_rounds_ = 0, free_rounds_ = 0;  ///< the second leaves out what the kinks cost

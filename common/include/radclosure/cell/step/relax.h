@@ -69,23 +69,10 @@ struct StepMedium {
   }
 };
 
-/// Moves the cell on by dt, and returns the lanes in which that fails. Those stay as they are.
-template <class Real, int kFields, class Closure, class Medium, class Eos>
-RADCLOSURE_OUTLINE Mask<Real> advance(const Closure& closure, const Medium& medium, const Eos& eos,
-                                      const StepSettings& settings, const Species& species, Real dt,
-                                      Mask<Same<Real>> lanes, Relaxed<Real, kFields>& cell) {
-  const OldGas<Real, Eos> gas = old_gas(cell.gas, eos, settings);
-  const OldFields<Real> old = {resized<14>(cell.fields), unit_black_body<Real>(species)};
-  const Opacity<Real> opacity = medium(gas.density, gas.kt);
-  StepSolver<Real, Closure, Medium, Eos> solver(closure, medium, gas, old, opacity, dt);
-  cell.status =
-      cell.status |
-      flag(lanes & !solver.is_coupled() & has(opacity.status, kOutsideTable), kOutsideTable);
-  lanes = lanes & solver.is_coupled();
-  if (!any(lanes)) return lanes;
-  Solution<Real> solution;
-  solver.solve(lanes, solution, nullptr);
-
+/// Returns false, and leaves the cell as it is, if the solution cannot be used.
+template <class Real, int kFields, class Eos>
+RADCLOSURE_INLINE bool apply(const OldGas<Real, Eos>& gas, Solution<Real>& solution,
+                             Relaxed<Real, kFields>& cell) {
   Fields<Real, 14>& fields = solution.fields;
   Flags<Real> status = solution.status | flag(solution.guessed, kFallback);
   const Real taint = taint_of(fields);
@@ -94,23 +81,76 @@ RADCLOSURE_OUTLINE Mask<Real> advance(const Closure& closure, const Medium& medi
     set_quadratic(fields, quadratic.fields);
     status = status | flag(quadratic.repaired, kLimited);
   }
-  const Exchange<Real> found = exchange(gas, {old.fields.E, old.fields.F}, {fields.E, fields.F},
+  const Exchange<Real> found = exchange(gas, {cell.fields.E, cell.fields.F}, {fields.E, fields.F},
                                         solution.du, solution.kt, solution.heat, solution.force);
+  if (!(solution.solved || solution.guessed) || !found.valid || !is_zero(taint)) return false;
   fields.E = found.light.time;
   fields.F = found.light.space;
-  const Mask<Real> moved = (solution.solved | solution.guessed) & found.valid & is_zero(taint);
-  cell = {select(moved, resized<kFields>(fields), cell.fields),
-          {select(moved, found.gas.density, gas.density), select(moved, found.gas.v, cell.gas.v),
-           select(moved, found.gas.kt, gas.kt)},
-          select(moved, cell.dE + found.gain.time, cell.dE),
-          select(moved, cell.dM + found.gain.space, cell.dM),
-          select_status(moved, cell.status | status, cell.status)};
-  return lanes & !moved;
+  cell = {resized<kFields>(fields), found.gas, cell.dE + found.gain.time,
+          cell.dM + found.gain.space, cell.status | status};
+  return true;
 }
 
-template <class Real, class Eos>
-RADCLOSURE_INLINE Real taint_of(const Gas<Real>& gas, const Eos& eos,
-                                const StepSettings& settings) {
+template <class Closure, int kFields, class OpacityOfGas, class Eos>
+struct GreyStep {
+  const Closure& closure;
+  StepMedium<OpacityOfGas, double> medium;
+  const Eos& eos;
+  const StepSettings& settings;
+  const Species& species;
+
+  /// Moves the cell on by dt, or leaves it as it is and returns true.
+  RADCLOSURE_OUTLINE bool operator()(double dt, Relaxed<double, kFields>& cell) const {
+    const OldGas<double, Eos> gas = old_gas(cell.gas, eos, settings);
+    const OldFields<double> old = {resized<14>(cell.fields), unit_black_body<double>(species)};
+    const Opacity<double> opacity = medium(gas.density, gas.kt);
+    const StepClosure<Closure, kFields> trial = {closure};
+    StepSolver<double, StepClosure<Closure, kFields>, StepMedium<OpacityOfGas, double>, Eos> solver(
+        trial, medium, gas, old, opacity, dt);
+    if (!solver.is_coupled()) {
+      cell.status |= opacity.status & kOutsideTable;
+      return false;
+    }
+    Solution<double> solution;
+    solver.solve(true, solution, nullptr);
+    return !apply(gas, solution, cell);
+  }
+};
+
+/// A step that fails is tried again in parts.
+template <class Step, int kFields>
+RADCLOSURE_INLINE Relaxed<double, kFields> whole_or_in_parts(const Step& fails,
+                                                             const Checked<double, kFields>& start,
+                                                             const Gas<double>& gas, double dt) {
+  Relaxed<double, kFields> cell = {start.fields, gas, 0, {}, start.status};
+  if (!fails(dt, cell)) return cell;
+
+  if (is_too_faint(cell.fields.E)) cell.fields = {};
+  Relaxed<double, kFields> in_parts = cell;
+  for (int substep = 0; substep < kSubsteps; ++substep) {
+    if (fails(share_of_substep(substep) * dt, in_parts) || has(in_parts.status, kInvalid)) {
+      cell.status |= kFailed;
+      return cell;
+    }
+  }
+  in_parts.status |= kFallback;
+  return in_parts;
+}
+
+template <int kFields>
+RADCLOSURE_INLINE Relaxed<double, kFields> invalid_step() {
+  const auto nan = not_a_number<double>();
+  return {tainted(Fields<double, kFields>{}, nan),
+          {nan, {nan, nan, nan}, nan},
+          nan,
+          {nan, nan, nan},
+          kInvalid};
+}
+
+/// Of all that a step is given, but for its opacity.
+template <class Real, int kFields, class Eos>
+RADCLOSURE_INLINE Real taint_of(const Fields<Real, kFields>& fields, const Gas<Real>& gas,
+                                const Eos& eos, const StepSettings& settings, Real dt) {
   Real taint = taint_of(Vector<Real>{
       gas.density, gas.kt,
       settings.reduced_c > 0 && settings.reduced_c <= 1 ? Real(0) : not_a_number<Real>()});
@@ -121,7 +161,7 @@ RADCLOSURE_INLINE Real taint_of(const Gas<Real>& gas, const Eos& eos,
         taint + taint_of(Vector<Real>{state.energy, state.heat_capacity, state.adiabatic_index});
     valid = valid & (state.energy >= 0) & (state.heat_capacity >= 0) & (state.adiabatic_index >= 1);
   }
-  return taint + taint_unless<Real>(valid);
+  return taint + taint_of(fields) + 0 * dt + taint_unless<Real>(valid & (dt >= 0));
 }
 
 /// One backward-Euler step of length c dt. `opacity` gives an Opacity and `eos` a Thermodynamics
@@ -139,31 +179,13 @@ RADCLOSURE_INLINE Relaxed<Real, kFields> relax(const Closure& closure, const Spe
     start = {closed.fields, closed.status};
   }
   const StepMedium<OpacityOfGas, Real> medium = {opacity};
-  Real taint =
-      taint_of(start.fields) + taint_of(gas, eos, settings) + 0 * dt + taint_unless<Real>(dt >= 0);
-  if (is_zero(taint)) taint = taint_of(medium(gas.density, gas.kt));
-  if (!is_zero(taint))
-    return {tainted(start.fields, taint),
-            {taint, {taint, taint, taint}, taint},
-            taint,
-            {taint, taint, taint},
-            kInvalid};
-
-  const StepClosure<Closure, kFields> trial = {closure};
-  Relaxed<Real, kFields> cell = {start.fields, gas, 0, {}, start.status};
-  if (!advance(trial, medium, eos, settings, species, dt, true, cell)) return cell;
-
-  if (is_too_faint(cell.fields.E)) cell.fields = {};
-  Relaxed<Real, kFields> in_parts = cell;
-  for (int substep = 0; substep < kSubsteps; ++substep) {
-    if (advance(trial, medium, eos, settings, species, share_of_substep(substep) * dt, true,
-                in_parts)) {
-      cell.status |= kFailed;
-      return cell;
-    }
+  if (!is_zero(taint_of(start.fields, gas, eos, settings, dt)) ||
+      !is_zero(taint_of(medium(gas.density, gas.kt)))) {
+    return invalid_step<kFields>();
   }
-  in_parts.status |= kFallback;
-  return in_parts;
+  return whole_or_in_parts(
+      GreyStep<Closure, kFields, OpacityOfGas, Eos>{closure, medium, eos, settings, species}, start,
+      gas, dt);
 }
 
 }  // namespace RADCLOSURE_FORMULAS

@@ -7,24 +7,21 @@
 
 namespace RADCLOSURE_FORMULAS {
 
-template <class Real>
-struct Solution {
-  Vector<Real> du;
-  Real kt;
-  /// The four-force times c dt is heat · u + force, with the force orthogonal to u.
-  Real heat;
-  Vector<Real> force;
-  Fields<Real, 14> fields;
-  Flags<Real> status;
-  /// The second is physical and conservative, but of a simpler model. A lane in neither has failed.
-  Mask<Real> solved, guessed;
-};
-
 /// More of a solution, for a solver that starts from it.
 template <class Real>
 struct Details {
   Real absorption, extinction;     ///< a and k
   Fields<Real, 14> closed_fields;  ///< in the frame that they were closed in
+};
+
+/// One that stays as it was at the start, and scatters isotropically.
+template <class Real>
+struct FixedMedium {
+  RADCLOSURE_INLINE Opacity<Real> operator()(Real /*density*/, Real /*kt*/) const { return {}; }
+  RADCLOSURE_INLINE static Real first_kink(Real /*from*/, Real to) { return to; }
+  RADCLOSURE_INLINE static bool varies() { return false; }
+  RADCLOSURE_INLINE static bool sees_density() { return false; }
+  RADCLOSURE_INLINE static bool has_quadrupole() { return false; }
 };
 
 /// Each is tried where those before it fail.
@@ -124,23 +121,6 @@ class StepSolver {
     return lanes & !stuck;
   }
 
-  RADCLOSURE_INLINE Trial<Real> trial_at(const Balance<Real, 1>& balance,
-                                         const Motion<Real>& motion,
-                                         const Corrections<Real>& x) const {
-    const LightSet<Real>& set = sets_[0];
-    const SetState<Real>& state = balance.sets[0];
-    return {old_,
-            set.light,
-            x,
-            motion.frame,
-            depths_in_force(set, state, balance.kt),
-            excess_in_force(set, state.beamed),
-            state.source,
-            set.depths.albedo() * motion.dissipation,
-            thermal_densities(old_.black_body, set.depths.absorption, balance.kt),
-            state.beamed};
-  }
-
   /// Returns how far the corrections are from agreeing with the closure.
   RADCLOSURE_INLINE Real correct(const Trial<Real>& trial, const Motion<Real>& motion, Model model,
                                  Real share, int unknowns, Corrected<Real>& next) const {
@@ -198,15 +178,12 @@ class StepSolver {
                                          lanes, balance);
       }
       const Motion<Real> motion = motion_after(gas_, balance.du);
-      const Trial<Real> trial = trial_at(balance, motion, x);
+      const Trial<Real> trial = trial_at(old_, sets_[0], balance, motion, x);
       const Real left = correct(trial, motion, model, share, unknowns, next);
 
-      // A boost by γ spreads a tensor's rounding by γ⁴, and negative scattering by a/k.
-      const Real spread = square(square(motion.frame.gamma)) *
-                          max(trial.depths.absorption * trial.depths.lab_share, 1);
       Mask<Real> done = going;
       if (model < Model::kM1Pressure)
-        done = going & !rough & !unbalanced & (left <= min(mul_add(1e-15, spread, 1e-11), 1e-6));
+        done = going & !rough & !unbalanced & (left <= least_change(trial, 1e-11));
       unbalanced = Mask<Real>();
       rough = rough & (left > kRoughAbove);
       if (round >= kRoughRounds) rough = Mask<Real>();
@@ -234,8 +211,7 @@ class StepSolver {
                                                    const Corrected<Real>& last, Model model,
                                                    Real energy, Mask<Real>& lanes) const {
     const Observer<Real> lab = step_frame(trial.depths, trial.gas).lab;
-    const FourTensor<Real> found =
-        boosted(along(lab, quadratic_of(last.closed.fields), last.closed.fluxes.Qijk), lab);
+    const FourTensor<Real> found = quadratic_for(lab, last.closed);
     lanes = lanes & !((trial.depths.scattering < 0) & (old_.fields.Q > 0) & (found.time <= 0));
     const Mask<Real> lost = (lab.gamma > kFastestFrame) & (old_.fields.E > 0);
     if (model != Model::kAsGiven)
@@ -249,26 +225,16 @@ class StepSolver {
                                       const Balance<Real, 1>& balance, Mask<Real> lanes,
                                       Model model) {
     const ClosureKind kind = closure_.kind();
-    const NewLight<Real> light =
-        new_light(trial.light, trial.depths, trial.gas, trial.source, trial.excess);
+    const CheckedLight<Real> found = checked_light(gas_, trial);
+    const NewLight<Real>& light = found.light;
     const Real energy = light.fields.time;
-    const Real inverse = inverse_or_zero(energy);
-    const Vector<Real> f = inverse * light.fields.space;
-    // What a negative source leaves of the old light has that light's rounding.
-    const Real taken =
-        select(trial.source < 0, old_.fields.E * trial.depths.lab_share * inverse, 0);
-    lanes = lanes & (energy >= 0);
-    // Rounding makes false roots at a huge γ, with more light than there is energy.
-    if (gas_.settings.moves())
-      lanes = lanes & (energy <= 2 * mul_add(gas_.enthalpy, gas_.frame.gamma, old_.fields.E));
-    overshot_ =
-        lanes & !(square(f) <= mul_add(kFluxRounding * (1 + taken), square(trial.gas.gamma), 1));
-    lanes = lanes & !overshot_;
+    overshot_ = lanes & found.overshot;
+    lanes = lanes & found.is_physical;
     if (model < Model::kM1Pressure && kind.closes_in_lab())
       lanes = lanes & (trial.gas.gamma <= max(kFastestFrame, gas_.frame.gamma));
 
     Fields<Real, 14> fields = resized<14>(Fields<Real, 4>{energy, light.fields.space});
-    if (kind.has_number) fields.N = new_number(trial, last, model, f);
+    if (kind.has_number) fields.N = new_number(trial, last, model, found.flux_factor);
     if (kind.has_quadratic) set_quadratic(fields, new_quadratic(trial, last, model, energy, lanes));
     lanes = lanes & (fields.N >= 0);
 
@@ -300,14 +266,7 @@ class StepSolver {
       is_first_ = false;
       return;
     }
-    s = {select(lanes, found.du, s.du),
-         select(lanes, found.kt, s.kt),
-         select(lanes, found.heat, s.heat),
-         select(lanes, found.force, s.force),
-         select(lanes, found.fields, s.fields),
-         select_status(lanes, found.status, s.status),
-         s.solved,
-         s.guessed};
+    s.take(lanes, found);
   }
 
   const Closure& closure_;

@@ -1,10 +1,10 @@
 // The sum of the source processes, for a vector of cells.
 
-#if defined(RADCLOSURE_EXTINCTION_OPACITY_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef RADCLOSURE_EXTINCTION_OPACITY_INL_H
-#undef RADCLOSURE_EXTINCTION_OPACITY_INL_H
+#if defined(RADCLOSURE_OPACITY_OPACITY_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef RADCLOSURE_OPACITY_OPACITY_INL_H
+#undef RADCLOSURE_OPACITY_OPACITY_INL_H
 #else
-#define RADCLOSURE_EXTINCTION_OPACITY_INL_H
+#define RADCLOSURE_OPACITY_OPACITY_INL_H
 #endif
 
 #include "common/opacity/medium.h"

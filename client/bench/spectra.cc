@@ -1,0 +1,113 @@
+#include "client/bench/spectra.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <list>
+
+#include "client/bench/workload.h"
+#include "common/core/columns.h"
+#include "common/core/units.h"
+#include "radclosure/embedded.h"
+
+namespace radclosure::bench {
+namespace {
+
+constexpr std::size_t kCells = 4096;
+constexpr int kBins = 20;
+
+using Options = std::map<std::string, std::string>;
+
+std::vector<double> take(Table& table, const std::string& name) {
+  const auto column = std::ranges::find(table, name, &NamedColumn::name);
+  std::vector<double> values = std::move(column->values);
+  table.erase(column);
+  return values;
+}
+
+// Each bin has the opacity of its middle, as energy², from 0.2 kT to 40 kT.
+Table with_bins(Table cells, Options& options) {
+  std::vector<double> edges = {0};
+  for (int bin = 0; bin < kBins; ++bin) edges.push_back(0.2 * std::pow(200, bin / (kBins - 1.0)));
+  options["opacity"] = "bins";
+  options["bin-edges"] = fmt::to_string(fmt::join(edges, ","));
+  for (const char* stem : {"chi_a", "chi_s"}) {
+    const std::vector<double> grey = take(cells, stem);
+    for (int bin = 0; bin < kBins; ++bin) {
+      cells.push_back({fmt::format("{}_{}", stem, bin), grey});
+      for (double& chi : cells.back().values) chi *= std::pow((edges[bin] + edges[bin + 1]) / 8, 2);
+    }
+  }
+  return cells;
+}
+
+// The same cells in cgs, at about 10⁷ K. Each keeps its depth for Thomson scattering.
+Table as_plasma(Table cells, Options& options) {
+  constexpr double kKelvin = 1e7, kThomson = 0.34;
+  const double kt = kCgs.k * kKelvin;
+  const double number = std::pow(kt / (kCgs.h * kCgs.c), 3);
+  const std::vector<double> absorption = take(cells, "chi_a"), scattering = take(cells, "chi_s");
+  take(cells, "dt");
+  const double c_squared = kCgs.c * kCgs.c;
+  std::map<std::string, double> units = {{"T", kKelvin},
+                                         {"rho", number * kt / c_squared},
+                                         {"cv", c_squared / kKelvin},
+                                         {"vx", kCgs.c},
+                                         {"vy", kCgs.c},
+                                         {"vz", kCgs.c}};
+  for (int l = 0; l <= 2; ++l) {
+    for (const Column& field : field_columns(l))
+      units[field.name] = number * std::pow(kt, l) * std::pow(kCgs.c, field.dimension.speed);
+  }
+  for (NamedColumn& column : cells) {
+    for (double& value : column.values) value *= units.at(column.name);
+  }
+  std::vector<double> dt = std::ranges::find(cells, "rho", &NamedColumn::name)->values;
+  for (std::size_t i = 0; i < dt.size(); ++i)
+    dt[i] = (absorption[i] + scattering[i]) / (kThomson * dt[i] * kCgs.c);
+  cells.push_back({"dt", dt});
+  options["units"] = "cgs";
+  options["opacity"] = "free-free,thomson";
+  return cells;
+}
+
+Figures against_grey(const Evaluator& evaluator, const Table& cells, const std::string& suffix,
+                     const char* meaning) {
+  std::list<Workload> workloads;
+  Paths paths;
+  const auto add = [&](const std::string& name, const Table& inputs, const Options& options) {
+    Workload& work = workloads.emplace_back(Operation::kRelax, "grad14", inputs,
+                                            std::vector<std::string>{"state", "T", "exchange"});
+    for (const auto& [option, value] : options) work.method.options[option] = value;
+    work.check(evaluator, work.batch());
+    paths[name] = [&, batch = work.batch()] { evaluator.run(work.operation, work.method, batch); };
+  };
+  add("grey", cells, {});
+  add("psi2", cells, {{"spectrum-model", "positive"}, {"psi", "2"}});
+  Options plasma = {{"spectrum-model", "positive"}}, bins;
+  add("free_free", as_plasma(cells, plasma), plasma);
+  add("bins", with_bins(cells, bins), bins);
+  const auto ns = time_paths(paths, kCells);
+  Figures figures;
+  for (const char* name : {"psi2", "free_free", "bins"})
+    figures.push_back(
+        {fmt::format("{}{}_vs_grey", name, suffix), ns.at(name) / ns.at("grey"), meaning});
+  figures.push_back(
+      {fmt::format("grey{}_ns", suffix), ns.at("grey"), "ns per cell, the grey step"});
+  return figures;
+}
+
+}  // namespace
+
+Figures measure_spectra(simd::Target target) {
+  const auto evaluator = open_embedded({1, std::string(target.name)});
+  Figures figures = against_grey(*evaluator, with_gas(mixed_fields(kCells)), "",
+                                 "the step under the positive spectrum");
+  for (const Figure& figure : against_grey(*evaluator, with_slow_gas(drifting_fields(kCells)),
+                                           "_slow", "the same in a slow gas"))
+    figures.push_back(figure);
+  return figures;
+}
+
+}  // namespace radclosure::bench

@@ -1,0 +1,116 @@
+// The light and its opacity at the nodes of a cell's panels. Every mean is a ratio of two sums over
+// these same nodes, so an equilibrium is exact whatever their error.
+//
+// A Medium has operator()(energy) for its Opacity, first_edge(from, to), steepness() and
+// softest(). The last two are in EnergyScales.
+
+namespace RADCLOSURE_FORMULAS {
+
+/// A lane that has no more panels gets nodes that add exactly 0 to any sum.
+template <class Real>
+struct Node {
+  Real energy;
+  Real weight;  ///< in ln ε
+  Real number;  ///< its share of N
+  Real y;       ///< ε over the mean
+  Real log_slope;
+  Real absorption, scattering, quadrupole;
+
+  RADCLOSURE_INLINE Real extinction() const { return absorption + scattering; }
+
+  /// Returns the opacity's status.
+  template <class Medium>
+  RADCLOSURE_INLINE Flags<Real> take_opacity(const Medium& medium) {
+    const Opacity<Real> found = medium(energy);
+    const Mask<Real> lanes = weight > 0;
+    const Mask<Real> is_valid = is_zero(taint_of(found));
+    absorption = select(lanes, found.absorption, 0);
+    scattering = select(lanes, found.scattering, 0);
+    quadrupole = select(lanes, found.quadrupole, 0);
+    return select_status(lanes, found.status | flag(!is_valid, kInvalid), Flags<Real>());
+  }
+};
+
+/// Goes over a cell's nodes as often as is needed. It stores the first kStored, and finds the
+/// others again each time.
+template <class Real, class Medium, int kStored>
+class Nodes {
+ public:
+  RADCLOSURE_INLINE Nodes(const Equilibrium<Real>& shape, const Medium& medium)
+      : shape_(shape), medium_(medium) {}
+
+  RADCLOSURE_INLINE const Equilibrium<Real>& shape() const { return shape_; }
+
+  RADCLOSURE_OUTLINE void fit(const Colour<Real>& colour, Mask<Real> lanes) {
+    const Spectrum<Real> spectrum = fit_spectrum(shape_, colour);
+    density_ = {shape_, spectrum};
+    light_ = energy_scales(shape_, colour, spectrum, medium_);
+    inverse_mean_ = 1 / colour.mean;
+    thermal_mean_ = shape_.mean();
+    lanes_ = lanes;
+    lay_out(colour.kt);
+  }
+
+  /// So that they also resolve the black body of a gas at kT.
+  RADCLOSURE_OUTLINE void lay_out(Real kt) {
+    scales_ = with_gas_at(light_, kt);
+    rest_ = {scales_, lanes_};
+    status_ = Flags<Real>();
+    for (stored_ = 0; stored_ < kStored; stored_ += kPanelNodes) {
+      const Panel<Real> panel = rest_.next(scales_, medium_);
+      if (!any(panel.lanes)) break;
+      status_ = status_ | fill(panel, &nodes_[stored_]);
+    }
+  }
+
+  /// Gives every Node to `sums.add`. The status of their opacity goes to `sums.status`.
+  template <class Sums>
+  RADCLOSURE_INLINE Sums pass(Sums sums) const {
+    for (int i = 0; i < stored_; ++i) sums.add(nodes_[i]);
+    sums.status = sums.status | status_;
+    return stored_ == kStored ? pass_over_rest(sums) : sums;
+  }
+
+ private:
+  static_assert(kStored % kPanelNodes == 0);
+
+  template <class Sums>
+  RADCLOSURE_OUTLINE Sums pass_over_rest(Sums sums) const {
+    PanelWalk<Real> walk = rest_;
+    for (Panel<Real> panel = walk.next(scales_, medium_); any(panel.lanes);
+         panel = walk.next(scales_, medium_)) {
+      Array<Node<Real>, kPanelNodes> nodes;
+      sums.status = sums.status | fill(panel, &nodes[0]);
+      for (int i = 0; i < kPanelNodes; ++i) sums.add(nodes[i]);
+    }
+    return sums;
+  }
+
+  RADCLOSURE_OUTLINE Flags<Real> fill(const Panel<Real>& panel, Node<Real>* nodes) const {
+    Flags<Real> status = {};
+    for (int i = 0; i < kPanelNodes; ++i) {
+      Node<Real>& node = nodes[i];
+      const Real offset = gauss_place(i) * panel.width;
+      node.energy = panel.start * quick_exp(offset);
+      node.weight = gauss_weight(i) * panel.width;
+      node.y = node.energy * inverse_mean_;
+      node.number = node.weight * density_(shape_, node.energy, node.y, panel.log_y + offset);
+      node.log_slope = log(min(max(occupied(shape_, node.y * thermal_mean_).slope, 1e-26), 1e26));
+      status = status | node.take_opacity(medium_);
+    }
+    return status;
+  }
+
+  const Equilibrium<Real>& shape_;
+  const Medium& medium_;
+  SpectralDensity<Real> density_;
+  EnergyScales<Real> light_, scales_;
+  PanelWalk<Real> rest_;
+  Real inverse_mean_, thermal_mean_;
+  Mask<Real> lanes_;
+  Flags<Real> status_;
+  int stored_ = 0;
+  Array<Node<Real>, kStored> nodes_;
+};
+
+}  // namespace RADCLOSURE_FORMULAS

@@ -1,0 +1,137 @@
+// Cuts the energies that matter to a cell into panels, over each of which its light, its gas's
+// emission and its opacity are smooth. The panels move continuously with the state.
+
+namespace RADCLOSURE_FORMULAS {
+
+/// From an energy to e^width times as much.
+template <class Real>
+struct Panel {
+  Real start, width;
+  Real log_y;  ///< of the start over the light's mean
+  Mask<Real> lanes;
+};
+
+/// What the panels must resolve.
+template <class Real>
+struct EnergyScales {
+  Array<Real, 5> thetas;  ///< of the black bodies, with the gas's first
+  Real coldest, hottest;
+  Real mu;
+  Real mean, deviation;  ///< of the narrow part
+  double steepness;      ///< the greatest power of ε in the opacity
+  /// Below this share of the coldest θ nothing matters, unless the opacity has an edge there.
+  double softest;
+  Real first_edge;
+};
+
+template <class Real, class Medium>
+RADCLOSURE_INLINE EnergyScales<Real> energy_scales(const Equilibrium<Real>& shape,
+                                                   const Colour<Real>& colour,
+                                                   const Spectrum<Real>& spectrum,
+                                                   const Medium& medium) {
+  const auto& p = spectrum.parts;
+  return {{{colour.kt, p[0].theta, p[1].theta, p[2].theta, p[3].theta}},
+          min(p[0].theta, p[2].theta),
+          max(p[1].theta, p[3].theta),
+          shape.mu,
+          colour.mean,
+          colour.mean / sqrt(spectrum.k),
+          medium.steepness(),
+          medium.softest(),
+          medium.first_edge(Real(0), greatest<Real>())};
+}
+
+/// The same light in a gas of another temperature.
+template <class Real>
+RADCLOSURE_INLINE EnergyScales<Real> with_gas_at(EnergyScales<Real> scales, Real kt) {
+  const Mask<Real> is_same = is_zero(kt - scales.thetas[0]);
+  scales.thetas[0] = kt;
+  scales.coldest = select(is_same, scales.coldest, min(scales.coldest, kt));
+  scales.hottest = select(is_same, scales.hottest, max(scales.hottest, kt));
+  return scales;
+}
+
+/// Under a steep opacity the softest particles matter, down to this share of the coldest θ.
+inline constexpr double kSoftestEnergy = 1e-26;
+
+template <class Real>
+class PanelWalk {
+ public:
+  PanelWalk() = default;
+  RADCLOSURE_INLINE PanelWalk(const EnergyScales<Real>& scales, Mask<Real> lanes)
+      : peak_(scales.coldest * mul_add(1.0 / 3, scales.mu, 1)),
+        energy_(select(
+            lanes,
+            max(min(scales.softest * peak_, 0.5 * scales.first_edge), kSoftestEnergy * peak_), 1)),
+        last_edge_(0),
+        going_(lanes & (energy_ >= least_normal<Real>())) {}
+
+  /// `medium.first_edge(from, to)` is the first energy above `from` at which the opacity is not
+  /// smooth, or else `to`.
+  template <class Medium>
+  RADCLOSURE_OUTLINE Panel<Real> next(const EnergyScales<Real>& scales, const Medium& medium) {
+    // The light ends some way above its peak, or above the last edge. The next edge starts it
+    // again.
+    const Real last = min(scales.hottest * mul_add(2, scales.mu, kDarkest), 1e300);
+    const Real tail = scales.hottest * mul_add(2, scales.mu, 45 + 3 * scales.steepness);
+    if (const Mask<Real> ended = going_ & (energy_ >= last_edge_ + tail); any(ended)) {
+      energy_ = select(ended, medium.first_edge(energy_, last), energy_);
+      last_edge_ = select(ended, energy_, last_edge_);
+    }
+    going_ = going_ & (energy_ < last);
+    if (!any(going_)) return {1, 0, 0, going_};
+
+    const Real start = select(going_, energy_, scales.mean);
+    const Real step = max(longest_step(scales, start), 1e-7 * start);
+    const Real wanted = select(going_, min(start + step, last_edge_ + tail), start);
+    const Real end = medium.first_edge(start, wanted);
+    last_edge_ = select(end < wanted, end, last_edge_);
+    const Panel<Real> panel = {start, select(going_, log(end / start), 0), log(start / scales.mean),
+                               going_};
+    going_ = going_ & (end > start);
+    energy_ = end;
+    return panel;
+  }
+
+ private:
+  RADCLOSURE_INLINE Real longest_step(const EnergyScales<Real>& scales, Real energy) const {
+    // Below the peak everything is a power law, and the steps in ln ε may be long.
+    const double width = 0.8 / std::sqrt(1 + square(scales.steepness / 8));
+    Real step = energy * (quick_exp(mul_add(0.55, max(log_of_ratio(peak_, energy), 0), width)) - 1);
+    step = min(step, around(scales.mean, 2.2 * scales.deviation, energy));
+
+    // Behind an edge, the tail of a black body may be all that is absorbed.
+    const Real from_edge = 1.5 * (energy - last_edge_);
+    const Array<Real, 3> thetas = {{scales.coldest, scales.thetas[0], scales.hottest}};
+    for (int i = 0; i < 3; ++i) {
+      const Real beyond = max(energy - scales.mu * thetas[i], 0);
+      const Real fading = square(min(beyond / (300 * thetas[i]), 1e3));
+      step = min(step, mul_add(beyond, fading, mul_add(4, thetas[i], from_edge)));
+    }
+    if (!any(scales.mu > 0)) return step;
+    Real sharp = step;
+    for (int i = 0; i < 5; ++i)
+      sharp = min(sharp, around(scales.mu * scales.thetas[i], 3 * scales.thetas[i], energy));
+    return select(scales.mu > 0, sharp, step);
+  }
+
+  /// A step that shrinks to `least` at a feature.
+  RADCLOSURE_INLINE static Real around(Real place, Real least, Real energy) {
+    return least + max(0.55 * (place - energy), 1.3 * (energy - place));
+  }
+
+  Real peak_, energy_, last_edge_;
+  Mask<Real> going_;
+};
+
+/// Gauss's rule with four nodes, on 0 to 1.
+inline constexpr int kPanelNodes = 4;
+RADCLOSURE_INLINE double gauss_place(int node) {
+  const double offset = node == 0 || node == 3 ? 0.43056815579702628761 : 0.16999052179242813240;
+  return node < 2 ? 0.5 - offset : 0.5 + offset;
+}
+RADCLOSURE_INLINE double gauss_weight(int node) {
+  return node == 0 || node == 3 ? 0.17392742256872692869 : 0.32607257743127307131;
+}
+
+}  // namespace RADCLOSURE_FORMULAS

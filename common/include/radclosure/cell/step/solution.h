@@ -1,0 +1,75 @@
+// What a solver of the implicit step finds, and the checks that it must pass.
+
+namespace RADCLOSURE_FORMULAS {
+
+template <class Real>
+struct Solution {
+  Vector<Real> du;
+  Real kt;
+  /// The four-force times c dt is heat · u + force, with the force orthogonal to u.
+  Real heat;
+  Vector<Real> force;
+  Fields<Real, 14> fields;
+  Flags<Real> status;
+  /// The second is physical and conservative, but of a simpler model. A lane in neither has failed.
+  Mask<Real> solved, guessed;
+
+  /// All but the two masks.
+  RADCLOSURE_INLINE void take(Mask<Real> lanes, const Solution& other) {
+    du = select(lanes, other.du, du);
+    kt = select(lanes, other.kt, kt);
+    heat = select(lanes, other.heat, heat);
+    force = select(lanes, other.force, force);
+    fields = select(lanes, other.fields, fields);
+    status = select_status(lanes, other.status, status);
+  }
+};
+
+/// The change at which the corrections have converged. A boost by γ spreads a tensor's rounding by
+/// γ⁴, and negative scattering by a/k.
+template <class Real>
+RADCLOSURE_INLINE Real least_change(const Trial<Real>& trial, double tolerance) {
+  const Real spread =
+      square(square(trial.gas.gamma)) * max(trial.depths.absorption * trial.depths.lab_share, 1);
+  return min(mul_add(1e-15, spread, tolerance), 1e-6);
+}
+
+template <class Real>
+struct CheckedLight {
+  NewLight<Real> light;
+  Vector<Real> flux_factor;
+  Mask<Real> is_physical;
+  Mask<Real> overshot;  ///< its only fault is |F| > E
+};
+
+template <class Real, class Eos>
+RADCLOSURE_INLINE CheckedLight<Real> checked_light(const OldGas<Real, Eos>& gas,
+                                                   const Trial<Real>& trial) {
+  const NewLight<Real> light =
+      new_light(trial.light, trial.depths, trial.gas, trial.source, trial.excess);
+  const Real energy = light.fields.time;
+  const Real inverse = inverse_or_zero(energy);
+  const Vector<Real> f = inverse * light.fields.space;
+  // What a negative source leaves of the old light has that light's rounding.
+  const Real taken =
+      select(trial.source < 0, trial.old.fields.E * trial.depths.lab_share * inverse, 0);
+  Mask<Real> is_possible = energy >= 0;
+  // Rounding makes false roots at a huge γ, with more light than there is energy.
+  if (gas.settings.moves()) {
+    is_possible =
+        is_possible & (energy <= 2 * mul_add(gas.enthalpy, gas.frame.gamma, trial.old.fields.E));
+  }
+  const Mask<Real> is_causal =
+      square(f) <= mul_add(kFluxRounding * (1 + taken), square(trial.gas.gamma), 1);
+  const Mask<Real> is_physical = is_possible & is_causal, overshot = is_possible & !is_causal;
+  return {light, f, is_physical, overshot};
+}
+
+/// The fields Q, Qⁱ and Qⁱʲ in another observer's frame.
+template <class Real>
+RADCLOSURE_INLINE FourTensor<Real> quadratic_for(const Observer<Real>& observer,
+                                                 const Closed<Real, 14>& closed) {
+  return boosted(along(observer, quadratic_of(closed.fields), closed.fluxes.Qijk), observer);
+}
+
+}  // namespace RADCLOSURE_FORMULAS

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "common/opacity/spectral_opacity.h"
+
+namespace radclosure {
+
+/// Absorption and scattering per gram, on a full grid of ρ, T, Ye and energy, in cgs.
+struct EnergyTable {
+  enum Axis : std::size_t { kDensity, kTemperature, kElectrons, kGasAxes };
+
+  /// log₁₀ ρ, log₁₀ T and Ye, each rising. The table does not depend on one that has one value.
+  std::array<std::vector<double>, kGasAxes> axes;
+  std::vector<double> energies;
+  /// log₁₀ κ, in the order of the axes and with the energy running fastest. Either may be empty.
+  std::vector<double> absorption, scattering;
+
+  bool depends_on(Axis axis) const { return axes[axis].size() > 1; }
+
+  /// The index of a value on its axis, with a fraction. Beyond the ends it is that of the nearer.
+  double place_of(Axis axis, double value, bool& outside) const;
+  /// `scale` times κ just above this energy, for a gas at these places. `points` are the table's
+  /// energies in its unit. Beyond them the nearest value holds.
+  Piece piece_at(const std::array<double, kGasAxes>& places, const std::vector<double>& points,
+                 double energy, double scale) const;
+};
+
+}  // namespace radclosure

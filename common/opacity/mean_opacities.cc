@@ -1,0 +1,73 @@
+#include "common/opacity/mean_opacities.h"
+
+#include "common/opacity/process.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/opacity/mean_opacities.cc"
+#include <hwy/foreach_target.h>
+
+#include "common/opacity/medium_at_energy-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace radclosure::HWY_NAMESPACE {
+namespace {
+
+void find_means(Tile& tile, const MeansKernel& k) {
+  MediumAtEnergy medium(tile, k.grey, k.spectral);
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    Illumination<Lanes> light = {};
+    if (k.fields > 4) {
+      light = {{cells.scalar(k.light), cells.scalar(k.light + 1), cells.scalar(k.light + 2)},
+               cells.scalar(k.light + 3),
+               cells.scalar(k.light + 4),
+               cells.scalar(k.light + 5)};
+    }
+    const Lanes kt = cells.scalar(k.kt);
+    const Equilibrium<Lanes> shape =
+        equilibrium_of(k.statistics, k.eta ? cells.scalar(*k.eta) : Lanes(0));
+    medium.read(i, kt, kt);
+    const Means<Lanes> means =
+        mean_opacities<kStoredNodes>(k.fields, light, shape, colour_for(k.fields, shape, light, kt),
+                                     medium, !has(cells.flags(), kInvalid));
+    cells.flag(means.status);
+    cells.set(k.means + kMeanNumber, means.absorption.number);
+    cells.set(k.means + kMeanEnergy, means.absorption.energy);
+    cells.set(k.means + kMeanQuadratic, means.absorption.quadratic);
+    cells.set(k.means + kMeanEmittedNumber, means.emission.number);
+    cells.set(k.means + kMeanPlanck, means.emission.energy);
+    cells.set(k.means + kMeanEmittedQuadratic, means.emission.quadratic);
+    cells.set(k.means + kMeanFlux, means.flux);
+    cells.set(k.means + kMeanQuadraticFlux, means.quadratic_flux);
+    cells.set(k.means + kMeanQuadrupole, means.quadrupole);
+    cells.set(k.means + kMeanRosseland, means.rosseland);
+    cells.set(k.means + kNumberDrift, means.number_drift);
+  }
+}
+
+}  // namespace
+}  // namespace radclosure::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace radclosure {
+
+HWY_EXPORT(find_means);
+
+RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium, int fields,
+                            RowIndex light, std::string_view needed_by) {
+  const MeansKernel k = {static_cast<const OpacityRows&>(medium),
+                         medium.spectral,
+                         statistics,
+                         recipe.add_inputs(temperature_columns(), needed_by),
+                         add_degeneracy(recipe, statistics),
+                         fields,
+                         light,
+                         recipe.add_scratch(kMeanRows)};
+  recipe.note_scalar_stage();  // a cell costs as much as in one
+  recipe.add_stage(RADCLOSURE_KERNEL(find_means, recipe.target()), k);
+  return k.means;
+}
+
+}  // namespace radclosure
+#endif

@@ -1,0 +1,48 @@
+// The mean opacities of the positive spectrum, in rows.
+#pragma once
+
+#include <optional>
+
+#include "common/core/recipe.h"
+#include "common/core/statistics.h"
+#include "common/opacity/medium.h"
+
+namespace radclosure {
+
+/// The first five are the outputs of the group "means", in their order.
+enum MeanRow : RowIndex {
+  kMeanNumber,
+  kMeanEnergy,
+  kMeanFlux,
+  kMeanPlanck,
+  kMeanRosseland,
+  kMeanQuadratic,
+  kMeanQuadraticFlux,
+  kMeanQuadrupole,
+  kMeanEmittedNumber,
+  kMeanEmittedQuadratic,
+  kNumberDrift,
+  kMeanRows
+};
+
+/// Those of a cell::formulas::Illumination.
+inline constexpr std::size_t kIlluminationRows = 6;
+
+/// The kernel's arguments.
+struct MeansKernel {
+  OpacityRows grey;
+  SpectralOpacity spectral;
+  Statistics statistics;
+  RowIndex kt;
+  std::optional<RowIndex> eta;
+  int fields;
+  RowIndex light;  ///< unless there are only 4 fields
+  RowIndex means;
+};
+
+/// Adds the stage that finds the means over the light of 5 or 14 fields, or with 4 over the gas's
+/// own black body. Returns the first of their rows.
+RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium, int fields,
+                            RowIndex light, std::string_view needed_by);
+
+}  // namespace radclosure

@@ -1,0 +1,58 @@
+// Opacity against energy, as the positive spectrum takes it.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "common/core/tile.h"
+#include "radclosure/cell.h"
+
+namespace radclosure {
+
+/// strength · unit · x^ψ for x = ε/energy_unit above the threshold, and 0 below it.
+struct PowerTerm {
+  RowIndex strength;
+  double psi;
+  cell::Opacity<double> unit = {.absorption = 1};
+  std::optional<double> energy_unit = std::nullopt;  ///< kT if absent
+  double threshold = 0;
+  bool is_stimulated = false;  ///< times 1 − e^{−ε/kT}
+};
+
+/// value · (ε/energy)^power + slope · (ε − energy)
+struct Curve {
+  double value = 0, power = 0, slope = 0;
+};
+
+/// From its values at two energies, and referred to the higher. It is a power law, or a straight
+/// line if anything at its ends is 0.
+inline Curve curve_between(double low, double high, double at_low, double at_high) {
+  if (low > 0 && at_low > 0 && at_high > 0)
+    return {.value = at_high,
+            .power = (std::log(at_high) - std::log(at_low)) / std::log(high / low)};
+  return {.value = at_high, .slope = (at_high - at_low) / (high - low)};
+}
+
+/// A stretch of a tabulated opacity, over which it is smooth.
+struct Piece {
+  double energy = 1;  ///< to which the curves refer
+  double end;
+  Curve absorption = {}, scattering = {};
+};
+
+/// The piece that holds the energies just above this one.
+using PieceFinder = std::function<Piece(const Tile& tile, std::size_t cell, double energy)>;
+
+inline constexpr std::size_t kMostProcesses = 16;
+
+/// The parts of all processes that are not grey.
+struct SpectralOpacity {
+  std::vector<PowerTerm> terms = {};
+  std::vector<PieceFinder> tables = {};
+
+  bool empty() const { return terms.empty() && tables.empty(); }
+};
+
+}  // namespace radclosure
