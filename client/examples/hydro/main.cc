@@ -9,6 +9,7 @@
 #include <fstream>
 
 #include "problem.h"
+#include "stopwatch.h"
 
 namespace hydro {
 namespace {
@@ -79,6 +80,7 @@ std::optional<Run> simulate(const radclosure::Evaluator& evaluator, const Ranks&
   Progress progress(problem.name + " " + closure, setup.times.back());
   Run run = {closure, {}};
   try {
+    const Stopwatch stopwatch(ranks.is_first() ? problem.name + " " + closure : "");
     for (const double time : setup.times) {
       simulation.advance_to(time, [&](double now) {
         if (ranks.is_first()) progress.show(now);
@@ -125,9 +127,9 @@ void report(const std::exception& error) { std::fprintf(stderr, "hydro: %s\n", e
 
 int run(int argc, char** argv) {
   std::map<std::string, Problem> problems;
-  for (const Problem& problem :
-       {su_olson(), slabs(), crossing_beams(), shadow(), farris_shock(1), farris_shock(2),
-        farris_shock(3), farris_shock(4), diffusing_pulse(), fading_pulse()}) {
+  for (const Problem& problem : {su_olson(), slabs(), crossing_beams(), shadow(), farris_shock(1),
+                                 farris_shock(2), farris_shock(3), farris_shock(4),
+                                 diffusing_pulse(), fading_pulse(), marshak_wave(), dusty_slab()}) {
     problems.emplace(problem.name, problem);
   }
   Arguments arguments;

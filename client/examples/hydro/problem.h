@@ -33,6 +33,8 @@ Problem shadow();
 Problem farris_shock(int number);
 Problem diffusing_pulse();
 Problem fading_pulse();
+Problem marshak_wave();
+Problem dusty_slab();
 
 /// `sum` plus `factor` times `light`.
 inline radclosure::Fields add(radclosure::Fields sum, double factor,

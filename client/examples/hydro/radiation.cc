@@ -103,9 +103,14 @@ Light Radiation::face_fluxes(const Light& light, const Medium& medium, const Gri
 Light Radiation::relax(Light& light, Medium& medium, const Field& dt) {
   Batch batch(dt.size());
   Light terms(light.size(), Field(dt.size()));
-  for (std::size_t f = 0; f < light.size(); ++f)
-    batch.update(names_[f], light[f]).output("G_" + names_[f], terms[f]);
-  batch.input("chi_a", medium.chi_a).input("chi_s", medium.chi_s).input("dt", dt);
+  for (std::size_t f = 0; f < light.size(); ++f) batch.update(names_[f], light[f]);
+  batch.input("dt", dt);
+  if (method_.options.contains("spectrum")) {
+    batch.output("mean_F", medium.chi_s);  // which slows the waves
+  } else {
+    batch.input("chi_a", medium.chi_a).input("chi_s", medium.chi_s);
+    for (std::size_t f = 0; f < light.size(); ++f) batch.output("G_" + names_[f], terms[f]);
+  }
   const std::map<std::string, radclosure::Strided<double>> gas = {
       {"rho", member(medium.gas, &Gas::rho)},
       {"T", member(medium.gas, &Gas::t)},

@@ -33,7 +33,7 @@ class Radiation {
 
   /// The flux through each cell's lower face.
   Light face_fluxes(const Light& light, const Medium& medium, const Grid& grid, int axis);
-  /// Takes the implicit step in place. Returns the new state's extinction terms.
+  /// Takes the implicit step in place. Returns the new state's extinction terms, if they are grey.
   Light relax(Light& light, Medium& medium, const Field& dt);
   /// Each cell's own value of an output.
   Field evaluate(const std::string& name, const Light& light, const Medium& medium) const;

@@ -12,6 +12,8 @@ radclosure::Method method_of(const Setup& setup) {
                          {"gas", setup.matter.freedom},
                          {"gamma", fmt::to_string(setup.matter.gamma)},
                          {"cv-power", fmt::to_string(setup.matter.cv_power)}});
+  if (!setup.spectrum.empty())
+    method.options.insert({{"opacity", "spectrum"}, {"spectrum", setup.spectrum}});
   return method;
 }
 
@@ -85,12 +87,13 @@ void Simulation::step(double dt) {
 }
 
 // θ = 1/2 is of second order. It falls as the fastest rate of exchange rises, so that the explicit
-// part never overshoots.
+// part never overshoots. Under a spectrum some energies are always fast, and θ is 0.
 Field Simulation::explicit_shares(double dt) const {
   const double a = setup_.radiation_constant;
   const bool warms = !setup_.matter.is_fixed();
   const Field& energy = light_[radiation_.place_of("E")];
   Field shares(energy.size());
+  if (!setup_.spectrum.empty()) return shares;
   for (const std::size_t k : interior_) {
     const Gas& gas = medium_.gas[k];
     const double cooling = warms ? 4 * a * gas.t * gas.t * gas.t / (gas.rho * medium_.cv[k]) : 0;

@@ -26,6 +26,8 @@ struct Setup {
   std::function<Opacity(double x, double y, double rho)> opacity = [](double, double, double) {
     return Opacity();
   };
+  /// In its place, an opacity against energy that is the same everywhere: radclosure's "spectrum".
+  std::string spectrum = {};
   /// Light that is added in unit time.
   std::function<radclosure::Fields(double x, double y)> source = {};
 };

@@ -98,6 +98,20 @@ TEST_F(Hydro, APulseDiffusesThroughThickCells) {
   }
 }
 
+TEST_F(Hydro, AMarshakWaveIsTwiceAsGoodAsGreyM1s) {
+  const auto found = figures("marshak --cells 100");
+  for (const char* error : {"T_error_t3", "T_error_t12", "E_error_t12"}) {
+    EXPECT_LT(found.at("grad14").at(error), 0.15);
+    EXPECT_LT(found.at("grad14").at(error), found.at("m1").at(error) / 2);
+  }
+}
+
+TEST_F(Hydro, StarlightWarmsDustThatGreyM1LeavesCold) {
+  const auto found = figures("dust --cells 50");
+  EXPECT_LT(found.at("grad14").at("T_error_t10"), 0.02);
+  EXPECT_GT(found.at("m1").at("T_error_t10"), 0.2);
+}
+
 TEST_F(Hydro, IsOfSecondOrder) {
   EXPECT_GT(figures("fading --cells 400").at("grad14").at("error") /
                 figures("fading --cells 800").at("grad14").at("error"),
