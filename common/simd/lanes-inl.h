@@ -14,6 +14,7 @@
 #include <hwy/highway.h>
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
@@ -82,7 +83,13 @@ HWY_INLINE Lanes abs(Lanes a) { return {hn::Abs(a.low), hn::Abs(a.high())}; }
 HWY_INLINE Lanes sqrt(Lanes a) { return {hn::Sqrt(a.low), hn::Sqrt(a.high())}; }
 HWY_INLINE Lanes log(Lanes a) { return {hn::Log(Tag(), a.low), hn::Log(Tag(), a.high())}; }
 /// For arguments up to 706.
-HWY_INLINE Lanes exp(Lanes a) { return {hn::Exp(Tag(), a.low), hn::Exp(Tag(), a.high())}; }
+HWY_INLINE Lanes exp(Lanes a) {
+#if HWY_TARGET == HWY_SCALAR
+  // NaN gives 0 on every target, but this one would cast it to an integer.
+  if (std::isnan(a.low.raw)) return 0;
+#endif
+  return {hn::Exp(Tag(), a.low), hn::Exp(Tag(), a.high())};
+}
 
 /// a b + c
 HWY_INLINE Lanes mul_add(Lanes a, Lanes b, Lanes c) {
