@@ -16,7 +16,7 @@ target_compile_features(radclosure_cell INTERFACE cxx_std_17)
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
   core/batch.cc core/batch_shape.cc core/evaluator.cc core/light.cc core/number_text.cc
-  core/refuse.cc core/statuses.cc
+  core/plan.cc core/refuse.cc core/statuses.cc
   text/byte_source.cc text/given_header.cc text/header_line.cc
   core/text.cc text/headings.cc text/line_reader.cc text/suspect_rows.cc
   text/table_fields.cc text/table_header.cc text/table_units.cc text/text_table.cc text/unit_text.cc)
@@ -72,7 +72,8 @@ radclosure_library(embedded
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
   coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
   coupling/general_step.cc coupling/injection.cc coupling/relax.cc coupling/stepper.cc
-  engine/bindings.cc engine/catalogue.cc engine/engine.cc engine/program.cc engine/sets.cc
+  engine/bindings.cc engine/catalogue.cc engine/engine.cc engine/program.cc engine/remarks.cc
+  engine/sets.cc
   extinction/extinction.cc extinction/general.cc extinction/multipoles.cc
   geometry/curved_space.cc geometry/sources.cc geometry/space.cc geometry/transport.cc
   grad/ansatz.cc grad/basis.cc grad/coefficients.cc grad/frame_search.cc grad/general_closure.cc
@@ -81,6 +82,7 @@ radclosure_library(embedded
   opacity/bins.cc opacity/chebyshev_table.cc opacity/energy_table.cc opacity/energy_table_file.cc
   opacity/fermi_integrals.cc opacity/given_processes.cc opacity/hdf5_arrays.cc opacity/log_column.cc
   opacity/mean_table.cc opacity/mean_table_file.cc opacity/medium.cc opacity/named_processes.cc
+  opacity/model_notes.cc
   opacity/own_rates.cc opacity/process.cc opacity/processes.cc opacity/shape_quadrature.cc
   opacity/spectral_law.cc opacity/spectrum_text.cc opacity/tables.cc
   opacity/dust_file.cc opacity/log_r_files.cc opacity/mixtures.cc opacity/table_process.cc

@@ -11,6 +11,7 @@ void encode_entry(const ColumnInfo& column, v1::ColumnInfo& message) {
   message.set_optional_set(column.optional_set);
   message.mutable_fluxes()->Add(column.fluxes.begin(), column.fluxes.end());
   message.set_takes_c_squared(column.takes_c_squared);
+  message.set_power_of_c(column.power_of_c);
   if (column.default_value) message.set_default_value(*column.default_value);
 }
 
@@ -20,6 +21,13 @@ void encode_entry(const OptionInfo& option, v1::OptionInfo& message) {
   message.set_default_value(option.default_value);
   message.mutable_choices()->Add(option.choices.begin(), option.choices.end());
   message.set_is_text(option.is_text);
+}
+
+void encode_entry(const NoteInfo& note, v1::NoteInfo& message) {
+  message.set_name(note.name);
+  message.set_text(note.text);
+  message.mutable_if_given()->Add(note.if_given.begin(), note.if_given.end());
+  message.mutable_unless_given()->Add(note.unless_given.begin(), note.unless_given.end());
 }
 
 void encode_entry(const ClosureInfo& closure, v1::ClosureInfo& message) {
@@ -56,6 +64,9 @@ void encode_entry(const TableInfo& table, v1::TableInfo& message) {
 void encode(const Plan& plan, v1::PlanResponse& message) {
   for (const ColumnInfo& column : plan.inputs) encode_entry(column, *message.add_inputs());
   for (const ColumnInfo& column : plan.outputs) encode_entry(column, *message.add_outputs());
+  for (const NoteInfo& note : plan.notes) encode_entry(note, *message.add_notes());
+  message.mutable_unused_options()->Add(plan.unused_options.begin(), plan.unused_options.end());
+  message.mutable_known_inputs()->Add(plan.known_inputs.begin(), plan.known_inputs.end());
 }
 
 void encode(const Description& description, v1::DescribeResponse& message) {
@@ -67,6 +78,7 @@ void encode(const Description& description, v1::DescribeResponse& message) {
     encode_entry(process, *message.add_processes());
   for (const std::string& table : description.opacity_tables) message.add_opacity_tables(table);
   for (const TableInfo& table : description.tables) encode_entry(table, *message.add_tables());
+  for (const NoteInfo& note : description.notes) encode_entry(note, *message.add_notes());
   for (const StatusInfo& status : description.statuses) {
     v1::StatusInfo& added = *message.add_statuses();
     added.set_name(status.name);

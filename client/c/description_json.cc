@@ -13,6 +13,7 @@ void to_json(Json& json, const ColumnInfo& column) {
           {"group", column.group},
           {"optional_set", column.optional_set}};
   if (column.default_value) json["default_value"] = *column.default_value;
+  if (column.power_of_c != 0) json["power_of_c"] = column.power_of_c;
   if (column.fluxes.empty()) return;
   json["fluxes"] = column.fluxes;
   json["takes_c_squared"] = column.takes_c_squared;
@@ -26,8 +27,19 @@ void to_json(Json& json, const OptionInfo& option) {
           {"is_text", option.is_text}};
 }
 
+void to_json(Json& json, const NoteInfo& note) {
+  json = {{"name", note.name},
+          {"text", note.text},
+          {"if_given", note.if_given},
+          {"unless_given", note.unless_given}};
+}
+
 void to_json(Json& json, const Plan& plan) {
-  json = {{"inputs", plan.inputs}, {"outputs", plan.outputs}};
+  json = {{"inputs", plan.inputs},
+          {"outputs", plan.outputs},
+          {"notes", plan.notes},
+          {"unused_options", plan.unused_options},
+          {"known_inputs", plan.known_inputs}};
 }
 
 void to_json(Json& json, const ClosureInfo& closure) {
@@ -65,7 +77,7 @@ std::string c::as_json(const Description& description) {
       {"version", description.version},     {"simd_target", description.simd_target},
       {"closures", description.closures},   {"statuses", description.statuses},
       {"processes", description.processes}, {"opacity_tables", description.opacity_tables},
-      {"tables", description.tables}};
+      {"tables", description.tables},       {"notes", description.notes}};
   return json.dump();
 }
 

@@ -165,6 +165,16 @@ int radclosure_plan(const radclosure_evaluator* evaluator, int operation,
       json, [&] { return radclosure::c::as_json(plan_for(evaluator, operation, batch, wanted)); });
 }
 
+int radclosure_notes(const radclosure_evaluator* evaluator, int operation,
+                     const radclosure_batch* batch, const char* wanted, char** lines) {
+  return give_text(lines, [&] {
+    const radclosure::Plan plan = plan_for(evaluator, operation, batch, wanted);
+    std::string text;
+    for (const std::string& note : plan.notes_for(batch->views)) text += note + '\n';
+    return text;
+  });
+}
+
 int radclosure_flux_of(const radclosure_evaluator* evaluator, const radclosure_batch* batch,
                        const char* field, int axis, char** name, int* takes_c_squared) {
   return give_text(name, [&] {

@@ -61,6 +61,15 @@ void print_fluxes(const std::vector<ColumnInfo>& inputs) {
   }
 }
 
+void print_over_c(const Plan& plan) {
+  std::vector<std::string> names;
+  for (const ColumnInfo& column : plan.outputs) {
+    if (column.power_of_c != 0 && column.group != "jacobian") names.push_back(column.name);
+  }
+  if (!names.empty())
+    fmt::print("  outputs that --flux-over-c divides by c\n    {}\n", fmt::join(names, " "));
+}
+
 void print_closure(const ClosureInfo& closure, const std::string& units) {
   fmt::print("\n{}: {}\n  {}\n  options\n", closure.name, closure.summary, closure.reference);
   print_options(closure.options, "--", ' ');
@@ -69,6 +78,7 @@ void print_closure(const ClosureInfo& closure, const std::string& units) {
   fmt::print("  outputs, by group\n");
   print_columns(closure.columns.outputs, units);
   print_fluxes(closure.columns.inputs);
+  print_over_c(closure.columns);
   if (closure.relax_columns.inputs.empty()) return;
   fmt::print("  further inputs and outputs of relax\n");
   print_columns(not_among(closure.relax_columns.inputs, closure.columns.inputs), units);
@@ -142,6 +152,8 @@ void run_describe(const Evaluator& evaluator, const std::string& closure,
       fmt::print("    {:<12} {:.4g} to {:.4g} [{}]\n", range.name, range.lowest, range.highest,
                  range.unit);
   }
+  if (!description.notes.empty()) fmt::print("\nnotes that a request can get\n");
+  for (const NoteInfo& note : description.notes) fmt::print("  {}: {}\n", note.name, note.text);
   fmt::print("\nstatuses\n");
   for (const StatusInfo& status : description.statuses) {
     fmt::print("  {:>3} {:<15} {}\n", status.mask, status.name, status.meaning);

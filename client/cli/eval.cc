@@ -9,7 +9,6 @@
 #include "client/cli/messages.h"
 #include "client/cli/output_checks.h"
 #include "client/cli/spectrum_file.h"
-#include "client/cli/spectrum_note.h"
 #include "client/cli/unused.h"
 #include "client/files/formats.h"
 #include "client/files/update_lock.h"
@@ -30,10 +29,7 @@ bool has(const std::vector<ColumnInfo>& columns, const std::string& name) {
 // With the units that the columns have in the files.
 Plan plan_for(const Evaluator& evaluator, const EvalCommand& command, const Method& method) {
   Plan plan = evaluator.plan(command.operation, method, command.wanted);
-  if (command.flux_over_c) {
-    divide_units_by_c(plan.inputs);
-    divide_units_by_c(plan.outputs);
-  }
+  if (command.flux_over_c) divide_units_by_c(plan);
   return plan;
 }
 
@@ -145,7 +141,7 @@ class TableRun {
     if (!from_hdf5_) check_nothing_is_lost(command, reader_->headings(), written_);
     check_with_no_rows();
     select_columns();
-    note_unused(evaluator, command, plan_, *inputs_, reader_->headings());
+    note_unused(command, plan_, *inputs_, reader_->headings());
   }
 
   void run() {
@@ -163,7 +159,8 @@ class TableRun {
       for (std::size_t done = 0;;) {
         const std::size_t rows = reader_->read(most_rows);
         evaluator_.run(command_.operation, command_.method, batch_of(rows));
-        for (files::Column& column : outputs_) inputs_->to_file_units(column);
+        for (std::size_t i = 0; i < outputs_.size(); ++i)
+          inputs_->to_file_units(outputs_[i], plan_.outputs[i].power_of_c);
         writer->write(statuses_);
         for (FluxCheck& check : flux_checks) check.add_block();
         for (const Status status : statuses_) ++counts[status];
@@ -239,7 +236,9 @@ class TableRun {
     try {
       const Batch batch = batch_of(0);
       evaluator_.run(command_.operation, command_.method, batch);
-      note_polynomial(evaluator_, command_.operation, command_.method, batch);
+      for (const NoteInfo& info : plan_.notes) {
+        if (info.holds_for(batch)) note(info.text);
+      }
     } catch (const Error& error) {
       if (error.code() != ErrorCode::kInvalidArgument) throw;
       reader_->fail(error.what());

@@ -3,20 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
+#include "common/core/refuse.h"
 #include "common/core/text.h"
 #include "common/core/units.h"
 
 namespace radclosure::cli {
 namespace {
-
-int odd_moment(std::string_view name) {
-  constexpr std::array<std::string_view, 7> kStems = {"N",   "F",   "Q",         "L",
-                                                      "Q3_", "Q4_", "spectral_N"};
-  const std::string_view stem = name.substr(0, name.find_last_not_of("xyz") + 1);
-  return std::ranges::count(kStems, stem) > 0 && (name.size() - stem.size()) % 2 == 1 ? 1 : 0;
-}
 
 // How a unit's symbol enters a speed.
 int power_in_speed(std::string_view symbol) {
@@ -33,22 +26,6 @@ double light_speed(const Method& method) {
     return std::ranges::count(declared, option.first, &OptionInfo::name) == 0;
   });
   return units_of(Options("closure", method.closure, given, declared)).c;
-}
-
-int power_of_c(const std::string& column) {
-  const std::string_view name = split_prefix(column).second;
-  for (const std::string_view rate : {"S_", "inject_"}) {
-    if (name.starts_with(rate)) return odd_moment(name.substr(rate.size()));
-  }
-  if (const std::size_t at = name.find("_flux_");
-      at != std::string_view::npos && name.size() == at + 7) {
-    return 1 - odd_moment(name.substr(0, at));
-  }
-  if (const std::size_t at = name.find("_d");
-      at != std::string_view::npos && name.starts_with('d')) {
-    return odd_moment(name.substr(1, at - 1)) - odd_moment(name.substr(at + 2));
-  }
-  return odd_moment(name);
 }
 
 // Natural units count speeds in c. In the others, these columns have a length already.
@@ -71,9 +48,16 @@ std::map<std::string, std::string> units_over_c(std::map<std::string, std::strin
   return units;
 }
 
-void divide_units_by_c(std::vector<ColumnInfo>& columns) {
-  for (ColumnInfo& column : columns) {
-    if (const int power = power_of_c(column.name)) column.units = units_over_c(column.units, power);
+void divide_units_by_c(Plan& plan) {
+  if (plan.known_inputs.empty()) {
+    refuse(
+        "this server is too old to say which columns --flux-over-c divides; use one of this "
+        "program's release, or leave out --server");
+  }
+  for (std::vector<ColumnInfo>* columns : {&plan.inputs, &plan.outputs}) {
+    for (ColumnInfo& column : *columns) {
+      if (column.power_of_c != 0) column.units = units_over_c(column.units, column.power_of_c);
+    }
   }
 }
 

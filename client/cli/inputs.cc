@@ -101,7 +101,8 @@ Inputs::Inputs(const std::vector<ColumnInfo>& needed, const std::vector<ColumnIn
 
 void Inputs::take(const ColumnInfo& info, const std::vector<ColumnInfo>& all) {
   const std::string system = unit_system(command_.method);
-  Input input = {{.name = info.name, .unit = info.units.at(system), .units = info.units}};
+  Input input = {{.name = info.name, .unit = info.units.at(system), .units = info.units},
+                 info.power_of_c};
   if (command_.constants.contains(info.name)) {
     input.constant = command_.constants.at(info.name);
     inputs_.push_back(input);
@@ -139,7 +140,7 @@ void Inputs::take(const ColumnInfo& info, const std::vector<ColumnInfo>& all) {
 
 void Inputs::check_units(const Heading& heading, const ColumnInfo& info) {
   const std::string system = unit_system(command_.method);
-  const int power = command_.flux_over_c ? -power_of_c(info.name) : power_of_c(info.name);
+  const int power = command_.flux_over_c ? -info.power_of_c : info.power_of_c;
   if (power != 0 && !has_warned_of_units_ &&
       match_unit(heading.unit, info.units, system) != UnitMatch::kAgrees &&
       match_unit(heading.unit, units_over_c(info.units, power), system) == UnitMatch::kAgrees) {
@@ -273,8 +274,8 @@ bool Inputs::reads(std::size_t place) const {
 }
 
 void Inputs::add_to(Batch& batch) {
-  for (auto& [column, constant, rule, times_c] : inputs_) {
-    const double scale = std::pow(flux_scale_, power_of_c(column.name));
+  for (auto& [column, power_of_c, constant, rule, times_c] : inputs_) {
+    const double scale = std::pow(flux_scale_, power_of_c);
     if (constant) {
       batch.constant(column.name, *constant * scale);
     } else if (scale == 1) {
@@ -289,8 +290,8 @@ void Inputs::add_to(Batch& batch) {
 }
 
 // A field that did not change comes back bit for bit, which x c / c need not.
-void Inputs::to_file_units(files::Column& result) const {
-  const double scale = std::pow(flux_scale_, power_of_c(result.name));
+void Inputs::to_file_units(files::Column& result, int power_of_c) const {
+  const double scale = std::pow(flux_scale_, power_of_c);
   if (scale == 1) return;
   const files::Column* const input = find(result.name);
   for (std::size_t i = 0; i < result.values.size(); ++i) {

@@ -52,11 +52,12 @@ class Inputs {
   /// In the evaluator's units. The columns themselves stay in the file's.
   void add_to(Batch& batch);
   /// Takes a result to the file's units.
-  void to_file_units(files::Column& result) const;
+  void to_file_units(files::Column& result, int power_of_c) const;
 
  private:
   struct Input {
     files::Column column;
+    int power_of_c;
     std::optional<double> constant = std::nullopt;
     SymmetryRule rule = {};
     std::vector<double> times_c = {};

@@ -7,7 +7,7 @@
 namespace radclosure::cli {
 
 /// Notes the columns that some other request would read, and the flags that this one does not.
-void note_unused(const Evaluator& evaluator, const EvalCommand& command, const Plan& plan,
-                 const Inputs& inputs, const std::vector<Heading>& headings);
+void note_unused(const EvalCommand& command, const Plan& plan, const Inputs& inputs,
+                 const std::vector<Heading>& headings);
 
 }  // namespace radclosure::cli

@@ -28,6 +28,7 @@ module radclosure
     procedure :: evaluate
     procedure :: relax
     procedure :: initialize
+    procedure :: notes
     procedure :: describe
     procedure :: flux_of
     procedure :: close => close_evaluator
@@ -126,6 +127,16 @@ contains
     character(*), intent(in) :: wanted
     integer, intent(out) :: ierr
     call run_batch(evaluator%handle, 2_c_int, batch, wanted, ierr)
+  end subroutine
+
+  !> What to tell a user once about the batch's last operation, a line for each: that it is a poor
+  !> model, and which inputs and options have no effect. The text is empty if all is well.
+  subroutine notes(evaluator, batch, lines, ierr)
+    class(radclosure_evaluator), intent(in) :: evaluator
+    type(radclosure_batch), intent(in), target :: batch
+    character(:), allocatable, intent(out) :: lines
+    integer, intent(out) :: ierr
+    call notes_on_batch(evaluator%handle, batch, lines, ierr)
   end subroutine
 
   !> The closures, with their columns, units and options, as JSON.

@@ -5,7 +5,7 @@ module radclosure_batches
   use radclosure_columns
   implicit none
   private
-  public :: radclosure_batch, setting, add_setting, run_batch, with_method
+  public :: radclosure_batch, setting, add_setting, run_batch, notes_on_batch, with_method
 
   integer, parameter :: no_plan = -1
 
@@ -371,27 +371,46 @@ contains
     call plan(evaluator, operation, batch, handle, wanted, ierr)
     if (ierr == radclosure_ok) then
       call prepare_results(batch, cells)
-      call name_columns(batch%inputs, c_batch_set_input_block)
-      call name_columns(batch%viewed_outputs, c_batch_set_output_block)
-      call name_columns(batch%results, c_batch_set_output_block)
+      call name_columns(handle, batch%inputs, c_batch_set_input_block)
+      call name_columns(handle, batch%viewed_outputs, c_batch_set_output_block)
+      call name_columns(handle, batch%results, c_batch_set_output_block)
       if (cells > 0) ierr = c_batch_set_status(handle, c_loc(batch%status(1)), 1_c_intptr_t)
       ierr = c_run(evaluator, operation, handle, not_ok)
     end if
     call c_batch_destroy(handle)
     if (ierr /= radclosure_ok) batch%results%count = 0
+  end subroutine
 
-  contains
+  subroutine name_columns(handle, list, setter)
+    type(c_ptr), intent(in) :: handle
+    type(column_list), intent(in), target :: list
+    procedure(c_batch_set_input_block) :: setter
+    integer :: k, ierr
+    do k = 1, list%count
+      ierr = setter(handle, list%items(k)%c_name, address_of(list%items(k)), 3_c_int, &
+                    list%items(k)%extents, list%items(k)%strides)
+    end do
+  end subroutine
 
-    subroutine name_columns(list, setter)
-      type(column_list), intent(in), target :: list
-      procedure(c_batch_set_input_block) :: setter
-      integer :: k
-      do k = 1, list%count
-        ierr = setter(handle, list%items(k)%c_name, address_of(list%items(k)), 3_c_int, &
-                      list%items(k)%extents, list%items(k)%strides)
-      end do
-    end subroutine
+  subroutine notes_on_batch(evaluator, batch, lines, ierr)
+    type(c_ptr), intent(in) :: evaluator
+    type(radclosure_batch), intent(in), target :: batch
+    character(:), allocatable, intent(out) :: lines
+    integer, intent(out) :: ierr
+    type(c_ptr) :: handle, text
 
+    lines = ''
+    if (batch%planned_operation == no_plan) then
+      call refuse('the batch has had no operation with its present closure and options', ierr)
+      return
+    end if
+    handle = with_method(batch, batch%prepared_cells)
+    call name_columns(handle, batch%inputs, c_batch_set_input_block)
+    ierr = c_notes(evaluator, batch%planned_operation, handle, to_c(batch%planned), text)
+    call c_batch_destroy(handle)
+    if (ierr /= radclosure_ok) return
+    call copy_from_c(text, lines)
+    call c_free(text)
   end subroutine
 
   ! Fortran 2003 needs a procedure for each rank.

@@ -164,6 +164,15 @@ module radclosure_c
       integer(c_int) :: c_outputs
     end function
 
+    function c_notes(evaluator, operation, batch, wanted, lines) bind(c, name='radclosure_notes')
+      import
+      type(c_ptr), value :: evaluator, batch
+      integer(c_int), value :: operation
+      character(kind=c_char), intent(in) :: wanted(*)
+      type(c_ptr), intent(out) :: lines
+      integer(c_int) :: c_notes
+    end function
+
     function c_flux_of(evaluator, batch, field, axis, name, takes_c_squared) &
         bind(c, name='radclosure_flux_of')
       import

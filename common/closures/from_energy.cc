@@ -61,7 +61,8 @@ const Columns& heat_flux_columns() {
                      .meaning = "third angular moment of E",
                      .dimension = field_columns(1)[1].dimension,
                      .indices = indices,
-                     .is_density = true});
+                     .is_density = true,
+                     .power_of_c = 1});
     }
     return all;
   }();

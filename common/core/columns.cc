@@ -24,13 +24,21 @@ Column moment_column(int l, const std::string& indices) {
       .meaning = fmt::format("angular moment of particle energy to the power {}", l),
       .dimension = {.energy = l, .length = -3, .speed = static_cast<int>(indices.size() % 2)},
       .indices = indices,
-      .is_density = true};
+      .is_density = true,
+      .power_of_c = static_cast<int>(indices.size() % 2)};
   if (l < std::ssize(kinds)) {
     const Kind& kind = kinds[l].at(indices.size());
     column.name = kind.symbol + indices;
     column.meaning = kind.meaning;
   }
   return column;
+}
+
+Column measured_as(const Column& moment, std::string name, std::string meaning) {
+  return {.name = std::move(name),
+          .meaning = std::move(meaning),
+          .dimension = moment.dimension,
+          .power_of_c = moment.power_of_c};
 }
 
 namespace {
@@ -71,8 +79,13 @@ const Columns& for_order(int l) {
 }  // namespace
 
 ColumnInfo describe(const Column& column, std::string_view group) {
-  return {column.name,        column.meaning,       unit_names(column.dimension),
-          std::string(group), column.default_value, column.optional_set};
+  return {.name = column.name,
+          .meaning = column.meaning,
+          .units = unit_names(column.dimension),
+          .group = std::string(group),
+          .default_value = column.default_value,
+          .optional_set = column.optional_set,
+          .power_of_c = column.power_of_c};
 }
 
 std::vector<std::string> index_strings(int count) {

@@ -35,6 +35,8 @@ struct Column {
   /// "components".
   bool is_density = false;
   bool is_field = false;
+  /// As in a ColumnInfo.
+  int power_of_c = 0;
 };
 
 /// Columns that belong together, in the order in which kernels read them. All are static.
@@ -58,6 +60,8 @@ inline constexpr int kHighestOrder = 4;
 
 /// m[l; i…] = ∫ d³p f εˡ nⁱ…, with one factor c if it has an odd number of indices.
 Column moment_column(int l, const std::string& indices);
+/// A column that has this moment's unit and power of c, and none of its other traits.
+Column measured_as(const Column& moment, std::string name, std::string meaning);
 /// The moments of εˡ that a hydro code evolves: N; E Fx Fy Fz; Q Qx … Qyz; Q3 Q3_x …
 const Columns& field_columns(int l);
 /// The moments of εˡ with l + 1 indices: Nx Ny Nz; Pxx … Pzz; Qxxx … Qzzz; …

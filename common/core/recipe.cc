@@ -115,6 +115,11 @@ Recipe Recipe::inner(std::vector<std::string> wanted) const {
   return recipe;
 }
 
+void Recipe::answer_for(const Recipe& inner) {
+  notes_.insert(notes_.end(), inner.notes_.begin(), inner.notes_.end());
+  used_options_.insert(inner.used_options_.begin(), inner.used_options_.end());
+}
+
 bool Recipe::wants_more() const {
   const auto is_lacking = [&](const std::string& name) {
     const auto wanted = split_prefix(name);

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,6 +12,7 @@
 #include <vector>
 
 #include "common/core/columns.h"
+#include "common/core/notes.h"
 #include "common/core/statistics.h"
 #include "common/core/system.h"
 #include "common/core/target.h"
@@ -166,6 +168,12 @@ class Recipe {
   /// For a stage that works cell by cell, without add_scalar_stage.
   void note_scalar_stage() { has_scalar_stage_ = true; }
 
+  void add_note(Note note) { notes_.push_back(std::move(note)); }
+  /// Of the options that only some requests use, these have an effect on this one.
+  void use_options(std::initializer_list<std::string_view> names) { used_options_.insert(names); }
+  /// Takes over the notes and the used options of an inner recipe.
+  void answer_for(const Recipe& inner);
+
   /// Whether the request names an output that has not been added for this set.
   bool wants_more() const;
   /// Whether any output that has been added to `group` is wanted.
@@ -198,6 +206,8 @@ class Recipe {
   const std::vector<Slot>& outputs() const { return outputs_; }
   const auto& one_of() const { return one_of_; }
   const auto& all_or_none() const { return all_or_none_; }
+  const std::vector<Note>& notes() const { return notes_; }
+  bool uses_option(std::string_view name) const { return used_options_.contains(name); }
   const std::vector<Stage>& stages() const { return stages_; }
   /// Null unless that one stage is all that there is to do.
   const Streaming* streaming() const {
@@ -226,6 +236,8 @@ class Recipe {
   std::vector<Rule<std::span<const Column>>> all_or_none_;
   std::vector<Stage> stages_;
   std::optional<Streaming> streaming_;
+  std::vector<Note> notes_;
+  std::set<std::string_view> used_options_;  ///< of literals
 };
 
 /// The rows of the fields and fluxes that a closure has added for the present set.

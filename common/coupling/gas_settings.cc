@@ -55,6 +55,7 @@ GasSettings gas_settings_of(const Options& options) {
 
 ReducedSpeed add_reduced_speed(const Options& options, Recipe& recipe, std::string_view needed_by) {
   ReducedSpeed speed = {gas_settings_of(options).reduced_c, std::nullopt};
+  recipe.use_options({"reduced-c"});
   const Columns& columns = reduced_speed_columns();
   if (!recipe.radiation().name.empty() && recipe.is_given(columns.front().optional_set))
     speed.column = recipe.add_inputs(columns, needed_by);

@@ -7,8 +7,10 @@ namespace radclosure {
 
 const Columns& injection_columns() {
   static const Columns columns = [] {
-    Columns all = vector_columns(
-        "inject_F", {"", "rate at which a source adds F", {.energy = 1, .length = -4, .speed = 2}});
+    Columns all = vector_columns("inject_F", {.name = "",
+                                              .meaning = "rate at which a source adds F",
+                                              .dimension = {.energy = 1, .length = -4, .speed = 2},
+                                              .power_of_c = 1});
     all.insert(all.begin(), not_negative({"inject_E",
                                           "rate at which a source adds E",
                                           {.energy = 1, .length = -4, .speed = 1}}));
@@ -34,13 +36,16 @@ void add_injection(Recipe& recipe, Statistics statistics, const System& system,
   }
   const RowIndex first = recipe.add_inputs(injection_columns(), group::kAlways);
   const RowIndex gas_kt = recipe.add_inputs(temperature_columns(), group::kAlways);
+  const cell::Band band = system.lowest == 0 ? recipe.radiation().emits : cell::Band();
   recipe.add_scalar_stage([=](Tile& tile, std::size_t cell) {
     const double time = speed.at(tile, cell) * tile.at(dt, cell);
     const auto added = [&](RowIndex row) { return time * tile.at(first + row, cell); };
     const double given_kt = tile.at(first + 4, cell);
     const double kt = system.lowest > 0 ? 1 : given_kt > 0 ? given_kt : tile.at(gas_kt, cell);
+    const cell::Vector<double> flux = {added(1), added(2), added(3)};
     const cell::Checked<double, 14> light =
-        cell::starlight<14>({statistics}, added(0), {added(1), added(2), added(3)}, kt);
+        band.is_partial() ? cell::starlight<14>({statistics}, added(0), flux, kt, band)
+                          : cell::starlight<14>({statistics}, added(0), flux, kt);
     tile.status[cell] |= light.status;
     if (light.status == kInvalid || light.fields.E == 0) return;
     const auto values = listed(light.fields);

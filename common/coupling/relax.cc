@@ -11,6 +11,7 @@
 #include "common/coupling/stepper.h"
 #include "common/extinction/emission.h"
 #include "common/extinction/response.h"
+#include "common/opacity/model_notes.h"
 #include "common/opacity/process.h"
 #include "common/opacity/processes.h"
 
@@ -63,6 +64,8 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, Recipe& inn
   const Medium medium =
       add_medium(options, inner, group::kAlways,
                  system.lowest == 0 ? std::optional(system.highest) : std::nullopt);
+  note_compton(options, inner, medium, system);
+  recipe.answer_for(inner);
   const Recipe::Slot* const ye_slot =
       recipe.radiation().meets_leptons && gas_settings_of(options).heats() ? inner.find_input("Ye")
                                                                            : nullptr;
@@ -116,6 +119,8 @@ Recipe closure_recipe(const SetRequest& set, const Recipe& recipe) {
 
 GasRows add_gas(const Options& options, Recipe& recipe) {
   const GasSettings gas = gas_settings_of(options);
+  recipe.use_options({"gas", "gas-variables"});
+  if (gas.heats()) recipe.use_options({"gamma", "cv-power"});
   GasRows rows = {.gas = gas,
                   .c_squared = recipe.units().c * recipe.units().c,
                   .density = gas.heats() ? recipe.add_updated(density_columns(), group::kGas) : 0,
@@ -221,6 +226,7 @@ void check_fits_sets_step(const Options& options, const SetRows& set) {
 LeptonRows add_leptons(const Options& options, Recipe& recipe, GasSettings& gas) {
   static const Columns change = owned_by(Owner::kGas, {{"dYe", "what Ye gained", {}}});
   if (!gas.heats()) return {recipe.add_updated(lepton_degeneracy_columns(), group::kGas), {}, 0, 0};
+  recipe.use_options({"baryon-mass"});
   gas.baryon_mass = baryon_mass_of(options, recipe) * recipe.units().c * recipe.units().c;
   const RowIndex ye = recipe.add_updated(electron_fraction_columns(), group::kGas);
   return {recipe.add_updated(lepton_degeneracy_columns(), group::kGas), ye,

@@ -13,6 +13,7 @@
 #include "common/core/process_mark.h"
 #include "common/core/statuses.h"
 #include "common/engine/catalogue.h"
+#include "common/engine/remarks.h"
 #include "common/opacity/processes.h"
 #include "common/opacity/tables.h"
 #include "common/simd/target.h"
@@ -133,6 +134,7 @@ Description Engine::describe() const {
   const DefaultFloatingPoint floating_point;
   Description description = {version(),     std::string(simd_target()), {},
                              status_bits(), describe_processes(),       {}};
+  description.notes = describe_notes();
   for (const auto& [name, table] : resources_.tables) {
     description.opacity_tables.push_back(name);
     description.tables.push_back(radclosure::describe(name, *table));

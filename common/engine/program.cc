@@ -11,6 +11,7 @@
 #include "common/coupling/injection.h"
 #include "common/coupling/relax.h"
 #include "common/engine/catalogue.h"
+#include "common/engine/remarks.h"
 #include "common/engine/sets.h"
 #include "common/geometry/curved_space.h"
 #include "common/geometry/sources.h"
@@ -99,7 +100,7 @@ std::vector<ColumnInfo> describe_slots(const std::vector<Recipe::Slot>& slots, b
   return infos;
 }
 
-bool is_input_of_some_closure(const std::string& name) {
+const std::set<std::string>& known_inputs() {
   static const std::set<std::string> names = [] {
     std::set<std::string> all;
     const Resources resources = {simd::find_target("")};
@@ -114,12 +115,13 @@ bool is_input_of_some_closure(const std::string& name) {
     add_inputs_of({"m1", {{"gas-variables", "conserved"}}}, Operation::kRelax);
     add_inputs_of({"m1", {{"coordinates", "spherical"}}}, Operation::kEvaluate);
     add_inputs_of({}, Operation::kInitialize);
+    add_inputs_of({"m1", {{"light", "beam"}}}, Operation::kInitialize);
     for (const ProcessInfo& process : describe_processes()) {
       for (const ColumnInfo& column : process.inputs) all.insert(column.name);
     }
     return all;
   }();
-  return names.contains(name);
+  return names;
 }
 
 const Batch::Input* find_input(const Batch& batch, const std::string& name) {
@@ -170,8 +172,7 @@ Program::Program(const Method& method, Selection selection, const Resources& res
     : closure_(find_closure(method.closure).name),
       recipe_(recipe_for(method, std::move(selection), resources)),
       outputs_(recipe_.wanted_outputs(closure_)),
-      is_covariant_(method.options.contains("components") &&
-                    method.options.at("components") == "covariant") {
+      method_(method) {
   output_names_.reserve(outputs_.size());
   for (const Recipe::Slot& slot : outputs_) output_names_.push_back(slot.name());
   for (const Recipe::Slot& slot : recipe_.inputs()) sets_.insert(slot.set);
@@ -179,8 +180,10 @@ Program::Program(const Method& method, Selection selection, const Resources& res
 
 // After the sets' own columns come those that they may share.
 Plan Program::plan() const {
-  Plan plan = {describe_slots(recipe_.inputs(), is_covariant_),
-               describe_slots(outputs_, is_covariant_)};
+  const bool is_covariant =
+      method_.options.contains("components") && method_.options.at("components") == "covariant";
+  Plan plan = {describe_slots(recipe_.inputs(), is_covariant),
+               describe_slots(outputs_, is_covariant)};
   std::set<std::string> listed;
   for (const ColumnInfo& column : plan.inputs) listed.insert(column.name);
   for (const Recipe::Slot& slot : recipe_.inputs()) {
@@ -190,6 +193,10 @@ Plan Program::plan() const {
     shared.default_value = shared.default_value.value_or(0);
     shared.optional_set = "shared";
   }
+  if (recipe_.is_for_description()) return plan;
+  plan.notes = describe_notes(recipe_);
+  plan.unused_options = unused_options(method_, recipe_);
+  plan.known_inputs.assign(known_inputs().begin(), known_inputs().end());
   return plan;
 }
 
@@ -213,7 +220,7 @@ void Program::check_name(const std::string& given) const {
     refuse("column {} is unknown; it would be of the set {}, which option 'sets' does not list",
            quote(given), quote(set));
   }
-  if (!is_read && !is_input_of_some_closure(std::string(name))) {
+  if (!is_read && !known_inputs().contains(std::string(name))) {
     refuse("column {} is unknown; for these outputs closure {} reads {}", quote(given),
            quote(closure_), slot_names(recipe_.inputs()));
   }

@@ -34,7 +34,7 @@ class Program {
   std::string closure_;
   Recipe recipe_;
   std::vector<Recipe::Slot> outputs_;
-  bool is_covariant_;
+  Method method_;
   std::vector<std::string> output_names_;
   std::set<std::string, std::less<>> sets_;
 };

@@ -7,6 +7,7 @@
 #include "common/extinction/rates.h"
 #include "common/extinction/response.h"
 #include "common/opacity/mean_opacities.h"
+#include "common/opacity/model_notes.h"
 
 namespace radclosure {
 namespace {
@@ -22,9 +23,9 @@ const Columns& mean_columns() {
 }
 
 const Columns& spectral_flux_columns() {
-  static const Columns columns =
-      densities(vector_columns("spectral_N", {"", "flux of N, from the spectrum of the flux",
-                                              flux_columns(0)[0].dimension}));
+  static const Columns columns = densities(vector_columns(
+      "spectral_N",
+      measured_as(flux_columns(0)[0], "", "flux of N, from the spectrum of the flux")));
   return columns;
 }
 
@@ -59,9 +60,12 @@ void add_gas(Recipe& recipe, ExtinctionRows& rows) {
   rows.kt = recipe.add_inputs(temperature_columns(), group::kExtinction);
 }
 
-void use_medium(Recipe& recipe, Statistics statistics, const Medium& medium, ExtinctionRows& rows) {
+void use_medium(const Options& options, Recipe& recipe, const Medium& medium,
+                ExtinctionRows& rows) {
+  if (recipe.wants(group::kExtinction)) note_compton(options, recipe, medium, rows.system);
   rows.opacity = static_cast<const OpacityRows&>(medium);
-  rows.emission = add_emission(recipe, statistics, medium, rows.kt, rows.system.highest);
+  rows.emission =
+      add_emission(recipe, statistics_of(options), medium, rows.kt, rows.system.highest);
   add_mean_outputs(recipe, rows, medium.means);
 }
 
@@ -106,7 +110,7 @@ void add_extinction(const Options& options, Recipe& recipe, const System& system
     return;
   }
   if (rows.number_flux) add_positive_means(recipe, statistics, medium, rows);
-  use_medium(recipe, statistics, medium, rows);
+  use_medium(options, recipe, medium, rows);
 
   const bool grey = medium.absorbers.empty();
   if (!grey) {
@@ -129,7 +133,7 @@ void add_comoving_four_force(const Options& options, Recipe& recipe, RowIndex en
   rows.system = energy_system(energy, 0);
   if (!offer_terms(options, recipe, rows)) return;
   add_gas(recipe, rows);
-  use_medium(recipe, statistics_of(options), medium, rows);
+  use_medium(options, recipe, medium, rows);
   add_boosted_four_force(recipe, rows);
   add_rate_terms(recipe, statistics_of(options), medium, rows, true);
 }

@@ -21,7 +21,8 @@ const Columns& source_columns() {
         all.push_back({.name = "S_" + field.name,
                        .meaning = "source term of the coordinates and of gravity",
                        .dimension = {.energy = l, .length = -4, .speed = field.dimension.speed + 1},
-                       .is_density = true});
+                       .is_density = true,
+                       .power_of_c = field.power_of_c});
       }
     }
     return all;
@@ -90,6 +91,14 @@ void add_position(Recipe& recipe, SourceRows& rows) {
   rows.cot_theta_over_r = add_if_given(recipe, columns.subspan(3, 1));
 }
 
+void note_if_flat(Recipe& recipe) {
+  Note note = {&notes::kNoDerivatives};
+  for (const Columns* columns : {&lapse_gradient_columns(), &spacetime_columns()}) {
+    for (const Column& column : *columns) note.unless_given.push_back(column.name);
+  }
+  recipe.add_note(std::move(note));
+}
+
 // Either would be ignored in silence.
 void check_fits(const Recipe& recipe, const std::string& coordinates) {
   if (recipe.is_for_plan()) return;
@@ -127,8 +136,10 @@ void offer_sources(const Options& options, Recipe& recipe, const Space& space) {
   rows.lapse_and_shift = recipe.add_inputs(
       lapse_and_shift_columns(), recipe.wants(group::kSpeeds) ? group::kSpeeds : group::kGeometry);
   rows.dlapse = add_if_given(recipe, lapse_gradient_columns());
-  if (rows.coordinates == Coordinates::kCartesian)
+  if (rows.coordinates == Coordinates::kCartesian) {
     rows.spacetime = add_if_given(recipe, spacetime_columns());
+    note_if_flat(recipe);
+  }
   recipe.add_stage(sources_stage(rows, recipe.target()));
 }
 

@@ -15,7 +15,7 @@ const Columns& trace_columns() {
         for (const std::string& indices : index_strings(rank)) {
           const Column moment = moment_column(l, indices);
           if (indices.ends_with("zz"))
-            all.push_back({moment.name, "what a trace gives of that tensor", moment.dimension});
+            all.push_back(measured_as(moment, moment.name, "what a trace gives of that tensor"));
         }
       }
     }
@@ -31,8 +31,8 @@ const Columns& mixed_flux_columns() {
     for (int l = 0; l <= kHighestOrder; ++l) {
       for (const Column& field : field_columns(l)) {
         for (const std::string& name : fluxes_of(field, true)) {
-          all.push_back({name, "a field's flux, with the axis's index up",
-                         moment_column(l, field.indices + 'z').dimension});
+          all.push_back(measured_as(moment_column(l, field.indices + 'z'), name,
+                                    "a field's flux, with the axis's index up"));
         }
       }
     }

@@ -128,12 +128,15 @@ void add_own_share(Recipe& recipe, const std::vector<Field>& fields, Statistics 
   const cell::Band band = radiation.emits.is_partial() ? radiation.emits : cell::Band();
   recipe.add_scalar_stage([=, kt = recipe.find_input("T")->row](Tile& tile, std::size_t cell) {
     const auto shape = cell::formulas::equilibrium_of(statistics, eta ? tile.at(*eta, cell) : 0);
-    const cell::Densities<double> own =
-        glow_in(band, {statistics, 1}, shape, tile.at(kt, cell)).unit;
-    const models::Weights w = models::weights_of(statistics);
-    const std::array shares = {own.number / w.w2, own.energy / w.w3, own.quadratic / w.w4};
-    for (const Field& field : fields)
-      tile.at(field.row, cell) *= shares.at(field.l) / (is_beam ? shares[1] : 1);
+    const double t = tile.at(kt, cell);
+    const cell::Densities<double> own = is_beam ? per_unit_energy(band, statistics, shape, t)
+                                                : glow_in(band, {statistics, 1}, shape, t).unit;
+    const cell::Densities<double> whole =
+        is_beam ? cell::formulas::per_unit_energy(statistics, t)
+                : cell::formulas::unit_black_body<double>({statistics, 1});
+    const std::array shares = {own.number / whole.number, own.energy / whole.energy,
+                               own.quadratic / whole.quadratic};
+    for (const Field& field : fields) tile.at(field.row, cell) *= shares.at(field.l);
   });
 }
 
@@ -149,6 +152,7 @@ void write_initialize(const Closure& closure, const Options& options, Recipe& re
   for (int l = 0; l <= kHighestOrder; ++l) {
     weights[l] = weight_integral(statistics, l + 2);
   }
+  recipe.use_options({"light"});
   const bool is_beam = options.text("light") == "beam";
   const std::vector<Field> fields = add_fields_of(closure, options, recipe);
   (is_beam ? add_beam : add_black_body)(recipe, fields, recipe.species(statistics), weights);

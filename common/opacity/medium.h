@@ -31,6 +31,9 @@ struct OpacityRows {
 struct OwnRates {
   RowIndex planck, energy, flux;
   std::optional<RowIndex> number, emissivity, number_emissivity;
+  /// Of the set that the emissivity goes to.
+  models::Band band = {};
+  bool has_quadratic = false;
 };
 
 /// The scattering that exchanges energy. The grey rows have it too.
@@ -54,6 +57,8 @@ struct Medium : OpacityRows, RateRows {
   SpectralOpacity spectral = {};
   /// For a closure with no spectrum it has been averaged into the grey rows, by these means.
   std::optional<RowIndex> means = std::nullopt;
+  /// Some table holds means over the gas's black body, whatever the radiation's spectrum.
+  bool has_thermal_means = false;
   std::vector<double> kinks = {};  ///< each kT at which a table has a row, in rising order
 };
 

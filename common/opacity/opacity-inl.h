@@ -18,8 +18,32 @@ HWY_INLINE Opacity<Lanes> opacity_in(const Cells& cells, const OpacityRows& rows
           rows.quadrupole ? cells.scalar(*rows.quadrupole) : Lanes(0)};
 }
 
-/// What is not in the grey rows. An emissivity has the colour of a gas at kT, unless its particles
-/// are given too, or there are only 4 fields.
+/// N, E and Q of an emissivity. Its spectrum is the set's part of a black body: the gas's at kT, or
+/// the one whose particles have the mean energy that is given.
+HWY_INLINE Densities<Lanes> emissivity_in(const Cells& cells, const OwnRates& own,
+                                          Statistics statistics, Lanes kt) {
+  const Lanes power = cells.scalar(*own.emissivity);
+  const auto spectrum_at = [&](Lanes theta) HWY_ATTR {
+    if (!own.band.is_partial()) return per_unit_energy(statistics, theta);
+    return per_unit_energy(own.band, statistics, equilibrium_of(statistics, Lanes(0)), theta);
+  };
+  if (!own.number_emissivity) {
+    const Densities<Lanes> spectrum = spectrum_at(kt);
+    return {select(power > 0, power * spectrum.number, 0), power, power * spectrum.quadratic};
+  }
+  const Lanes number = cells.scalar(*own.number_emissivity);
+  if (!own.has_quadratic) return {number, power, 0};
+  const Lanes mean = power * inverse_or_zero(number);
+  Lanes theta = 1;  // a whole black body has the same N Q/E² at any temperature
+  if (own.band.is_partial()) {
+    theta = temperature_in(own.band, statistics, equilibrium_of(statistics, Lanes(0)),
+                           select(mean > 0, mean, 1), mean > 0);
+  }
+  const Densities<Lanes> spectrum = spectrum_at(theta);
+  return {number, power, (spectrum.number * spectrum.quadratic) * power * mean};
+}
+
+/// What is not in the grey rows, for a gas at kT.
 HWY_INLINE Rates<Lanes> rates_in(const Cells& cells, const RateRows& rows, Statistics statistics,
                                  bool has_number, Lanes kt) {
   Rates<Lanes> rates = {};
@@ -30,13 +54,9 @@ HWY_INLINE Rates<Lanes> rates_in(const Cells& cells, const RateRows& rows, Stati
                 ? mean_rates(planck, energy, cells.scalar(own.flux), cells.scalar(*own.number))
                 : mean_rates(planck, energy, cells.scalar(own.flux));
     if (own.emissivity) {
-      const Weights w = weights_of(statistics);
-      const Lanes power = cells.scalar(*own.emissivity);
-      Lanes number = has_number ? select(power > 0, power * (w.w2 / w.w3) / kt, 0) : Lanes(0);
-      if (own.number_emissivity) number = cells.scalar(*own.number_emissivity);
       rates.emission = {};
-      rates.emissivity = {
-          number, power, (w.w2 * w.w4 / (w.w3 * w.w3)) * power * (power * inverse_or_zero(number))};
+      rates.emissivity = has_number ? emissivity_in(cells, own, statistics, kt)
+                                    : Densities<Lanes>{0, cells.scalar(*own.emissivity), 0};
     }
   }
   if (rows.compton) {

@@ -8,6 +8,7 @@
 #include "common/opacity/bins.h"
 #include "common/opacity/given_processes.h"
 #include "common/opacity/mean_opacities.h"
+#include "common/opacity/model_notes.h"
 #include "common/opacity/named_processes.h"
 #include "common/opacity/own_rates.h"
 
@@ -178,6 +179,12 @@ Medium add_medium(const Options& options, Recipe& recipe, std::string_view neede
       medium.absorbers.push_back(absorber);
     }
   }
+  if (medium.own) {
+    medium.own->band = recipe.radiation().emits;
+    medium.own->has_quadratic = order >= 2;
+  }
+  recipe.use_options({"opacity", "psi", "spectrum", "bin-edges", "spectrum-model", "expand-at"});
+  note_spectrum(options, recipe, medium);
   return medium;
 }
 

@@ -134,6 +134,7 @@ void add_energy_table(const ProcessSite& site, const GasInCgs& gas,
 void add_table(const ProcessSite& site, const GasInCgs& gas,
                const std::shared_ptr<const OpacityTable>& table) {
   if (const auto* means = std::get_if<Mixtures>(&table->content)) {
+    site.medium.has_thermal_means = true;
     add_mean_table(site, gas, {table, means});
   } else {
     add_energy_table(site, gas, {table, std::get_if<EnergyTable>(&table->content)});

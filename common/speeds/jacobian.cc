@@ -25,10 +25,11 @@ const Columns& jacobian_columns(const System& system) {
   const Columns fields = joined(system, field_columns);
   for (const Column& flux : joined(system, flux_columns)) {
     for (const Column& field : fields) {
-      columns.push_back({"d" + flux.name + "_d" + field.name,
-                         "derivative of a flux by a field",
-                         {.energy = flux.dimension.energy - field.dimension.energy,
-                          .speed = flux.dimension.speed - field.dimension.speed}});
+      columns.push_back({.name = "d" + flux.name + "_d" + field.name,
+                         .meaning = "derivative of a flux by a field",
+                         .dimension = {.energy = flux.dimension.energy - field.dimension.energy,
+                                       .speed = flux.dimension.speed - field.dimension.speed},
+                         .power_of_c = flux.power_of_c - field.power_of_c});
     }
   }
   return columns;

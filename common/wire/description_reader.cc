@@ -33,7 +33,8 @@ ColumnInfo column_in(const Message& m) {
           m.real(kDefaultValue),
           m.text(kOptionalSet),
           texts(m, kFluxes),
-          m.integer(kTakesCSquared) != 0};
+          m.integer(kTakesCSquared) != 0,
+          static_cast<int>(m.integer(kPowerOfC))};
 }
 
 OptionInfo option_in(const Message& m) {
@@ -42,9 +43,16 @@ OptionInfo option_in(const Message& m) {
           m.integer(kIsText) != 0};
 }
 
+NoteInfo note_in(const Message& m) {
+  using namespace note_info;
+  return {m.text(kName), m.text(kText), texts(m, kIfGiven), texts(m, kUnlessGiven)};
+}
+
 Plan plan_in(Bytes bytes) {
+  using namespace plan;
   const Message m(bytes);
-  return {each(m, plan::kInputs, column_in), each(m, plan::kOutputs, column_in)};
+  return {each(m, kInputs, column_in), each(m, kOutputs, column_in), each(m, kNotes, note_in),
+          texts(m, kUnusedOptions), texts(m, kKnownInputs)};
 }
 
 ClosureInfo closure_in(const Message& m) {
@@ -92,7 +100,8 @@ Description read_description(const grpc::ByteBuffer& response) {
           each(m, kStatuses, status_in),
           each(m, kProcesses, process_in),
           texts(m, kOpacityTables),
-          each(m, kTables, table_in)};
+          each(m, kTables, table_in),
+          each(m, kNotes, note_in)};
 }
 
 }  // namespace radclosure::wire

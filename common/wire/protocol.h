@@ -25,16 +25,17 @@ enum { kMethod = 1, kCells, kInputs, kOutputs, kOperation, kStatusOffset, kRegio
 }
 namespace share_response { enum { kCells = 1, kPath, kName, kHeartbeat }; }
 namespace plan_request { enum { kMethod = 1, kOutputs, kOperation }; }
-namespace plan { enum { kInputs = 1, kOutputs }; }
+namespace plan { enum { kInputs = 1, kOutputs, kNotes, kUnusedOptions, kKnownInputs }; }
+namespace note_info { enum { kName = 1, kText, kIfGiven, kUnlessGiven }; }
 namespace description {
-enum { kVersion = 1, kSimdTarget, kClosures, kStatuses, kProcesses, kOpacityTables, kTables };
+enum { kVersion = 1, kSimdTarget, kClosures, kStatuses, kProcesses, kOpacityTables, kTables, kNotes };
 }
 namespace closure_info {
 enum { kName = 1, kSummary, kReference, kOptions, kColumns, kRelaxColumns };
 }
 namespace option_info { enum { kName = 1, kMeaning, kDefaultValue, kChoices, kIsText }; }
 namespace process_info { enum { kName = 1, kSummary, kParameters, kInputs }; }
-namespace column_info { enum { kName = 1, kMeaning, kUnits, kGroup, kDefaultValue, kOptionalSet, kFluxes, kTakesCSquared }; }
+namespace column_info { enum { kName = 1, kMeaning, kUnits, kGroup, kDefaultValue, kOptionalSet, kFluxes, kTakesCSquared, kPowerOfC }; }
 namespace table_info { enum { kName = 1, kSummary, kRanges }; }
 namespace range_info { enum { kName = 1, kUnit, kLowest, kHighest }; }
 namespace status_info { enum { kName = 1, kMask, kMeaning }; }

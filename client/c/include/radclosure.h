@@ -144,8 +144,8 @@ int radclosure_is_ready(const radclosure_call* call);
 /* Waits, frees the call, and returns what radclosure_run would have. */
 int radclosure_finish(radclosure_call* call, size_t* not_ok);
 
-/* Each of these four gives text, which you pass to radclosure_free. `wanted` lists outputs or
- * their groups, as in "flux,G_E". Of the batch they use only the closure and its options. */
+/* Each of these five gives text, which you pass to radclosure_free. `wanted` lists outputs or
+ * their groups, as in "flux,G_E". They use the batch's closure and options, and read no array. */
 
 /* The names of the wanted columns, with commas between them. */
 int radclosure_outputs(const radclosure_evaluator* evaluator, int operation,
@@ -153,6 +153,10 @@ int radclosure_outputs(const radclosure_evaluator* evaluator, int operation,
 /* The columns read and written, as JSON with the fields of the service's PlanResponse. */
 int radclosure_plan(const radclosure_evaluator* evaluator, int operation,
                     const radclosure_batch* batch, const char* wanted, char** json);
+/* What to tell a user once, a line for each: that the request is a poor model, and which of the
+ * batch's inputs and options have no effect. The text is empty if all is well. */
+int radclosure_notes(const radclosure_evaluator* evaluator, int operation,
+                     const radclosure_batch* batch, const char* wanted, char** lines);
 /* The output that is the flux of a field m along axis 0, 1 or 2. `takes_c_squared` may be NULL. It
  * becomes 1 if dm/dt + c^2 div flux = -c^2 G + S, and 0 if dm/dt + div flux = -c G + S. */
 int radclosure_flux_of(const radclosure_evaluator* evaluator, const radclosure_batch* batch,

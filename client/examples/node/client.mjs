@@ -67,7 +67,16 @@ export function connect(address = process.env.RADCLOSURE_SERVER || '127.0.0.1:20
     return result;
   }
 
+  // The notes that say why a request is a poor model. `operation` is as in 'OPERATION_RELAX'.
+  async function notes(operation, method, inputs, outputs) {
+    const plan = await call('Plan', { operation, method, outputs });
+    const has = (names) => names.some((name) => name in inputs);
+    return plan.notes.filter((note) =>
+      (note.if_given.length === 0 || has(note.if_given)) && !has(note.unless_given));
+  }
+
   return {
+    notes,
     evaluate: (method, inputs, outputs) => run('Evaluate', method, inputs, outputs),
     relax: (method, inputs, outputs) => run('Relax', method, inputs, outputs),
     initialize: (method, inputs, outputs) => run('Initialize', method, inputs, outputs),

@@ -6,21 +6,22 @@
 
 from ._connect import connect
 from ._description import (
-    ClosureInfo, ColumnInfo, Description, OptionInfo, Plan, ProcessInfo, RangeInfo, StatusInfo,
-    TableInfo)
+    ClosureInfo, ColumnInfo, Description, NoteInfo, OptionInfo, Plan, ProcessInfo, RangeInfo,
+    StatusInfo, TableInfo)
 from ._errors import (
     DeadlineExceeded, Error, Forked, InternalError, InvalidArgument, ResourceExhausted,
     Unauthenticated, Unavailable)
 from ._evaluator import Evaluator
 from ._flux import SuspectFluxWarning
+from ._notes import ModelWarning, UnusedInputWarning
 from ._result import Result
 from ._status import Status, status_text
-from ._unused import UnusedInputWarning
 from ._version import __version__
 
 __all__ = [
     "ClosureInfo", "ColumnInfo", "DeadlineExceeded", "Description", "Error", "Evaluator", "Forked",
-    "InternalError", "InvalidArgument", "OptionInfo", "Plan", "ProcessInfo", "RangeInfo",
-    "ResourceExhausted", "Result", "Status", "StatusInfo", "SuspectFluxWarning", "TableInfo",
-    "Unauthenticated", "Unavailable", "UnusedInputWarning", "__version__", "connect", "status_text",
+    "InternalError", "InvalidArgument", "ModelWarning", "NoteInfo", "OptionInfo", "Plan",
+    "ProcessInfo", "RangeInfo", "ResourceExhausted", "Result", "Status", "StatusInfo",
+    "SuspectFluxWarning", "TableInfo", "Unauthenticated", "Unavailable", "UnusedInputWarning",
+    "__version__", "connect", "status_text",
 ]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Callable, Sequence
+from typing import Any, Sequence
 
 import numpy as np
 
-from . import _arrays, _flux, _unused
+from . import _arrays, _flux, _notes
 from ._backend import Backend, Batch, Doubles, Request
 from ._description import ColumnInfo, Plan
 from ._layout import Layout, Layouts, Workspace
@@ -27,20 +27,16 @@ class Call:
         self._inputs = {column.name: column.units for column in plan.inputs}
         self._outputs = [column.name for column in plan.outputs]
         self._repeated = {column.name: column.units for column in repeated}
-        self._unused_options = _unused.unused_options(request, plan)
-        self._wants_geometry = any(column.group == "geometry" for column in plan.outputs)
         self._units = {column.name: column.units[options.get("units", "cgs")]
                        for column in (*plan.outputs, *repeated)}
         c = _flux.light_speed(options)
-        powers = {name: _flux.power_of_c(name) for name in (*self._inputs, *self._outputs)
-                  if flux_over_c}
-        self._factors = {name: c**power for name, power in powers.items() if power != 0}
+        self._factors = {column.name: c**column.power_of_c
+                         for column in (*plan.inputs, *plan.outputs)
+                         if flux_over_c and column.power_of_c != 0}
         self._flux_check = _flux.FluxCheck(options, flux_over_c)
         self.layouts = Layouts()
 
-    def read(self, cells: Any, dt: Any, reader: Reader,
-             known_among: Callable[[list[str]], list[str]]) -> tuple[Layout, list[Doubles]]:
-        """`known_among` picks the names that some other call would read."""
+    def read(self, cells: Any, dt: Any, reader: Reader) -> tuple[Layout, list[Doubles]]:
         options_warned = bool(reader.warnings)
         table, needed = Table(cells, reader), self._inputs
         inputs = {} if dt is None else {"dt": reader.read("dt", needed["dt"], dt)}
@@ -51,16 +47,9 @@ class Call:
         table.warn_of_slips(name for name in needed if name not in inputs)
 
         texts = [*reader.warnings, *filter(None, [table.labels.conflict])]
-        if self._wants_geometry and _unused.lacks_geometry(self._plan, inputs):
-            texts.append("every S is 0; give coordinates=, or derivatives such as "
-                         "dlapse_dx and dgxx_dx")
         warnings: list[tuple[str, type[Warning]]] = [
             (text, UserWarning) for text in dict.fromkeys(texts)]
-        for kind, names in (("columns", known_among(table.unread())),
-                            ("options", self._unused_options)):
-            if names:
-                warnings.append((f"these {kind} have no effect on this call: {', '.join(names)}",
-                                 _unused.UnusedInputWarning))
+        warnings += _notes.warnings_for(self._plan, inputs, table.unread())
 
         names = [*inputs, *passed]
         from_table = names[dt is not None:]

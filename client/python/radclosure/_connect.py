@@ -7,7 +7,7 @@ from typing import Mapping, Union
 from ._embedded import Embedded
 from ._errors import InvalidArgument
 from ._evaluator import Evaluator
-from ._unused import UnusedInputWarning
+from ._notes import UnusedInputWarning
 
 Path = Union[str, "os.PathLike[str]"]
 

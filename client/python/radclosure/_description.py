@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Mapping
+from typing import Any, Container, Mapping
 
 #: A message as JSON. Fields that are empty may be absent.
 Json = Mapping[str, Any]
@@ -25,6 +25,8 @@ class ColumnInfo:
     fluxes: tuple[str, ...] = ()
     #: Its equation is dm/dt + c² div flux = −c² G + S, and not dm/dt + div flux = −c G + S.
     takes_c_squared: bool = False
+    #: flux_over_c divides it by this power of c: 1 for Fx, −1 for dPxx_dFx, and 0 for most.
+    power_of_c: int = 0
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,33 @@ class OptionInfo:
 
 
 @dataclass(frozen=True)
+class NoteInfo:
+    """Says that a request is a poor model, though its cells may be ok, and what is better."""
+
+    #: Its kind, such as "no-colour". The name lasts from release to release, and the text may not.
+    name: str
+    text: str
+    #: It holds for cells that have one of these inputs, if any are listed,
+    if_given: tuple[str, ...] = ()
+    #: and none of these.
+    unless_given: tuple[str, ...] = ()
+
+    def holds_for(self, inputs: Container[str]) -> bool:
+        return ((not self.if_given or any(name in inputs for name in self.if_given))
+                and not any(name in inputs for name in self.unless_given))
+
+
+@dataclass(frozen=True)
 class Plan:
+    """A Description's plans have only the columns, as have those of a server up to 0.2."""
+
     inputs: tuple[ColumnInfo, ...]
     outputs: tuple[ColumnInfo, ...]
+    notes: tuple[NoteInfo, ...] = ()
+    #: The options that have no effect on this request, spelled as on the command line.
+    unused_options: tuple[str, ...] = ()
+    #: Every input of any request, with no set's prefix.
+    known_inputs: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,13 +121,15 @@ class Description:
     processes: tuple[ProcessInfo, ...]
     opacity_tables: tuple[str, ...]
     tables: tuple[TableInfo, ...] = ()
+    #: Each kind of note that a plan can have.
+    notes: tuple[NoteInfo, ...] = ()
 
 
 def _columns(parent: Json, field: str) -> tuple[ColumnInfo, ...]:
     return tuple(
         ColumnInfo(c["name"], c.get("meaning", ""), c.get("units", {}), c.get("group", ""),
                    c.get("default_value"), c.get("optional_set", ""), tuple(c.get("fluxes", ())),
-                   c.get("takes_c_squared", False))
+                   c.get("takes_c_squared", False), c.get("power_of_c", 0))
         for c in parent.get(field, ()))
 
 
@@ -112,8 +140,16 @@ def _options(parent: Json, field: str) -> tuple[OptionInfo, ...]:
         for o in parent.get(field, ()))
 
 
+def _notes(parent: Json) -> tuple[NoteInfo, ...]:
+    return tuple(
+        NoteInfo(n["name"], n["text"], tuple(n.get("if_given", ())),
+                 tuple(n.get("unless_given", ())))
+        for n in parent.get("notes", ()))
+
+
 def plan_from(json: Json) -> Plan:
-    return Plan(_columns(json, "inputs"), _columns(json, "outputs"))
+    return Plan(_columns(json, "inputs"), _columns(json, "outputs"), _notes(json),
+                tuple(json.get("unused_options", ())), tuple(json.get("known_inputs", ())))
 
 
 def description_from(json: Json) -> Description:
@@ -133,4 +169,4 @@ def description_from(json: Json) -> Description:
             for r in t["ranges"]))
         for t in json.get("tables", ()))
     return Description(json["version"], json["simd_target"], closures, statuses, processes,
-                       tuple(json.get("opacity_tables", ())), tables)
+                       tuple(json.get("opacity_tables", ())), tables, _notes(json))

@@ -6,11 +6,12 @@ from typing import Any, Mapping
 
 from numpy.typing import ArrayLike
 
-from . import _flux, _unused
+from . import _flux
 from ._backend import Backend, Request
 from ._call import Call
 from ._description import ColumnInfo, Description, Plan, description_from, plan_from
 from ._errors import InvalidArgument
+from ._notes import ModelWarning
 from ._options import Names, Option, reader_for, request_from
 from ._recent import remember
 from ._result import Result
@@ -35,7 +36,7 @@ class Evaluator:
         self._backend: Backend | None = backend
         self._plans: dict[Request, Plan] = {}
         self._calls: dict[object, Call] = {}
-        self._known_inputs: frozenset[str] | None = None
+        self._notes_given: set[str] = set()
 
     def evaluate(self, cells: Any, want: Names = "flux", *, closure: str = "grad14",
                  flux_over_c: bool = False, **options: Option) -> Result:
@@ -58,7 +59,7 @@ class Evaluator:
 
     def plan(self, want: Names = "flux", *, operation: str = "evaluate", closure: str = "grad14",
              flux_over_c: bool = False, **options: Option) -> Plan:
-        """Lists the columns that an operation reads and writes."""
+        """Lists the columns that an operation reads and writes, and the notes on it."""
         return self._plan(request_from(operation, want, closure, options, reader_for(options)),
                           flux_over_c)
 
@@ -106,15 +107,6 @@ class Evaluator:
         changed = {column.name for column in plan.outputs}
         return tuple(column for column in self._plan(free).inputs if column.name not in changed)
 
-    def _known_among(self, unread: list[str]) -> list[str]:
-        if not unread:
-            return []
-        if self._known_inputs is None:
-            description = self.describe()
-            further = [self._plan(request) for request in _unused.further_requests(description)]
-            self._known_inputs = _unused.all_inputs(description, further)
-        return [name for name in unread if name.rpartition(".")[2] in self._known_inputs]
-
     def _run(self, operation: str, want: Names, closure: str, flux_over_c: bool,
              options: Mapping[str, Option], cells: Any, dt: ArrayLike | None = None) -> Result:
         """Each warning points at the line that called evaluate, relax or initialize."""
@@ -129,10 +121,12 @@ class Evaluator:
             if keywords is not None:
                 remember(self._calls, keywords, call)
         known = None if reader and reader.warnings else call.layouts.find(cells, dt)
-        layout, values = known or call.read(cells, dt, reader or reader_for(options),
-                                            self._known_among)
+        layout, values = known or call.read(cells, dt, reader or reader_for(options))
         for text, category in layout.warnings:
-            warnings.warn(text, category, stacklevel=3)
+            if text not in self._notes_given:
+                warnings.warn(text, category, stacklevel=3)
+            if category is ModelWarning:
+                self._notes_given.add(text)
         result, doubts = call.run(backend, layout, values)
         for text in doubts:
             warnings.warn(text, _flux.SuspectFluxWarning, stacklevel=3)

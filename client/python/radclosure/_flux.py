@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import replace
 from typing import Any, Mapping
 
@@ -11,13 +10,13 @@ import numpy as np
 
 from ._backend import Batch, Doubles
 from ._description import ColumnInfo, Plan
+from ._errors import InvalidArgument
 from ._units import LIGHT_SPEED
 
 # Printed digits may put a beam a little above the limit.
 _SLACK = 1.001
 _ADVICE = ". If the cells hold F/c, give flux_over_c=True"
 _METRIC = {"gxx": 1.0, "gxy": 0.0, "gxz": 0.0, "gyy": 1.0, "gyz": 0.0, "gzz": 1.0}
-_MOMENT = re.compile(r"(?:[NFLQ]|Q\d_|spectral_N)([xyz]*)")
 _POWERS_IN_SPEED = {"cm": 1, "m": 1, "length": 1, "s": -1, "time": -1}
 
 
@@ -37,21 +36,6 @@ def light_speed(options: Mapping[str, str]) -> float:
     return {"cgs": LIGHT_SPEED, "si": LIGHT_SPEED / 100}.get(options.get("units", "cgs"), 1.0)
 
 
-def _is_odd(name: str) -> bool:
-    moment = _MOMENT.fullmatch(name)
-    return moment is not None and len(moment[1]) % 2 == 1
-
-
-def power_of_c(column: str) -> int:
-    """By which flux_over_c divides: 1 for Fx, S_Fx and dNx_dE, -1 for dPxx_dFx, and 0 for most."""
-    name = column.rpartition(".")[2].removeprefix("S_").removeprefix("inject_")
-    if flux := re.fullmatch(r"(.+)_flux_[xyz]", name):
-        return 1 - _is_odd(flux[1])
-    if derivative := re.fullmatch(r"d(.+)_d(.+)", name):
-        return _is_odd(derivative[1]) - _is_odd(derivative[2])
-    return int(_is_odd(name))
-
-
 def _unit_over_c(unit: str, power: int) -> str:
     """Each such unit has a length and a time already, unless it is a natural one."""
     factors = []
@@ -65,11 +49,15 @@ def _unit_over_c(unit: str, power: int) -> str:
 def over_c(plan: Plan) -> Plan:
     """The same columns, in the units that they have under flux_over_c."""
     def divided(column: ColumnInfo) -> ColumnInfo:
-        power = power_of_c(column.name)
+        power = column.power_of_c
         return column if power == 0 else replace(column, units={
             system: _unit_over_c(unit, power) for system, unit in column.units.items()})
 
-    return Plan(tuple(map(divided, plan.inputs)), tuple(map(divided, plan.outputs)))
+    if not plan.known_inputs:
+        raise InvalidArgument("this server is too old to say which columns flux_over_c divides; "
+                              "use one of this client's release, or give F itself")
+    return replace(plan, inputs=tuple(map(divided, plan.inputs)),
+                   outputs=tuple(map(divided, plan.outputs)))
 
 
 class FluxCheck:

@@ -9,6 +9,8 @@
 
 namespace radclosure {
 
+class Batch;
+
 struct ColumnInfo {
   std::string name;
   std::string meaning;
@@ -24,6 +26,9 @@ struct ColumnInfo {
   std::vector<std::string> fluxes = {};
   /// Its equation is ∂t m + c² div flux = −c² G + S, and not ∂t m + div flux = −c G + S.
   bool takes_c_squared = false;
+  /// A code that keeps F/c in place of F divides this column by this power of c: 1 for Fx and
+  /// S_Fx, −1 for dPxx_dFx, and 0 for most.
+  int power_of_c = 0;
 
   bool operator==(const ColumnInfo&) const = default;
 };
@@ -40,10 +45,35 @@ struct OptionInfo {
   bool operator==(const OptionInfo&) const = default;
 };
 
-/// The columns that a request reads and writes.
+/// Says that a request is a poor model, though its cells may be ok, and what is better.
+struct NoteInfo {
+  /// Its kind, such as "no-colour". The name lasts from release to release, and the text may not.
+  std::string name;
+  std::string text;
+  /// It holds for a batch that has one of the first inputs, if any are listed, and none of the
+  /// second.
+  std::vector<std::string> if_given = {}, unless_given = {};
+
+  bool holds_for(const Batch& batch) const;
+
+  bool operator==(const NoteInfo&) const = default;
+};
+
+/// The columns that a request reads and writes, and what its caller should know. A Description's
+/// plans have only the columns, and so have those of a server of release 0.2 or before.
 struct Plan {
   std::vector<ColumnInfo> inputs;
   std::vector<ColumnInfo> outputs;
+  std::vector<NoteInfo> notes = {};
+  /// Those of the method's options that have no effect on this request, but for a set's own.
+  std::vector<std::string> unused_options = {};
+  /// Every input of any request, with no set's prefix. One that is not among `inputs` has no
+  /// effect.
+  std::vector<std::string> known_inputs = {};
+
+  /// What to tell a user of this batch, as sentences: each note that holds, and which of its inputs
+  /// and options have no effect. Show them once, and not at every step.
+  std::vector<std::string> notes_for(const Batch& batch) const;
 
   bool operator==(const Plan&) const = default;
 };
@@ -110,6 +140,8 @@ struct Description {
   std::vector<std::string> opacity_tables;
   /// The same tables.
   std::vector<TableInfo> tables = {};
+  /// Each kind of note that a plan can have.
+  std::vector<NoteInfo> notes = {};
 
   bool operator==(const Description&) const = default;
 };

@@ -42,6 +42,28 @@ contains
     call check_changes()
     call check_errors()
     call check_fluxes()
+    call check_notes()
+  end subroutine
+
+  subroutine check_notes()
+    type(radclosure_batch) :: batch
+    character(:), allocatable :: lines
+    call evaluator%notes(batch, lines, ierr)
+    call expect(ierr == radclosure_invalid_argument .and. lines == '', 'notes before a call')
+    call batch%closure('m1')
+    call batch%set('E', energy)
+    call batch%set('Fx,Fy,Fz', 0d0)
+    call evaluator%evaluate(batch, 'flux', ierr)
+    call evaluator%notes(batch, lines, ierr)
+    call expect(ierr == 0 .and. len(lines) == 0, 'no notes')
+    call batch%option('opacity', 'compton')
+    call batch%option('gamma', 1.4d0)
+    call batch%set('rho,T,tau', 1d0)
+    call evaluator%evaluate(batch, 'G_E', ierr)
+    call evaluator%notes(batch, lines, ierr)
+    call expect(ierr == 0 .and. index(lines, 'Compton scattering takes') == 1, 'a poor model')
+    call expect(index(lines, ': tau' // c_new_line) > 0, 'an unused column')
+    call expect(index(lines, ': gamma' // c_new_line) > 0, 'an unused option')
   end subroutine
 
   subroutine check_fluxes()

@@ -15,9 +15,11 @@ CASES = [
     ("relax", GAS, {"opacity": "thomson"}, ["chi_a", "chi_s"], []),
     ("relax", {**GAS, "eta": 2, "Ye": 0.3}, {}, ["eta", "Ye"], []),
     ("relax", GAS, {"gas": "fixed", "gamma": 1.4, "cv_power": 3}, [], ["gamma", "cv_power"]),
-    ("relax", GAS, {"gamma": 1.4, "psi": 1, "expand_at": "gas"}, [], []),
+    ("relax", GAS, {"gamma": 1.4, "psi": 1, "expand_at": "gas", "spectrum_model": "polynomial"}, [], []),
     ("evaluate", {"vx": 1e9, "Q": 1}, {"psi": 2, "expand_at": "gas"}, ["vx", "Q"],
      ["psi", "expand_at"]),
+    ("relax", {**GAS, "tau": 1, "dilution": 2, "inverse_r": 1}, {"baryon_mass": 1},
+     ["tau", "dilution", "inverse_r"], ["baryon_mass"]),
     ("evaluate", {"gxx": 2}, {"opacity": "thomson"}, [], ["opacity"]),
 ]
 

@@ -13,7 +13,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#radclosure/v1/closure_service.proto\x12\rradclosure.v1\"~\n\x06Method\x12\x0f\n\x07\x63losure\x18\x01 \x01(\t\x12\x33\n\x07options\x18\x02 \x03(\x0b\x32\".radclosure.v1.Method.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"&\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"\x7f\n\x0f\x45valuateRequest\x12%\n\x06method\x18\x01 \x01(\x0b\x32\x15.radclosure.v1.Method\x12\r\n\x05\x63\x65lls\x18\x02 \x01(\x04\x12%\n\x06inputs\x18\x03 \x03(\x0b\x32\x15.radclosure.v1.Column\x12\x0f\n\x07outputs\x18\x04 \x03(\t\"l\n\x10\x45valuateResponse\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x04\x12&\n\x07outputs\x18\x02 \x03(\x0b\x32\x15.radclosure.v1.Column\x12\x0e\n\x06status\x18\x03 \x01(\x0c\x12\x11\n\theartbeat\x18\x04 \x01(\x08\"5\n\x05Place\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06offset\x18\x02 \x01(\x04\x12\x0e\n\x06stride\x18\x03 \x01(\x03\"\xeb\x01\n\x0cShareRequest\x12%\n\x06method\x18\x01 \x01(\x0b\x32\x15.radclosure.v1.Method\x12\r\n\x05\x63\x65lls\x18\x02 \x01(\x04\x12$\n\x06inputs\x18\x03 \x03(\x0b\x32\x14.radclosure.v1.Place\x12%\n\x07outputs\x18\x04 \x03(\x0b\x32\x14.radclosure.v1.Place\x12+\n\toperation\x18\x05 \x01(\x0e\x32\x18.radclosure.v1.Operation\x12\x15\n\rstatus_offset\x18\x06 \x01(\x04\x12\x14\n\x0cregion_bytes\x18\x07 \x01(\x04\"M\n\rShareResponse\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x04\x12\x0c\n\x04path\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x11\n\theartbeat\x18\x04 \x01(\x08\"r\n\x0bPlanRequest\x12%\n\x06method\x18\x01 \x01(\x0b\x32\x15.radclosure.v1.Method\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12+\n\toperation\x18\x03 \x01(\x0e\x32\x18.radclosure.v1.Operation\"e\n\x0cPlanResponse\x12)\n\x06inputs\x18\x01 \x03(\x0b\x32\x19.radclosure.v1.ColumnInfo\x12*\n\x07outputs\x18\x02 \x03(\x0b\x32\x19.radclosure.v1.ColumnInfo\"\x11\n\x0f\x44\x65scribeRequest\"\x84\x02\n\x10\x44\x65scribeResponse\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\x13\n\x0bsimd_target\x18\x02 \x01(\t\x12,\n\x08\x63losures\x18\x03 \x03(\x0b\x32\x1a.radclosure.v1.ClosureInfo\x12+\n\x08statuses\x18\x04 \x03(\x0b\x32\x19.radclosure.v1.StatusInfo\x12-\n\tprocesses\x18\x05 \x03(\x0b\x32\x1a.radclosure.v1.ProcessInfo\x12\x16\n\x0eopacity_tables\x18\x06 \x03(\t\x12(\n\x06tables\x18\x07 \x03(\x0b\x32\x18.radclosure.v1.TableInfo\"T\n\tTableInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12(\n\x06ranges\x18\x03 \x03(\x0b\x32\x18.radclosure.v1.RangeInfo\"H\n\tRangeInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12\x0e\n\x06lowest\x18\x03 \x01(\x01\x12\x0f\n\x07highest\x18\x04 \x01(\x01\"\xcd\x01\n\x0b\x43losureInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12\x11\n\treference\x18\x03 \x01(\t\x12*\n\x07options\x18\x04 \x03(\x0b\x32\x19.radclosure.v1.OptionInfo\x12,\n\x07\x63olumns\x18\x05 \x01(\x0b\x32\x1b.radclosure.v1.PlanResponse\x12\x32\n\rrelax_columns\x18\x06 \x01(\x0b\x32\x1b.radclosure.v1.PlanResponse\"d\n\nOptionInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07meaning\x18\x02 \x01(\t\x12\x15\n\rdefault_value\x18\x03 \x01(\t\x12\x0f\n\x07\x63hoices\x18\x04 \x03(\t\x12\x0f\n\x07is_text\x18\x05 \x01(\x08\"\x86\x01\n\x0bProcessInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12-\n\nparameters\x18\x03 \x03(\x0b\x32\x19.radclosure.v1.OptionInfo\x12)\n\x06inputs\x18\x04 \x03(\x0b\x32\x19.radclosure.v1.ColumnInfo\"\x8a\x02\n\nColumnInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07meaning\x18\x02 \x01(\t\x12\x33\n\x05units\x18\x03 \x03(\x0b\x32$.radclosure.v1.ColumnInfo.UnitsEntry\x12\r\n\x05group\x18\x04 \x01(\t\x12\x1a\n\rdefault_value\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x0coptional_set\x18\x06 \x01(\t\x12\x0e\n\x06\x66luxes\x18\x07 \x03(\t\x12\x17\n\x0ftakes_c_squared\x18\x08 \x01(\x08\x1a,\n\nUnitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x10\n\x0e_default_value\"9\n\nStatusInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04mask\x18\x02 \x01(\r\x12\x0f\n\x07meaning\x18\x03 \x01(\t*R\n\tOperation\x12\x16\n\x12OPERATION_EVALUATE\x10\x00\x12\x13\n\x0fOPERATION_RELAX\x10\x01\x12\x18\n\x14OPERATION_INITIALIZE\x10\x02\x32\xd0\x05\n\x0e\x43losureService\x12K\n\x08\x45valuate\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse\x12U\n\x0e\x45valuateStream\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse(\x01\x30\x01\x12H\n\x05Relax\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse\x12R\n\x0bRelaxStream\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse(\x01\x30\x01\x12M\n\nInitialize\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse\x12W\n\x10InitializeStream\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse(\x01\x30\x01\x12\x46\n\x05Share\x12\x1b.radclosure.v1.ShareRequest\x1a\x1c.radclosure.v1.ShareResponse(\x01\x30\x01\x12?\n\x04Plan\x12\x1a.radclosure.v1.PlanRequest\x1a\x1b.radclosure.v1.PlanResponse\x12K\n\x08\x44\x65scribe\x12\x1e.radclosure.v1.DescribeRequest\x1a\x1f.radclosure.v1.DescribeResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#radclosure/v1/closure_service.proto\x12\rradclosure.v1\"~\n\x06Method\x12\x0f\n\x07\x63losure\x18\x01 \x01(\t\x12\x33\n\x07options\x18\x02 \x03(\x0b\x32\".radclosure.v1.Method.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"&\n\x06\x43olumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"\x7f\n\x0f\x45valuateRequest\x12%\n\x06method\x18\x01 \x01(\x0b\x32\x15.radclosure.v1.Method\x12\r\n\x05\x63\x65lls\x18\x02 \x01(\x04\x12%\n\x06inputs\x18\x03 \x03(\x0b\x32\x15.radclosure.v1.Column\x12\x0f\n\x07outputs\x18\x04 \x03(\t\"l\n\x10\x45valuateResponse\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x04\x12&\n\x07outputs\x18\x02 \x03(\x0b\x32\x15.radclosure.v1.Column\x12\x0e\n\x06status\x18\x03 \x01(\x0c\x12\x11\n\theartbeat\x18\x04 \x01(\x08\"5\n\x05Place\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06offset\x18\x02 \x01(\x04\x12\x0e\n\x06stride\x18\x03 \x01(\x03\"\xeb\x01\n\x0cShareRequest\x12%\n\x06method\x18\x01 \x01(\x0b\x32\x15.radclosure.v1.Method\x12\r\n\x05\x63\x65lls\x18\x02 \x01(\x04\x12$\n\x06inputs\x18\x03 \x03(\x0b\x32\x14.radclosure.v1.Place\x12%\n\x07outputs\x18\x04 \x03(\x0b\x32\x14.radclosure.v1.Place\x12+\n\toperation\x18\x05 \x01(\x0e\x32\x18.radclosure.v1.Operation\x12\x15\n\rstatus_offset\x18\x06 \x01(\x04\x12\x14\n\x0cregion_bytes\x18\x07 \x01(\x04\"M\n\rShareResponse\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x04\x12\x0c\n\x04path\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x11\n\theartbeat\x18\x04 \x01(\x08\"r\n\x0bPlanRequest\x12%\n\x06method\x18\x01 \x01(\x0b\x32\x15.radclosure.v1.Method\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12+\n\toperation\x18\x03 \x01(\x0e\x32\x18.radclosure.v1.Operation\"\xbb\x01\n\x0cPlanResponse\x12)\n\x06inputs\x18\x01 \x03(\x0b\x32\x19.radclosure.v1.ColumnInfo\x12*\n\x07outputs\x18\x02 \x03(\x0b\x32\x19.radclosure.v1.ColumnInfo\x12&\n\x05notes\x18\x03 \x03(\x0b\x32\x17.radclosure.v1.NoteInfo\x12\x16\n\x0eunused_options\x18\x04 \x03(\t\x12\x14\n\x0cknown_inputs\x18\x05 \x03(\t\"N\n\x08NoteInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04text\x18\x02 \x01(\t\x12\x10\n\x08if_given\x18\x03 \x03(\t\x12\x14\n\x0cunless_given\x18\x04 \x03(\t\"\x11\n\x0f\x44\x65scribeRequest\"\xac\x02\n\x10\x44\x65scribeResponse\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\x13\n\x0bsimd_target\x18\x02 \x01(\t\x12,\n\x08\x63losures\x18\x03 \x03(\x0b\x32\x1a.radclosure.v1.ClosureInfo\x12+\n\x08statuses\x18\x04 \x03(\x0b\x32\x19.radclosure.v1.StatusInfo\x12-\n\tprocesses\x18\x05 \x03(\x0b\x32\x1a.radclosure.v1.ProcessInfo\x12\x16\n\x0eopacity_tables\x18\x06 \x03(\t\x12(\n\x06tables\x18\x07 \x03(\x0b\x32\x18.radclosure.v1.TableInfo\x12&\n\x05notes\x18\x08 \x03(\x0b\x32\x17.radclosure.v1.NoteInfo\"T\n\tTableInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12(\n\x06ranges\x18\x03 \x03(\x0b\x32\x18.radclosure.v1.RangeInfo\"H\n\tRangeInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\t\x12\x0e\n\x06lowest\x18\x03 \x01(\x01\x12\x0f\n\x07highest\x18\x04 \x01(\x01\"\xcd\x01\n\x0b\x43losureInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12\x11\n\treference\x18\x03 \x01(\t\x12*\n\x07options\x18\x04 \x03(\x0b\x32\x19.radclosure.v1.OptionInfo\x12,\n\x07\x63olumns\x18\x05 \x01(\x0b\x32\x1b.radclosure.v1.PlanResponse\x12\x32\n\rrelax_columns\x18\x06 \x01(\x0b\x32\x1b.radclosure.v1.PlanResponse\"d\n\nOptionInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07meaning\x18\x02 \x01(\t\x12\x15\n\rdefault_value\x18\x03 \x01(\t\x12\x0f\n\x07\x63hoices\x18\x04 \x03(\t\x12\x0f\n\x07is_text\x18\x05 \x01(\x08\"\x86\x01\n\x0bProcessInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12-\n\nparameters\x18\x03 \x03(\x0b\x32\x19.radclosure.v1.OptionInfo\x12)\n\x06inputs\x18\x04 \x03(\x0b\x32\x19.radclosure.v1.ColumnInfo\"\x9e\x02\n\nColumnInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07meaning\x18\x02 \x01(\t\x12\x33\n\x05units\x18\x03 \x03(\x0b\x32$.radclosure.v1.ColumnInfo.UnitsEntry\x12\r\n\x05group\x18\x04 \x01(\t\x12\x1a\n\rdefault_value\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x0coptional_set\x18\x06 \x01(\t\x12\x0e\n\x06\x66luxes\x18\x07 \x03(\t\x12\x17\n\x0ftakes_c_squared\x18\x08 \x01(\x08\x12\x12\n\npower_of_c\x18\t \x01(\x05\x1a,\n\nUnitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x10\n\x0e_default_value\"9\n\nStatusInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04mask\x18\x02 \x01(\r\x12\x0f\n\x07meaning\x18\x03 \x01(\t*R\n\tOperation\x12\x16\n\x12OPERATION_EVALUATE\x10\x00\x12\x13\n\x0fOPERATION_RELAX\x10\x01\x12\x18\n\x14OPERATION_INITIALIZE\x10\x02\x32\xd0\x05\n\x0e\x43losureService\x12K\n\x08\x45valuate\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse\x12U\n\x0e\x45valuateStream\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse(\x01\x30\x01\x12H\n\x05Relax\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse\x12R\n\x0bRelaxStream\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse(\x01\x30\x01\x12M\n\nInitialize\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse\x12W\n\x10InitializeStream\x12\x1e.radclosure.v1.EvaluateRequest\x1a\x1f.radclosure.v1.EvaluateResponse(\x01\x30\x01\x12\x46\n\x05Share\x12\x1b.radclosure.v1.ShareRequest\x1a\x1c.radclosure.v1.ShareResponse(\x01\x30\x01\x12?\n\x04Plan\x12\x1a.radclosure.v1.PlanRequest\x1a\x1b.radclosure.v1.PlanResponse\x12K\n\x08\x44\x65scribe\x12\x1e.radclosure.v1.DescribeRequest\x1a\x1f.radclosure.v1.DescribeResponseb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'radclosure.v1.closure_service_pb2', globals())
@@ -24,8 +24,8 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _METHOD_OPTIONSENTRY._serialized_options = b'8\001'
   _COLUMNINFO_UNITSENTRY._options = None
   _COLUMNINFO_UNITSENTRY._serialized_options = b'8\001'
-  _OPERATION._serialized_start=2269
-  _OPERATION._serialized_end=2351
+  _OPERATION._serialized_start=2496
+  _OPERATION._serialized_end=2578
   _METHOD._serialized_start=54
   _METHOD._serialized_end=180
   _METHOD_OPTIONSENTRY._serialized_start=134
@@ -44,28 +44,30 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _SHARERESPONSE._serialized_end=831
   _PLANREQUEST._serialized_start=833
   _PLANREQUEST._serialized_end=947
-  _PLANRESPONSE._serialized_start=949
-  _PLANRESPONSE._serialized_end=1050
-  _DESCRIBEREQUEST._serialized_start=1052
-  _DESCRIBEREQUEST._serialized_end=1069
-  _DESCRIBERESPONSE._serialized_start=1072
-  _DESCRIBERESPONSE._serialized_end=1332
-  _TABLEINFO._serialized_start=1334
-  _TABLEINFO._serialized_end=1418
-  _RANGEINFO._serialized_start=1420
-  _RANGEINFO._serialized_end=1492
-  _CLOSUREINFO._serialized_start=1495
-  _CLOSUREINFO._serialized_end=1700
-  _OPTIONINFO._serialized_start=1702
-  _OPTIONINFO._serialized_end=1802
-  _PROCESSINFO._serialized_start=1805
-  _PROCESSINFO._serialized_end=1939
-  _COLUMNINFO._serialized_start=1942
-  _COLUMNINFO._serialized_end=2208
-  _COLUMNINFO_UNITSENTRY._serialized_start=2146
-  _COLUMNINFO_UNITSENTRY._serialized_end=2190
-  _STATUSINFO._serialized_start=2210
-  _STATUSINFO._serialized_end=2267
-  _CLOSURESERVICE._serialized_start=2354
-  _CLOSURESERVICE._serialized_end=3074
+  _PLANRESPONSE._serialized_start=950
+  _PLANRESPONSE._serialized_end=1137
+  _NOTEINFO._serialized_start=1139
+  _NOTEINFO._serialized_end=1217
+  _DESCRIBEREQUEST._serialized_start=1219
+  _DESCRIBEREQUEST._serialized_end=1236
+  _DESCRIBERESPONSE._serialized_start=1239
+  _DESCRIBERESPONSE._serialized_end=1539
+  _TABLEINFO._serialized_start=1541
+  _TABLEINFO._serialized_end=1625
+  _RANGEINFO._serialized_start=1627
+  _RANGEINFO._serialized_end=1699
+  _CLOSUREINFO._serialized_start=1702
+  _CLOSUREINFO._serialized_end=1907
+  _OPTIONINFO._serialized_start=1909
+  _OPTIONINFO._serialized_end=2009
+  _PROCESSINFO._serialized_start=2012
+  _PROCESSINFO._serialized_end=2146
+  _COLUMNINFO._serialized_start=2149
+  _COLUMNINFO._serialized_end=2435
+  _COLUMNINFO_UNITSENTRY._serialized_start=2373
+  _COLUMNINFO_UNITSENTRY._serialized_end=2417
+  _STATUSINFO._serialized_start=2437
+  _STATUSINFO._serialized_end=2494
+  _CLOSURESERVICE._serialized_start=2581
+  _CLOSURESERVICE._serialized_end=3301
 # @@protoc_insertion_point(module_scope)

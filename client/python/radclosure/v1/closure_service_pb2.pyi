@@ -34,7 +34,7 @@ class Column(_message.Message):
     def __init__(self, name: _Optional[str] = ..., values: _Optional[bytes] = ...) -> None: ...
 
 class ColumnInfo(_message.Message):
-    __slots__ = ["default_value", "fluxes", "group", "meaning", "name", "optional_set", "takes_c_squared", "units"]
+    __slots__ = ["default_value", "fluxes", "group", "meaning", "name", "optional_set", "power_of_c", "takes_c_squared", "units"]
     class UnitsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -48,6 +48,7 @@ class ColumnInfo(_message.Message):
     MEANING_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     OPTIONAL_SET_FIELD_NUMBER: _ClassVar[int]
+    POWER_OF_C_FIELD_NUMBER: _ClassVar[int]
     TAKES_C_SQUARED_FIELD_NUMBER: _ClassVar[int]
     UNITS_FIELD_NUMBER: _ClassVar[int]
     default_value: float
@@ -56,17 +57,19 @@ class ColumnInfo(_message.Message):
     meaning: str
     name: str
     optional_set: str
+    power_of_c: int
     takes_c_squared: bool
     units: _containers.ScalarMap[str, str]
-    def __init__(self, name: _Optional[str] = ..., meaning: _Optional[str] = ..., units: _Optional[_Mapping[str, str]] = ..., group: _Optional[str] = ..., default_value: _Optional[float] = ..., optional_set: _Optional[str] = ..., fluxes: _Optional[_Iterable[str]] = ..., takes_c_squared: bool = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., meaning: _Optional[str] = ..., units: _Optional[_Mapping[str, str]] = ..., group: _Optional[str] = ..., default_value: _Optional[float] = ..., optional_set: _Optional[str] = ..., fluxes: _Optional[_Iterable[str]] = ..., takes_c_squared: bool = ..., power_of_c: _Optional[int] = ...) -> None: ...
 
 class DescribeRequest(_message.Message):
     __slots__ = []
     def __init__(self) -> None: ...
 
 class DescribeResponse(_message.Message):
-    __slots__ = ["closures", "opacity_tables", "processes", "simd_target", "statuses", "tables", "version"]
+    __slots__ = ["closures", "notes", "opacity_tables", "processes", "simd_target", "statuses", "tables", "version"]
     CLOSURES_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
     OPACITY_TABLES_FIELD_NUMBER: _ClassVar[int]
     PROCESSES_FIELD_NUMBER: _ClassVar[int]
     SIMD_TARGET_FIELD_NUMBER: _ClassVar[int]
@@ -74,13 +77,14 @@ class DescribeResponse(_message.Message):
     TABLES_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     closures: _containers.RepeatedCompositeFieldContainer[ClosureInfo]
+    notes: _containers.RepeatedCompositeFieldContainer[NoteInfo]
     opacity_tables: _containers.RepeatedScalarFieldContainer[str]
     processes: _containers.RepeatedCompositeFieldContainer[ProcessInfo]
     simd_target: str
     statuses: _containers.RepeatedCompositeFieldContainer[StatusInfo]
     tables: _containers.RepeatedCompositeFieldContainer[TableInfo]
     version: str
-    def __init__(self, version: _Optional[str] = ..., simd_target: _Optional[str] = ..., closures: _Optional[_Iterable[_Union[ClosureInfo, _Mapping]]] = ..., statuses: _Optional[_Iterable[_Union[StatusInfo, _Mapping]]] = ..., processes: _Optional[_Iterable[_Union[ProcessInfo, _Mapping]]] = ..., opacity_tables: _Optional[_Iterable[str]] = ..., tables: _Optional[_Iterable[_Union[TableInfo, _Mapping]]] = ...) -> None: ...
+    def __init__(self, version: _Optional[str] = ..., simd_target: _Optional[str] = ..., closures: _Optional[_Iterable[_Union[ClosureInfo, _Mapping]]] = ..., statuses: _Optional[_Iterable[_Union[StatusInfo, _Mapping]]] = ..., processes: _Optional[_Iterable[_Union[ProcessInfo, _Mapping]]] = ..., opacity_tables: _Optional[_Iterable[str]] = ..., tables: _Optional[_Iterable[_Union[TableInfo, _Mapping]]] = ..., notes: _Optional[_Iterable[_Union[NoteInfo, _Mapping]]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
     __slots__ = ["cells", "inputs", "method", "outputs"]
@@ -121,6 +125,18 @@ class Method(_message.Message):
     options: _containers.ScalarMap[str, str]
     def __init__(self, closure: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
+class NoteInfo(_message.Message):
+    __slots__ = ["if_given", "name", "text", "unless_given"]
+    IF_GIVEN_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    UNLESS_GIVEN_FIELD_NUMBER: _ClassVar[int]
+    if_given: _containers.RepeatedScalarFieldContainer[str]
+    name: str
+    text: str
+    unless_given: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., text: _Optional[str] = ..., if_given: _Optional[_Iterable[str]] = ..., unless_given: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class OptionInfo(_message.Message):
     __slots__ = ["choices", "default_value", "is_text", "meaning", "name"]
     CHOICES_FIELD_NUMBER: _ClassVar[int]
@@ -156,12 +172,18 @@ class PlanRequest(_message.Message):
     def __init__(self, method: _Optional[_Union[Method, _Mapping]] = ..., outputs: _Optional[_Iterable[str]] = ..., operation: _Optional[_Union[Operation, str]] = ...) -> None: ...
 
 class PlanResponse(_message.Message):
-    __slots__ = ["inputs", "outputs"]
+    __slots__ = ["inputs", "known_inputs", "notes", "outputs", "unused_options"]
     INPUTS_FIELD_NUMBER: _ClassVar[int]
+    KNOWN_INPUTS_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    UNUSED_OPTIONS_FIELD_NUMBER: _ClassVar[int]
     inputs: _containers.RepeatedCompositeFieldContainer[ColumnInfo]
+    known_inputs: _containers.RepeatedScalarFieldContainer[str]
+    notes: _containers.RepeatedCompositeFieldContainer[NoteInfo]
     outputs: _containers.RepeatedCompositeFieldContainer[ColumnInfo]
-    def __init__(self, inputs: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ..., outputs: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ...) -> None: ...
+    unused_options: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, inputs: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ..., outputs: _Optional[_Iterable[_Union[ColumnInfo, _Mapping]]] = ..., notes: _Optional[_Iterable[_Union[NoteInfo, _Mapping]]] = ..., unused_options: _Optional[_Iterable[str]] = ..., known_inputs: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ProcessInfo(_message.Message):
     __slots__ = ["inputs", "name", "parameters", "summary"]

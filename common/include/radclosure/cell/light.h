@@ -48,6 +48,13 @@ RADCLOSURE_INLINE Densities<Real> thermal_densities(const Densities<Real>& unit,
   return {unit.number * cubic, unit.energy * cubic * kt, unit.quadratic * cubic * kt * kt};
 }
 
+/// N, E and Q for each unit of a black body's energy.
+template <class Real>
+RADCLOSURE_INLINE Densities<Real> per_unit_energy(Statistics statistics, Real kt) {
+  const Weights w = weights_of(statistics);
+  return {Real(w.w2 / w.w3) / kt, 1, Real(w.w4 / w.w3) * kt};
+}
+
 /// A black body that moves with the velocity v, times `dilution`. In its frame each of its tensors
 /// is isotropic. With its four-velocity (γ, u), the lab has
 ///   N = γ N₀,   E = E₀ (4γ² − 1)/3,   Q = Q₀ γ (2γ² − 1),   Qⁱʲ = Q₀ γ (2 uⁱ uʲ + δⁱʲ/3)
@@ -74,14 +81,34 @@ RADCLOSURE_INLINE Checked<Real, kFields> black_body(const Species& species, Real
 template <int kFields, class Real>
 RADCLOSURE_INLINE Checked<Real, kFields> beam(const Species& species, Real energy, Same<Real> kt,
                                               const Vector<Same<Real>>& direction) {
-  const Weights w = weights_of(species.statistics);
+  const Densities<Real> spectrum = per_unit_energy(species.statistics, kt);
   const Real largest = largest_component(direction);
   const Vector<Real> n =
       normalized(Vector<Real>{direction.x / largest, direction.y / largest, direction.z / largest});
-  const Real q = energy * Real(w.w4 / w.w3) * kt;
-  const Fields<Real, 14> fields = {energy * Real(w.w2 / w.w3) / kt, energy, energy * n, q, q * n,
+  const Real q = energy * spectrum.quadratic;
+  const Fields<Real, 14> fields = {energy * spectrum.number,        energy, energy * n, q, q * n,
                                    isotropic_and_outer(0, q * n, n)};
   return checked(resized<kFields>(fields), 0 * kt + taint_unless<Real>((energy >= 0) & (kt > 0)));
+}
+
+/// A beam that carries the flux, and the rest of the energy in all directions. `spectrum` is N, E
+/// and Q for each unit of that energy.
+template <int kFields, class Real>
+RADCLOSURE_INLINE Checked<Real, kFields> source_light(const Densities<Real>& spectrum, Real energy,
+                                                      const Vector<Real>& flux, Real kt) {
+  const RepairedFlux<Real> light = repair_flux(energy, flux);
+  const Real f = min(sqrt(square(light.mean)), 1);
+  const Real q = light.density * spectrum.quadratic;
+  const Fields<Real, 14> fields = {select(light.density > 0, light.density * spectrum.number, 0),
+                                   light.density,
+                                   light.flux,
+                                   q,
+                                   q * light.mean,
+                                   isotropic_and_outer(Real(1.0 / 3) * (1 - f) * q, q * light.mean,
+                                                       inverse_or_zero(f) * light.mean)};
+  return checked(resized<kFields>(fields),
+                 0 * energy + taint_of(flux) + taint_unless<Real>((energy >= 0) & (kt >= 0)),
+                 flag(light.repaired, kRepaired));
 }
 
 /// Light with the spectrum of a black body, as a star adds it to a cell: a beam that carries the
@@ -89,21 +116,7 @@ RADCLOSURE_INLINE Checked<Real, kFields> beam(const Species& species, Real energ
 template <int kFields, class Real>
 RADCLOSURE_INLINE Checked<Real, kFields> starlight(const Species& species, Real energy,
                                                    const Vector<Same<Real>>& flux, Same<Real> kt) {
-  const Weights w = weights_of(species.statistics);
-  const RepairedFlux<Real> light = repair_flux(energy, flux);
-  const Real f = min(sqrt(square(light.mean)), 1);
-  const Real q = light.density * Real(w.w4 / w.w3) * kt;
-  const Fields<Real, 14> fields = {
-      select(light.density > 0, light.density * Real(w.w2 / w.w3) / kt, 0),
-      light.density,
-      light.flux,
-      q,
-      q * light.mean,
-      isotropic_and_outer(Real(1.0 / 3) * (1 - f) * q, q * light.mean,
-                          inverse_or_zero(f) * light.mean)};
-  return checked(resized<kFields>(fields),
-                 0 * energy + taint_of(flux) + taint_unless<Real>((energy >= 0) & (kt >= 0)),
-                 flag(light.repaired, kRepaired));
+  return source_light<kFields>(per_unit_energy(species.statistics, kt), energy, flux, kt);
 }
 
 }  // namespace RADCLOSURE_FORMULAS

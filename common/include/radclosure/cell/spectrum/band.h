@@ -110,6 +110,32 @@ RADCLOSURE_INLINE Densities<Real> thermal_densities(const Band& band, const Spec
   return thermal_densities(glow_in(band, species, shape, kt).unit, Real(1), kt);
 }
 
+/// N, E and Q for each unit of the energy that a black body has in the band. At any kT, even 0,
+/// the particles' energies stay within the band.
+template <class Real>
+RADCLOSURE_OUTLINE Densities<Real> per_unit_energy(const Band& band, Statistics statistics,
+                                                   Equilibrium<Real> shape, Real kt) {
+  if (!band.is_partial()) return {1 / (shape.mean() * kt), 1, shape.spread() * shape.mean() * kt};
+  kt = min(max(kt, 1e-15 * band.low), 1e15 * band.high);
+  // Far into Wien's tail μ is only a factor on w, so it is raised to keep w from underflow.
+  shape.mu = max(band.low * inverse_or_zero(kt) - 40, shape.mu);
+  shape.amplitude = 1;
+  const Densities<Real> in = glow_in(band, {statistics, 1}, shape, kt).unit;
+  return {in.number / in.energy / kt, 1, in.quadratic / in.energy * kt};
+}
+
+/// Starlight for a set that is a band: the energy is all in the band, with that part of the
+/// black body's spectrum.
+template <int kFields, class Real>
+RADCLOSURE_INLINE Checked<Real, kFields> starlight(const Species& species, Real energy,
+                                                   const Vector<Same<Real>>& flux, Same<Real> kt,
+                                                   const Band& band) {
+  static_assert(!kIsFloat<Real>, "bands need the range of a double");
+  const Equilibrium<Real> shape = equilibrium_of(species.statistics, Real(0));
+  return source_light<kFields>(per_unit_energy(band, species.statistics, shape, kt), energy, flux,
+                               kt);
+}
+
 /// A colder black body has next to nothing in the band, and its shape there would underflow.
 template <class Real>
 RADCLOSURE_INLINE Real coldest_in(const Band& band, const Equilibrium<Real>& shape) {
