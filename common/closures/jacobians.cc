@@ -9,7 +9,7 @@ using Dual = cell::formulas::Dual<double>;
 
 template <int kFields>
 std::array<double, 19> tangents_of(const cell::Fluxes<Dual, kFields>& fluxes) {
-  const auto [n, p, q] = cell::formulas::resized<14>(fluxes);
+  const auto [n, p, q] = cell::formulas::resized<models::kAllFields>(fluxes);
   const std::array all = {n.x,   n.y,   n.z,   p.xx,  p.xy,  p.xz,  p.yy,  p.yz,  p.zz, q.xxx,
                           q.xxy, q.xxz, q.xyy, q.xyz, q.xzz, q.yyy, q.yyz, q.yzz, q.zzz};
   std::array<double, 19> tangents;
@@ -23,13 +23,11 @@ Jacobian differentiate(const System& system, int width, const ClosureAt& closure
   return [=](Tile& tile, std::size_t cell, std::span<double> matrix) {
     cell::formulas::Array<Dual, kFields> fields;
     std::array<double, kFields> sizes;
-    for (int l = system.lowest, i = 0; l <= system.highest; ++l) {
-      const RowIndex first = system.tensors[l].fields;
-      for (int k = 0; k < System::fields_in(l); ++k, ++i) {
-        fields[i] = tile.at(first + k, cell);
-        // Each field varies by its own density, so that no derivative overflows on the way.
-        sizes[i] = std::isnormal(tile.at(first, cell)) ? tile.at(first, cell) : 1;
-      }
+    for (int i = 0; i < kFields; ++i) {
+      const RowIndex density = system.tensors[system.field(i).power].fields;
+      fields[i] = tile.at(density + i - system.density_of(i), cell);
+      // Each field varies by its own density, so that no derivative overflows on the way.
+      sizes[i] = std::isnormal(tile.at(density, cell)) ? tile.at(density, cell) : 1;
     }
     const int skipped = System::fluxes_in(0) * system.lowest;
     for (int i = 0; i < kFields; ++i) {
@@ -97,7 +95,8 @@ Jacobian grad5_jacobian(const ClosureRows& rows) {
 }
 
 Jacobian grad14_jacobian(const ClosureRows& rows, int order) {
-  return differentiate_constant<14>(rows.system, rows.system.first_field(order + 1), rows.grad);
+  return differentiate_constant<models::kAllFields>(rows.system, rows.system.first_field(order + 1),
+                                                    rows.grad);
 }
 
 }  // namespace radclosure

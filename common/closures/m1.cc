@@ -36,8 +36,8 @@ void close_grad5(Tile& tile, const ClosureRows& k) {
 }
 
 void stream_m1(Tile& tile, const Streams& streams, std::size_t first, const ClosureRows& k) {
-  return k.system.lowest == 0 ? close_streams<Grad5, 5>(tile, streams, first)
-                              : close_streams<M1, 4>(tile, streams, first);
+  return k.system.has_number() ? close_streams<Grad5, 5>(tile, streams, first)
+                               : close_streams<M1, 4>(tile, streams, first);
 }
 
 void bound_m1(Tile& tile, const ClosureRows& k) {

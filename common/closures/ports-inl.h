@@ -76,8 +76,7 @@ class StreamPort {
 
   template <int kPower, int kCount>
   HWY_INLINE void set_fluxes(std::size_t i, const Array<Lanes, kCount>& values) const {
-    constexpr int kFirst =
-        System{.lowest = kFields > 4 ? 0 : 1, .highest = 2, .tensors = {}}.first_flux(kPower);
+    constexpr int kFirst = layout_of(kFields).first_flux(kPower);
     Lanes taint = 0;  // by sums, since products are the scarcer
     RADCLOSURE_UNROLL
     for (int k = 0; k < kCount; ++k) {
@@ -122,7 +121,7 @@ HWY_INLINE void set_fluxes(const Port& port, std::size_t i, const ThirdRank<Lane
 template <class Port, int kFields>
 HWY_INLINE void set_closed(const Port& port, std::size_t i, const Closed<Lanes, kFields>& closed) {
   set_fluxes(port, i, closed.fluxes.P);
-  if constexpr (kFields > 4) set_fluxes(port, i, closed.fluxes.Ni);
+  if constexpr (layout_of(kFields).has_number()) set_fluxes(port, i, closed.fluxes.Ni);
   port.set_repaired(i, closed.fields, closed.status);
 }
 
@@ -138,14 +137,14 @@ void close_streams(Tile& tile, const Streams& streams, std::size_t first) {
   for (std::size_t i = 0, end = tile.cells; i < end; i += kLanes) {
     const Fields<Lanes, kFields> fields = port.fields(i);
     LaneMask is_plain = plain_flux(fields.E, fields.F).is_plain;
-    if constexpr (kFields > 4) is_plain = is_plain & is_plain_number(fields.N);
+    if constexpr (layout_of(kFields).has_number()) is_plain = is_plain & is_plain_number(fields.N);
     if (HWY_UNLIKELY(any(!is_plain))) {
       close_in_full<Closure>(port, i);
       continue;
     }
     const Fluxes<Lanes, kFields> fluxes = close_finite(Closure(), fields).fluxes;
     set_fluxes(port, i, fluxes.P);
-    if constexpr (kFields > 4) set_fluxes(port, i, fluxes.Ni);
+    if constexpr (layout_of(kFields).has_number()) set_fluxes(port, i, fluxes.Ni);
   }
 }
 

@@ -24,8 +24,7 @@ void repair_fields_of(Tile& tile, const System& system) {
 }
 
 void repair_fields(Tile& tile, const System& system) {
-  if (system.highest >= 2) return repair_fields_of<14>(tile, system);
-  return system.lowest == 0 ? repair_fields_of<5>(tile, system) : repair_fields_of<4>(tile, system);
+  with_fields_of(system, [&](auto count) HWY_ATTR { repair_fields_of<count>(tile, system); });
 }
 
 void check_fluxes(Tile& tile, const System& system) {
@@ -51,7 +50,7 @@ HWY_EXPORT(repair_fields);
 HWY_EXPORT(check_fluxes);
 
 System add_system(Recipe& recipe, int lowest, int highest) {
-  System system = {.lowest = lowest, .highest = highest, .tensors = {}};
+  System system = {{lowest, highest}};
   for (int l = lowest; l <= highest; ++l)
     system.tensors[l].fields = recipe.add_fields(field_columns(l));
   for (int l = lowest; l <= highest; ++l)
@@ -75,7 +74,7 @@ void add_waves_and_extinction(const Options& options, Recipe& recipe, const Clos
 }
 
 System add_repaired_fields(Recipe& recipe, int lowest, int highest) {
-  System system = {.lowest = lowest, .highest = highest, .tensors = {}};
+  System system = {{lowest, highest}};
   for (int l = lowest; l <= highest; ++l)
     system.tensors[l].fields = recipe.add_fields(field_columns(l));
   recipe.add_stage(RADCLOSURE_KERNEL(repair_fields, recipe.target()), system);

@@ -45,8 +45,9 @@ namespace {
 
 Columns make_fields(int l) {
   Columns columns;
-  for (const std::string& indices : independent_indices(l))
-    columns.emplace_back(moment_column(l, indices)).is_field = true;
+  const models::Layout block = {l, l};
+  for (int i = 0; i < block.fields(); ++i)
+    columns.emplace_back(moment_column(l, indices_of(block.field(i)))).is_field = true;
   return columns;
 }
 
@@ -88,23 +89,14 @@ ColumnInfo describe(const Column& column, std::string_view group) {
           .power_of_c = column.power_of_c};
 }
 
+std::string indices_of(const models::Moment& moment) {
+  return std::string(moment.x, 'x') + std::string(moment.y, 'y') + std::string(moment.z, 'z');
+}
+
 std::vector<std::string> index_strings(int count) {
   std::vector<std::string> strings;
   for (int x = count; x >= 0; --x) {
-    for (int y = count - x; y >= 0; --y) {
-      strings.push_back(std::string(x, 'x') + std::string(y, 'y') +
-                        std::string(count - x - y, 'z'));
-    }
-  }
-  return strings;
-}
-
-std::vector<std::string> independent_indices(int most) {
-  std::vector<std::string> strings;
-  for (int count = 0; count <= most; ++count) {
-    for (const std::string& indices : index_strings(count)) {
-      if (!indices.ends_with("zz")) strings.push_back(indices);
-    }
+    for (int y = count - x; y >= 0; --y) strings.push_back(indices_of({0, x, y, count - x - y}));
   }
   return strings;
 }

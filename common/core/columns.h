@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/core/units.h"
+#include "radclosure/cell/layout.h"
 
 namespace radclosure {
 
@@ -46,8 +47,8 @@ ColumnInfo describe(const Column& column, std::string_view group);
 
 /// Every sorted string of `count` axes: xx xy xz yy yz zz.
 std::vector<std::string> index_strings(int count);
-/// Those with at most one z, from no index up to `most`. The traces give the others.
-std::vector<std::string> independent_indices(int most);
+/// A moment's, in order: xxz.
+std::string indices_of(const models::Moment& moment);
 
 /// `prefix` with x, y and z.
 Columns vector_columns(const std::string& prefix, const Column& like);

@@ -201,7 +201,7 @@ void Recipe::refuse_output(std::string_view closure, std::string_view name) cons
 }
 
 System system_of(const Recipe& closed) {
-  System system = {.lowest = kHighestOrder, .highest = 0, .tensors = {}};
+  System system = {{.lowest = kHighestOrder, .highest = 0}};
   for (int l = 0; l <= kHighestOrder; ++l) {
     const Recipe::Slot* fields = closed.find_output(field_columns(l).front().name);
     if (fields == nullptr) continue;

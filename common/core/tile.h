@@ -5,6 +5,7 @@
 #include <functional>
 #include <span>
 
+#include "radclosure/cell/layout.h"
 #include "radclosure/status.h"
 
 namespace radclosure {
@@ -74,8 +75,8 @@ struct Stream {
 /// The caller's columns, for a closure that reads and writes them in place. They are in the order
 /// of its fields and fluxes. A flux that is not wanted is null.
 struct Streams {
-  std::array<Stream<const double>, 14> fields;
-  std::array<Stream<double>, 19> fluxes;
+  std::array<Stream<const double>, models::kAllFields> fields;
+  std::array<Stream<double>, models::layout_of(models::kAllFields).fluxes()> fluxes;
 };
 
 /// Closes a tile's worth of cells from `first` on, in whole vectors, and adds to the tile's

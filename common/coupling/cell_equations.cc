@@ -362,7 +362,7 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
   const System& system = step_.closure.system;
   const std::optional<ResponseRows>& response = step_.medium.response;
   const TrialGas& gas = gases_.front();
-  if (repair_ > kNoise || (system.highest >= 2 && frame_.norm() > models::kFastestFrame) ||
+  if (repair_ > kNoise || (system.has_quadratic() && frame_.norm() > models::kFastestFrame) ||
       (response && response->at_radiation &&
        has_negative_scalar(terms_[0].absorbed, system.highest))) {
     return std::nullopt;
@@ -376,7 +376,7 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
   if (!((fields[1].tail<3>() / fields[1][0]).squaredNorm() <=
         1 + models::kFluxRounding * gas.gamma * gas.gamma))
     return std::nullopt;
-  if (system.lowest == 0 && terms_[0].absorbed[0][0] == 0 && terms_[0].emitted[0] == 0) {
+  if (system.has_number() && terms_[0].absorbed[0][0] == 0 && terms_[0].emitted[0] == 0) {
     fields[0][0] = tile_.at(step_.system.tensors[0].fields, cell_);
   }
 

@@ -27,8 +27,8 @@ class ClosureInRows {
     return {fields_.has_number, fields_.has_quadratic, closure_.is_covariant, closure_.is_m1};
   }
 
-  HWY_INLINE void operator()(const Fields<Lanes, 14>& fields, const Vector<Lanes>& v,
-                             Closed<Lanes, 14>& closed) const {
+  HWY_INLINE void operator()(const AllFields<Lanes>& fields, const Vector<Lanes>& v,
+                             AllClosed<Lanes>& closed) const {
     const Cells cells(tile_, 0);
     fields_.set(cells, fields);
     if (closure_.velocity) cells.set(*closure_.velocity, v);
@@ -37,7 +37,7 @@ class ClosureInRows {
     closed.fields = fields_.get(cells);
     closed.fluxes.P = cells.symmetric(system.tensors[1].fluxes);
     if (fields_.has_number) closed.fluxes.Ni = cells.vector(system.tensors[0].fluxes);
-    if (fields_.has_quadratic) closed.fluxes.Qijk = cells.fluxes<14>(system).Qijk;
+    if (fields_.has_quadratic) closed.fluxes.Qijk = cells.fluxes<kAllFields>(system).Qijk;
     closed.status = cells.flags();
   }
 

@@ -12,7 +12,7 @@ namespace {
 
 // A closure's third moments need not be those of real light, so the new Q may be unphysical.
 HWY_INLINE LaneMask limit_quadratic(const Cells& cells, const FieldRows& rows, LaneMask lanes) {
-  Fields<Lanes, 14> fields = cells.fields<14>(rows.n, rows.e, rows.q);
+  AllFields<Lanes> fields = cells.fields<kAllFields>(rows.n, rows.e, rows.q);
   const RepairedQuadratic<Lanes> found =
       repair_quadratic(select(lanes, quadratic_of(fields), FourTensor<Lanes>{}));
   if (!any(found.repaired)) return found.repaired;

@@ -30,22 +30,23 @@ const Columns& injection_columns() {
 void add_injection(Recipe& recipe, Statistics statistics, const System& system,
                    const ReducedSpeed& speed, RowIndex dt) {
   if (!recipe.is_given(injection_columns().front().optional_set)) return;
-  if (system.highest > 2) {
+  if (system.has_higher_orders()) {
     if (recipe.is_for_plan()) return;
     refuse("injected light needs a closure with at most 14 fields, such as grad14");
   }
   const RowIndex first = recipe.add_inputs(injection_columns(), group::kAlways);
   const RowIndex gas_kt = recipe.add_inputs(temperature_columns(), group::kAlways);
-  const cell::Band band = system.lowest == 0 ? recipe.radiation().emits : cell::Band();
+  const cell::Band band = system.has_number() ? recipe.radiation().emits : cell::Band();
   recipe.add_scalar_stage([=](Tile& tile, std::size_t cell) {
     const double time = speed.at(tile, cell) * tile.at(dt, cell);
     const auto added = [&](RowIndex row) { return time * tile.at(first + row, cell); };
     const double given_kt = tile.at(first + 4, cell);
-    const double kt = system.lowest > 0 ? 1 : given_kt > 0 ? given_kt : tile.at(gas_kt, cell);
+    const double kt = !system.has_number() ? 1 : given_kt > 0 ? given_kt : tile.at(gas_kt, cell);
     const cell::Vector<double> flux = {added(1), added(2), added(3)};
-    const cell::Checked<double, 14> light =
-        band.is_partial() ? cell::starlight<14>({statistics}, added(0), flux, kt, band)
-                          : cell::starlight<14>({statistics}, added(0), flux, kt);
+    const cell::Checked<double, models::kAllFields> light =
+        band.is_partial()
+            ? cell::starlight<models::kAllFields>({statistics}, added(0), flux, kt, band)
+            : cell::starlight<models::kAllFields>({statistics}, added(0), flux, kt);
     tile.status[cell] |= light.status;
     if (light.status == kInvalid || light.fields.E == 0) return;
     const auto values = listed(light.fields);

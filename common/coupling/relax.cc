@@ -63,7 +63,7 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, Recipe& inn
                              const System& system) {
   const Medium medium =
       add_medium(options, inner, group::kAlways,
-                 system.lowest == 0 ? std::optional(system.highest) : std::nullopt);
+                 system.has_number() ? std::optional(system.highest) : std::nullopt);
   note_compton(options, inner, medium, system);
   recipe.answer_for(inner);
   const Recipe::Slot* const ye_slot =
@@ -148,7 +148,7 @@ SetRows add_set(const SetRequest& set, const Options& options, Recipe& recipe, c
 
   const Medium& sum = medium.medium;
   const bool is_spectral = !sum.spectral.empty();
-  return {.model = {.closure = {trial.system.lowest == 0, trial.system.highest >= 2,
+  return {.model = {.closure = {trial.system.has_number(), trial.system.has_quadratic(),
                                 trial.is_covariant, trial.is_m1},
                     .carries_number = carries_number(options),
                     .species = recipe.species(statistics_of(options)),
@@ -203,7 +203,7 @@ void check_fits_sets_step(const Options& options, const SetRows& set) {
   constexpr std::string_view kStep =
       "the implicit step with several sets, a band, leptons, means, Compton scattering or the "
       "column reduced_c";
-  if (set.system.highest > 2)
+  if (set.system.has_higher_orders())
     refuse("{} takes at most 14 fields, and so not closure {}", kStep, closure);
   if (!set.medium.medium.absorbers.empty()) {
     refuse(

@@ -26,22 +26,22 @@ HWY_INLINE IdealGas<Lanes> eos_in(const Cells& cells, const GasRows& step) {
 /// Where one list of a system's fields keeps those up to Q.
 struct FieldRows {
   HWY_INLINE explicit FieldRows(const System& system)
-      : has_number(system.lowest == 0),
-        has_quadratic(system.highest >= 2),
+      : has_number(system.has_number()),
+        has_quadratic(system.has_quadratic()),
         n(system.tensors[0].fields),
         e(system.tensors[1].fields),
         q(system.tensors[2].fields) {}
   /// For a list in consecutive rows.
   HWY_INLINE FieldRows(const System& system, RowIndex first)
-      : has_number(system.lowest == 0),
-        has_quadratic(system.highest >= 2),
+      : has_number(system.has_number()),
+        has_quadratic(system.has_quadratic()),
         n(first),
         e(first + system.first_field(1)),
         q(first + system.first_field(2)) {}
 
-  HWY_INLINE Fields<Lanes, 14> get(const Cells& cells) const {
+  HWY_INLINE AllFields<Lanes> get(const Cells& cells) const {
     // One by one, since GCC would build a choice of whole structs in memory and then copy it.
-    Array<Lanes, 14> values;
+    Array<Lanes, kAllFields> values;
     values[0] = has_number ? cells.scalar(n) : 0;
     RADCLOSURE_UNROLL
     for (int i = 0; i < 4; ++i) values[1 + i] = cells.scalar(e + i);
@@ -49,7 +49,7 @@ struct FieldRows {
     for (int i = 0; i < 9; ++i) values[5 + i] = has_quadratic ? cells.scalar(q + i) : 0;
     return fields_from(values);
   }
-  HWY_INLINE void set(const Cells& cells, const Fields<Lanes, 14>& fields) const {
+  HWY_INLINE void set(const Cells& cells, const AllFields<Lanes>& fields) const {
     if (has_quadratic) return cells.set_fields(n, e, q, fields);
     return has_number ? cells.set_fields(n, e, q, resized<5>(fields))
                       : cells.set_fields(n, e, q, resized<4>(fields));

@@ -14,7 +14,7 @@ namespace {
 template <int kFields>
 HWY_INLINE Densities<Lanes> emission_of(const Cells& cells, const ExtinctionRows& k) {
   return {cells.scalar(k.emission), cells.scalar(k.emission + 1),
-          kFields > 5 ? cells.scalar(k.emission + 2) : Lanes(0)};
+          layout_of(kFields).has_quadratic() ? cells.scalar(k.emission + 2) : Lanes(0)};
 }
 
 template <int kFields>
@@ -30,8 +30,7 @@ void grey_extinction_of(Tile& tile, const ExtinctionRows& k) {
 }
 
 void grey_extinction(Tile& tile, const ExtinctionRows& k) {
-  if (k.system.highest == 2) return grey_extinction_of<14>(tile, k);
-  return k.system.lowest == 0 ? grey_extinction_of<5>(tile, k) : grey_extinction_of<4>(tile, k);
+  with_fields_of(k.system, [&](auto count) HWY_ATTR { grey_extinction_of<count>(tile, k); });
 }
 
 void boosted_four_force(Tile& tile, const ExtinctionRows& k) {
@@ -48,7 +47,7 @@ void boosted_four_force(Tile& tile, const ExtinctionRows& k) {
 void find_colour(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
-    const Comoving<Lanes> seen = seen_by<14>(checked_gas(cells, k), cells, k);
+    const Comoving<Lanes> seen = seen_by<kAllFields>(checked_gas(cells, k), cells, k);
     const Lanes e = seen.energy.density;
     const Lanes colour = k.colour_ratio * (seen.quadratic.density / e);
     cells.set(k.response->theta, select((e > 0.0) & (colour > 0.0), colour, cells.scalar(k.kt)));
@@ -97,22 +96,23 @@ void polynomial_extinction(Tile& tile, const ExtinctionRows& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const Observer<Lanes> gas = checked_gas(cells, k);
-    const Comoving<Lanes> seen = seen_by<14>(gas, cells, k);
+    const Comoving<Lanes> seen = seen_by<kAllFields>(gas, cells, k);
     const Absorption a = limited_absorption(
         cells, *k.response, {seen.number, seen.energy.density, seen.quadratic.density});
 
     // As if it were grey at the quadrupole's rate. The scalars and dipoles then get their own.
     Opacity<Lanes> grey = opacity_in(cells, k.opacity);
     grey.absorption = a.quadrupole;
-    const Densities<Lanes> emitted = emission_of<14>(cells, k);
+    const Densities<Lanes> emitted = emission_of<kAllFields>(cells, k);
     const FourVector<Lanes> dipole =
         mul_add(a.q_from_q - a.quadrupole, seen.quadratic.flux, a.q_from_f * seen.energy.flux);
-    set_terms<14>(cells, k, gas,
-                  {{a.scalars.x - emitted.number, a.scalars.y - emitted.energy,
-                    a.scalars.z - emitted.quadratic},
-                   mul_add(a.f_from_f + scattering_rate(grey, 1), seen.energy.flux,
-                           a.f_from_q * seen.quadratic.flux),
-                   add_dipole(grey_losses(gas, seen, grey, emitted).anisotropy, gas, dipole)});
+    set_terms<kAllFields>(
+        cells, k, gas,
+        {{a.scalars.x - emitted.number, a.scalars.y - emitted.energy,
+          a.scalars.z - emitted.quadratic},
+         mul_add(a.f_from_f + scattering_rate(grey, 1), seen.energy.flux,
+                 a.f_from_q * seen.quadratic.flux),
+         add_dipole(grey_losses(gas, seen, grey, emitted).anisotropy, gas, dipole)});
   }
 }
 

@@ -36,7 +36,7 @@ bool offer_terms(const Options& options, Recipe& recipe, ExtinctionRows& rows) {
   }
   if (options.text("spectrum-model") != "polynomial") {
     rows.means = recipe.offer_outputs(mean_columns(), group::kMeans);
-    if (rows.system.lowest == 0)
+    if (rows.system.has_number())
       rows.number_flux = recipe.offer_outputs(spectral_flux_columns(), group::kSpectralFlux);
   }
   return recipe.wants(group::kExtinction) || rows.means || rows.number_flux;
@@ -91,7 +91,7 @@ std::vector<OptionInfo> options_with_spectrum(const std::string& expand_at, bool
 
 void add_extinction(const Options& options, Recipe& recipe, const System& system, bool general) {
   const int order = system.highest;
-  const std::optional<int> spectrum = system.lowest == 0 ? std::optional(order) : std::nullopt;
+  const std::optional<int> spectrum = system.has_number() ? std::optional(order) : std::nullopt;
   ExtinctionRows rows = {};
   rows.system = system;
   if (!offer_terms(options, recipe, rows)) {

@@ -25,6 +25,12 @@ HWY_INLINE Comoving<Lanes> seen_by(const Observer<Lanes>& gas, const Cells& cell
   return comoving(gas, cells.fields<kFields>(k.system), cells.fluxes<kFields>(k.system));
 }
 
+inline HWY_NOINLINE Comoving<Lanes> seen_of_system(const Observer<Lanes>& gas, const Cells& cells,
+                                                   const ExtinctionRows& k) {
+  return with_fields_of(k.system,
+                        [&](auto count) HWY_ATTR { return seen_by<count>(gas, cells, k); });
+}
+
 /// Diffusion's E and F are those of the gas's frame.
 HWY_INLINE Comoving<Lanes> given_as_seen(const Observer<Lanes>& gas, const Cells& cells,
                                          const ExtinctionRows& k) {

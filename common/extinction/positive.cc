@@ -13,16 +13,11 @@ HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
 
-HWY_NOINLINE Comoving<Lanes> seen_of_any(const Observer<Lanes>& gas, const Cells& cells,
-                                         const ExtinctionRows& rows) {
-  return rows.system.highest == 2 ? seen_by<14>(gas, cells, rows) : seen_by<5>(gas, cells, rows);
-}
-
 void find_illumination(Tile& tile, const PositiveKernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const Observer<Lanes> gas = checked_gas(cells, k.rows);
-    const Illumination<Lanes> light = illumination(gas, seen_of_any(gas, cells, k.rows));
+    const Illumination<Lanes> light = illumination(gas, seen_of_system(gas, cells, k.rows));
     const Densities<Lanes>& m = light.densities;
     cells.set(k.light, Symmetric<Lanes>{m.number, m.energy, m.quadratic, light.energy_factor,
                                         light.quadratic_factor, light.anisotropy});
@@ -34,7 +29,7 @@ void spectral_flux(Tile& tile, const PositiveKernel& k) {
     const Cells cells(tile, i);
     const Observer<Lanes> gas = checked_gas(cells, k.rows);
     cells.set(*k.rows.number_flux,
-              drifting_number_flux(gas, seen_of_any(gas, cells, k.rows),
+              drifting_number_flux(gas, seen_of_system(gas, cells, k.rows),
                                    cells.scalar(k.rows.system.tensors[0].fields),
                                    cells.scalar(k.means + kNumberDrift)));
   }
@@ -59,12 +54,9 @@ void positive_extinction(Tile& tile, const PositiveKernel& k) {
         equilibrium_of(k.species.statistics, k.eta ? cells.scalar(*k.eta) : Lanes(0)),
         cells.scalar(k.rows.kt));
     const Observer<Lanes> gas = checked_gas(cells, k.rows);
-    const Losses<Lanes> lost = mean_losses(gas, seen_of_any(gas, cells, k.rows), means, thermal);
-    if (k.rows.system.highest == 2) {
-      set_terms<14>(cells, k.rows, gas, lost);
-    } else {
-      set_terms<5>(cells, k.rows, gas, lost);
-    }
+    const Losses<Lanes> lost = mean_losses(gas, seen_of_system(gas, cells, k.rows), means, thermal);
+    with_fields_of(k.rows.system,
+                   [&](auto count) HWY_ATTR { set_terms<count>(cells, k.rows, gas, lost); });
   }
 }
 
@@ -88,8 +80,8 @@ PositiveKernel add_positive_means(Recipe& recipe, Statistics statistics, const M
                       recipe.add_scratch(kIlluminationRows),
                       0};
   recipe.add_stage(RADCLOSURE_KERNEL(find_illumination, recipe.target()), k);
-  k.means = add_mean_opacities(recipe, statistics, medium, rows.system.fields(), k.light,
-                               group::kExtinction);
+  k.means =
+      add_mean_opacities(recipe, statistics, medium, rows.system, k.light, group::kExtinction);
   if (rows.number_flux) recipe.add_stage(RADCLOSURE_KERNEL(spectral_flux, recipe.target()), k);
   return k;
 }

@@ -16,7 +16,7 @@ namespace {
 
 template <int kFields>
 HWY_INLINE void add_terms(const Cells& cells, const ExtinctionRows& k,
-                          const Fields<Lanes, 14>& terms) {
+                          const AllFields<Lanes>& terms) {
   cells.set_fields(
       k.terms[0], k.terms[1], k.terms[2],
       cells.fields<kFields>(k.terms[0], k.terms[1], k.terms[2]) + resized<kFields>(terms));
@@ -24,26 +24,22 @@ HWY_INLINE void add_terms(const Cells& cells, const ExtinctionRows& k,
 
 void add_rate_losses(Tile& tile, const RatesKernel& k) {
   const ExtinctionRows& rows = k.rows;
-  const int fields = rows.system.fields();
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const Observer<Lanes> gas = checked_gas(cells, rows);
     const Lanes kt = cells.scalar(rows.kt);
-    const Comoving<Lanes> seen = k.is_comoving ? given_as_seen(gas, cells, rows)
-                                 : fields == 4 ? seen_by<4>(gas, cells, rows)
-                                 : fields == 5 ? seen_by<5>(gas, cells, rows)
-                                               : seen_by<14>(gas, cells, rows);
-    const Rates<Lanes> rates = rates_in(cells, k.rates, k.species.statistics, fields > 4, kt);
+    const Comoving<Lanes> seen =
+        k.is_comoving ? given_as_seen(gas, cells, rows) : seen_of_system(gas, cells, rows);
+    const Rates<Lanes> rates =
+        rates_in(cells, k.rates, k.species.statistics, rows.system.has_number(), kt);
     const Equilibrium<Lanes> shape =
         equilibrium_of(k.species.statistics, k.eta ? cells.scalar(*k.eta) : Lanes(0));
     LaneFlags status = {};
-    const Fields<Lanes, 14> terms = extinction_terms<14>(
+    const AllFields<Lanes> terms = extinction_terms<kAllFields>(
         gas, rate_losses(gas, seen, rates, k.species,
                          thermal_densities(k.band, k.species, shape, kt), kt, status));
     cells.flag(status);
-    if (fields == 4) add_terms<4>(cells, rows, terms);
-    if (fields == 5) add_terms<5>(cells, rows, terms);
-    if (fields == 14) add_terms<14>(cells, rows, terms);
+    with_fields_of(rows.system, [&](auto count) HWY_ATTR { add_terms<count>(cells, rows, terms); });
     if (!rows.means) continue;
     const Array<Lanes, 5> means = {{rates.absorption.number, rates.absorption.energy, rates.flux,
                                     rates.emission.energy, rates.flux}};
@@ -64,7 +60,7 @@ HWY_EXPORT(add_rate_losses);
 void add_rate_terms(Recipe& recipe, Statistics statistics, const RateRows& rates,
                     const ExtinctionRows& rows, bool is_comoving) {
   if (!rates.has_rates()) return;
-  if (rows.system.highest > 2) {
+  if (rows.system.has_higher_orders()) {
     refuse("{} needs a closure with at most 14 fields, such as grad14",
            rates.own ? "opacity 'means'" : "Compton scattering");
   }

@@ -57,12 +57,13 @@ HWY_INLINE Fields<Lanes, kFields> sources_of(const Cells& cells, const SourceRow
 }
 
 void find_sources(Tile& tile, const SourceRows& rows) {
-  const RowIndex energy = rows.first + (rows.system.lowest == 0 ? 1 : 0);
+  const RowIndex energy = rows.first + rows.system.first_field(1);
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     tile.ahead.fetch();
     const Cells cells(tile, i);
-    if (rows.fields == 14) {
-      cells.set_fields(rows.first, energy, energy + 4, sources_of<14>(cells, rows));
+    if (rows.system.has_quadratic()) {
+      cells.set_fields(rows.first, energy, rows.first + rows.system.first_field(2),
+                       sources_of<kAllFields>(cells, rows));
       continue;
     }
     const Fields<Lanes, 4> sources = sources_of<4>(cells, rows);

@@ -77,11 +77,14 @@ RowSteps raising_steps(const Recipe& recipe, const std::vector<const Column*>& f
 
 std::vector<std::string> fluxes_of(const Column& field, bool is_covariant) {
   std::vector<std::string> names;
-  for (const std::string& axis : index_strings(1)) {
-    std::string indices = field.indices + axis;
-    std::sort(indices.begin(), indices.end());
-    names.push_back(is_covariant ? field.name + "_flux_" + axis
-                                 : moment_column(field.dimension.energy, indices).name);
+  const auto count = [&](char axis) {
+    return static_cast<int>(std::ranges::count(field.indices, axis));
+  };
+  const models::Moment moment = {field.dimension.energy, count('x'), count('y'), count('z')};
+  for (int axis = 0; axis < 3; ++axis) {
+    names.push_back(is_covariant
+                        ? field.name + "_flux_" + "xyz"[axis]
+                        : moment_column(moment.power, indices_of(moment.flux_along(axis))).name);
   }
   return names;
 }

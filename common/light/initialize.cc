@@ -44,16 +44,16 @@ Columns temperature_and(const Columns& others, const Column& amount) {
   return columns;
 }
 
-constexpr int kHighestFormula = 2;
+constexpr models::Layout kFormulas = models::layout_of(models::kAllFields);
 
 // Writes the fields that radclosure/cell.h has. Those above Q are left to the caller.
 void write_lowest(Tile& tile, std::size_t cell, const std::vector<Field>& fields,
-                  const cell::Checked<double, 14>& light) {
+                  const cell::Checked<double, models::kAllFields>& light) {
   const auto values = listed(light.fields);
-  const System all = {.lowest = 0, .highest = kHighestFormula, .tensors = {}};
   for (const Field& field : fields) {
-    if (field.l <= kHighestFormula)
-      tile.at(field.row, cell) = values[all.first_field(field.l) + static_cast<int>(field.place)];
+    if (field.l <= kFormulas.highest)
+      tile.at(field.row, cell) =
+          values[kFormulas.first_field(field.l) + static_cast<int>(field.place)];
   }
   tile.status[cell] |= light.status;
 }
@@ -73,11 +73,12 @@ void add_black_body(Recipe& recipe, const std::vector<Field>& fields, const cell
   const RowIndex first = recipe.add_inputs(columns, group::kAlways);
   recipe.add_scalar_stage([=](Tile& tile, std::size_t cell) {
     write_lowest(tile, cell, fields,
-                 cell::black_body<14>(species, tile.at(first, cell),
-                                      vector_at(tile, cell, first + 2), tile.at(first + 1, cell)));
+                 cell::black_body<models::kAllFields>(species, tile.at(first, cell),
+                                                      vector_at(tile, cell, first + 2),
+                                                      tile.at(first + 1, cell)));
     grad::Components moments;
     for (const Field& field : fields) {
-      if (field.l <= kHighestFormula) continue;
+      if (field.l <= kFormulas.highest) continue;
       if (field.place == 0) {
         const grad::Lorentz to_lab =
             grad::into_frame(-grad::four_velocity(grad::read_rows(tile, cell, first + 2, 3)));
@@ -101,11 +102,11 @@ void add_beam(Recipe& recipe, const std::vector<Field>& fields, const cell::Spec
   const RowIndex first = recipe.add_inputs(columns, group::kAlways);
   recipe.add_scalar_stage([=](Tile& tile, std::size_t cell) {
     const double kt = tile.at(first, cell);
-    write_lowest(
-        tile, cell, fields,
-        cell::beam<14>(species, tile.at(first + 1, cell), kt, vector_at(tile, cell, first + 2)));
+    write_lowest(tile, cell, fields,
+                 cell::beam<models::kAllFields>(species, tile.at(first + 1, cell), kt,
+                                                vector_at(tile, cell, first + 2)));
     for (const Field& field : fields) {
-      if (field.l <= kHighestFormula) continue;
+      if (field.l <= kFormulas.highest) continue;
       const Vector3d n = Vector3d(grad::read_rows(tile, cell, first + 2, 3)).stableNormalized();
       double moment =
           tile.at(first + 1, cell) * (weights[field.l] / weights[1]) * std::pow(kt, field.l - 1);
@@ -121,7 +122,7 @@ void add_own_share(Recipe& recipe, const std::vector<Field>& fields, Statistics 
                    bool is_beam) {
   const Radiation& radiation = recipe.radiation();
   if (!radiation.emits.is_partial() && radiation.lepton == 0) return;
-  if (fields.back().l > kHighestFormula)
+  if (fields.back().l > kFormulas.highest)
     refuse("a band or a lepton number needs a closure with at most 14 fields, such as grad14");
   const std::optional<RowIndex> eta =
       radiation.lepton != 0 ? add_degeneracy(recipe, statistics) : std::nullopt;

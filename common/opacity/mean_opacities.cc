@@ -20,7 +20,7 @@ void find_means(Tile& tile, const MeansKernel& k) {
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     Illumination<Lanes> light = {};
-    if (k.fields > 4) {
+    if (k.layout.has_number()) {
       light = {{cells.scalar(k.light), cells.scalar(k.light + 1), cells.scalar(k.light + 2)},
                cells.scalar(k.light + 3),
                cells.scalar(k.light + 4),
@@ -29,7 +29,7 @@ void find_means(Tile& tile, const MeansKernel& k) {
     const Lanes kt = cells.scalar(k.kt);
     const Lanes eta = k.eta ? cells.scalar(*k.eta) : Lanes(0);
     medium.read(i, kt, kt);
-    const Means<Lanes> means = mean_opacities(room, k.fields, light, k.statistics, eta, k.band, kt,
+    const Means<Lanes> means = mean_opacities(room, k.layout, light, k.statistics, eta, k.band, kt,
                                               medium, !has(cells.flags(), kInvalid));
     cells.flag(means.status);
     cells.set(k.means + kMeanNumber, means.absorption.number);
@@ -58,8 +58,8 @@ namespace radclosure {
 HWY_EXPORT(find_means);
 HWY_EXPORT(rows_of_nodes);
 
-RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium, int fields,
-                            RowIndex light, std::string_view needed_by) {
+RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium,
+                            models::Layout layout, RowIndex light, std::string_view needed_by) {
   const int nodes = nodes_to_store(medium.spectral, recipe.radiation().sets);
   const MeansKernel k = {
       static_cast<const OpacityRows&>(medium),
@@ -68,7 +68,7 @@ RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium&
       recipe.radiation().emits,
       recipe.add_inputs(temperature_columns(), needed_by),
       add_degeneracy(recipe, statistics),
-      fields,
+      layout,
       light,
       recipe.add_scratch(kMeanRows),
       nodes,

@@ -36,8 +36,8 @@ struct MeansKernel {
   models::Band band;
   RowIndex kt;
   std::optional<RowIndex> eta;
-  int fields;
-  RowIndex light;  ///< unless there are only 4 fields
+  models::Layout layout;
+  RowIndex light;  ///< if the layout has N
   RowIndex means;
   int stored_nodes;
   RowIndex nodes;
@@ -45,7 +45,7 @@ struct MeansKernel {
 
 /// Adds the stage that finds the means over the light of 5 or 14 fields, or with 4 over the gas's
 /// own black body. Returns the first of their rows.
-RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium, int fields,
-                            RowIndex light, std::string_view needed_by);
+RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium,
+                            models::Layout layout, RowIndex light, std::string_view needed_by);
 
 }  // namespace radclosure

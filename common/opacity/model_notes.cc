@@ -36,7 +36,7 @@ void note_spectrum(const Options& options, Recipe& recipe, const Medium& medium)
 
 void note_compton(const Options& options, Recipe& recipe, const Medium& medium,
                   const System& system) {
-  if (medium.compton && system.lowest > 0 && !options.is_given("number"))
+  if (medium.compton && !system.has_number() && !options.is_given("number"))
     recipe.add_note({.kind = &notes::kComptonWithoutColour, .set = recipe.radiation().name});
 }
 

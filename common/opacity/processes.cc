@@ -93,7 +93,8 @@ bool takes_polynomial(const Options& options, const Recipe& recipe, const Medium
 
 // χ_a is Planck's mean, and χ_a + χ_s is Rosseland's.
 void average(const Options& options, Recipe& recipe, std::string_view needed_by, Medium& medium) {
-  medium.means = add_mean_opacities(recipe, statistics_of(options), medium, 4, 0, needed_by);
+  medium.means = add_mean_opacities(recipe, statistics_of(options), medium,
+                                    models::layout_of(models::kEnergyFields), 0, needed_by);
   recipe.add_stage(
       [grey = static_cast<const OpacityRows&>(medium), means = *medium.means](Tile& tile) {
         for (std::size_t cell = 0; cell < tile.cells; ++cell) {

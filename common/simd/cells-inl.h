@@ -19,6 +19,14 @@ namespace radclosure::HWY_NAMESPACE {
 
 static_assert(kTileCells % kWidestVector == 0 && kWidestVector % kLanes == 0);
 
+/// Calls work(count), with the number of the layout's fields up to Q's as a constant.
+template <class Work>
+HWY_INLINE auto with_fields_of(const Layout& layout, const Work& work) {
+  if (layout.has_quadratic()) return work(std::integral_constant<int, kAllFields>());
+  if (layout.has_number()) return work(std::integral_constant<int, kNumberFields>());
+  return work(std::integral_constant<int, kEnergyFields>());
+}
+
 /// The kLanes cells of a tile that start at `first`.
 class Cells {
  public:
@@ -40,8 +48,8 @@ class Cells {
     Fields<Lanes, kFields> m;
     m.E = scalar(e);
     m.F = vector(e + 1);
-    if constexpr (kFields > 4) m.N = scalar(n);
-    if constexpr (kFields > 5) {
+    if constexpr (layout_of(kFields).has_number()) m.N = scalar(n);
+    if constexpr (layout_of(kFields).has_quadratic()) {
       m.Q = scalar(q);
       m.Qi = vector(q + 1);
       m.Qij = with_trace(Symmetric<Lanes>{scalar(q + 4), scalar(q + 5), scalar(q + 6),
@@ -58,8 +66,8 @@ class Cells {
   HWY_INLINE Fluxes<Lanes, kFields> fluxes(const System& s) const {
     Fluxes<Lanes, kFields> m;
     m.P = symmetric(s.tensors[1].fluxes);
-    if constexpr (kFields > 4) m.Ni = vector(s.tensors[0].fluxes);
-    if constexpr (kFields > 5) {
+    if constexpr (layout_of(kFields).has_number()) m.Ni = vector(s.tensors[0].fluxes);
+    if constexpr (layout_of(kFields).has_quadratic()) {
       const RowIndex q = s.tensors[2].fluxes;
       m.Qijk = {scalar(q),     scalar(q + 1), scalar(q + 2), scalar(q + 3), scalar(q + 4),
                 scalar(q + 5), scalar(q + 6), scalar(q + 7), scalar(q + 8), scalar(q + 9)};
@@ -82,8 +90,8 @@ class Cells {
                              const Fields<Lanes, kFields>& m) const {
     set(e, m.E);
     set(e + 1, m.F);
-    if constexpr (kFields > 4) set(n, m.N);
-    if constexpr (kFields > 5) {
+    if constexpr (layout_of(kFields).has_number()) set(n, m.N);
+    if constexpr (layout_of(kFields).has_quadratic()) {
       set(q, m.Q);
       set(q + 1, m.Qi);
       set(q + 4, component(m.Qij, 0));

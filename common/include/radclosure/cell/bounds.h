@@ -175,10 +175,10 @@ RADCLOSURE_INLINE Speeds<Real> speeds_along(const Grad14Waves<Real>& w, const Ve
 /// No formula can be trusted in vacuum, near a beam, or where the closure has given way.
 template <class Real, int kFields>
 RADCLOSURE_INLINE Mask<Real> has_light_speed_bounds(const Closed<Real, kFields>& closed) {
-  constexpr double kNear = near_beam(kFields > 5 ? 2 : 1);
+  constexpr double kNear = near_beam(layout_of(kFields).highest);
   const Real least = by_precision<Real>((1 + 1e-6) * kNear, 1e-2);
   Mask<Real> broad = angular_spread((1 / closed.fields.E) * closed.fields.F) >= least;
-  if constexpr (kFields > 5)
+  if constexpr (layout_of(kFields).has_quadratic())
     broad = broad & (angular_spread((1 / closed.fields.Q) * closed.fields.Qi) >= least);
   return has(closed.status, kLimited | kUnphysical | kFallback) | !broad;
 }

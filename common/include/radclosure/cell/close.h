@@ -73,8 +73,8 @@ RADCLOSURE_INLINE Fields<Real, kFields> flux_along(const Closed<Real, kFields>& 
   Fields<Real, kFields> flux = {};
   flux.E = component(closed.fields.F, axis);
   flux.F = component(closed.fluxes.P, axis);
-  if constexpr (kFields > 4) flux.N = component(closed.fluxes.Ni, axis);
-  if constexpr (kFields > 5) {
+  if constexpr (layout_of(kFields).has_number()) flux.N = component(closed.fluxes.Ni, axis);
+  if constexpr (layout_of(kFields).has_quadratic()) {
     flux.Q = component(closed.fields.Qi, axis);
     flux.Qi = component(closed.fields.Qij, axis);
     flux.Qij = component(closed.fluxes.Qijk, axis);

@@ -62,8 +62,9 @@ RADCLOSURE_INLINE Comoving<Real> comoving(const Observer<Real>& gas,
                                           const Fluxes<Real, kFields>& fluxes) {
   Comoving<Real> seen = {};
   seen.energy = split(gas, along(gas, FourTensor<Real>{fields.E, fields.F, fluxes.P}));
-  if constexpr (kFields > 4) seen.number = along(gas, FourVector<Real>{fields.N, fluxes.Ni});
-  if constexpr (kFields > 5) {
+  if constexpr (layout_of(kFields).has_number())
+    seen.number = along(gas, FourVector<Real>{fields.N, fluxes.Ni});
+  if constexpr (layout_of(kFields).has_quadratic()) {
     const FourTensor<Real> once = along(gas, quadratic_of(fields), fluxes.Qijk);
     seen.quadratic = split(gas, along(gas, once));
     seen.anisotropy = add_isotropic(once, gas, -seen.quadratic.density);
@@ -86,7 +87,7 @@ RADCLOSURE_INLINE Fields<Real, kFields> extinction_terms(const Observer<Real>& g
   const FourVector<Real> force = mul_add(lost.isotropic.energy, gas.u, lost.flux);
   const FourTensor<Real> q = add_isotropic(lost.anisotropy, gas, lost.isotropic.quadratic);
   return resized<kFields>(
-      Fields<Real, 14>{lost.isotropic.number, force.time, force.space, q.time, q.mixed, q.space});
+      AllFields<Real>{lost.isotropic.number, force.time, force.space, q.time, q.mixed, q.space});
 }
 
 /// Absorption takes from every angular order, and scattering from all but the isotropic one.

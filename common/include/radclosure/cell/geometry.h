@@ -128,8 +128,8 @@ RADCLOSURE_INLINE Fields<Real, kFields> sources_in_frame(const Fields<Real, kFie
   const FourVector<Real> linear = free_fall(place, FourTensor<Real>{m.E, m.F, fluxes.P});
   s.E = linear.time;
   s.F = linear.space;
-  if constexpr (kFields > 4) s.N = 0;
-  if constexpr (kFields > 5) {
+  if constexpr (layout_of(kFields).has_number()) s.N = 0;
+  if constexpr (layout_of(kFields).has_quadratic()) {
     const FourTensor<Real> q = quadratic_of(m);
     const FourVector<Real> t = free_fall(place, q);
     Array<FourVector<Real>, 3> by;

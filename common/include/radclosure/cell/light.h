@@ -67,12 +67,12 @@ RADCLOSURE_INLINE Checked<Real, kFields> black_body(const Species& species, Real
   const Vector<Real>& u = frame.u.space;
   const FourTensor<Real> energy = add_isotropic(FourTensor<Real>{}, frame, rest.energy);
   const Real q = frame.gamma * rest.quadratic;
-  const Fields<Real, 14> fields = {frame.gamma * rest.number,
-                                   energy.time,
-                                   energy.mixed,
-                                   q * mul_add(2, square(u), 1),
-                                   (rest.quadratic * mul_add(2, square(u), 5.0 / 3)) * u,
-                                   q * isotropic_and_outer(Real(1.0 / 3), u + u, u)};
+  const AllFields<Real> fields = {frame.gamma * rest.number,
+                                  energy.time,
+                                  energy.mixed,
+                                  q * mul_add(2, square(u), 1),
+                                  (rest.quadratic * mul_add(2, square(u), 5.0 / 3)) * u,
+                                  q * isotropic_and_outer(Real(1.0 / 3), u + u, u)};
   return checked(resized<kFields>(fields),
                  taint_unless<Real>((kt >= 0) & (dilution >= 0) & is_below_c(v)));
 }
@@ -86,8 +86,8 @@ RADCLOSURE_INLINE Checked<Real, kFields> beam(const Species& species, Real energ
   const Vector<Real> n =
       normalized(Vector<Real>{direction.x / largest, direction.y / largest, direction.z / largest});
   const Real q = energy * spectrum.quadratic;
-  const Fields<Real, 14> fields = {energy * spectrum.number,        energy, energy * n, q, q * n,
-                                   isotropic_and_outer(0, q * n, n)};
+  const AllFields<Real> fields = {energy * spectrum.number,        energy, energy * n, q, q * n,
+                                  isotropic_and_outer(0, q * n, n)};
   return checked(resized<kFields>(fields), 0 * kt + taint_unless<Real>((energy >= 0) & (kt > 0)));
 }
 
@@ -99,13 +99,13 @@ RADCLOSURE_INLINE Checked<Real, kFields> source_light(const Densities<Real>& spe
   const RepairedFlux<Real> light = repair_flux(energy, flux);
   const Real f = min(sqrt(square(light.mean)), 1);
   const Real q = light.density * spectrum.quadratic;
-  const Fields<Real, 14> fields = {select(light.density > 0, light.density * spectrum.number, 0),
-                                   light.density,
-                                   light.flux,
-                                   q,
-                                   q * light.mean,
-                                   isotropic_and_outer(Real(1.0 / 3) * (1 - f) * q, q * light.mean,
-                                                       inverse_or_zero(f) * light.mean)};
+  const AllFields<Real> fields = {select(light.density > 0, light.density * spectrum.number, 0),
+                                  light.density,
+                                  light.flux,
+                                  q,
+                                  q * light.mean,
+                                  isotropic_and_outer(Real(1.0 / 3) * (1 - f) * q, q * light.mean,
+                                                      inverse_or_zero(f) * light.mean)};
   return checked(resized<kFields>(fields),
                  0 * energy + taint_of(flux) + taint_unless<Real>((energy >= 0) & (kt >= 0)),
                  flag(light.repaired, kRepaired));

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "radclosure/cell/attributes.h"
+#include "radclosure/cell/layout.h"
 
 namespace radclosure::models {
 

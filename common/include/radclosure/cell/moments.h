@@ -3,7 +3,7 @@
 
 namespace RADCLOSURE_FORMULAS {
 
-/// What a code evolves: 4, 5 or 14 numbers.
+/// What a code evolves. layout_of(kFields) describes them.
 template <class Real, int kFields>
 struct Fields;
 
@@ -66,6 +66,14 @@ struct Closed {
   Flags<Real> status;
 };
 
+/// These hold any kind's. The blocks that it lacks are 0, or are not read.
+template <class Real>
+using AllFields = Fields<Real, kAllFields>;
+template <class Real>
+using AllFluxes = Fluxes<Real, kAllFields>;
+template <class Real>
+using AllClosed = Closed<Real, kAllFields>;
+
 /// With more or fewer members. New ones are 0.
 template <int kTo, class Real, int kFrom>
 RADCLOSURE_INLINE Fields<Real, kTo> resized(const Fields<Real, kFrom>& from) {
@@ -75,9 +83,9 @@ RADCLOSURE_INLINE Fields<Real, kTo> resized(const Fields<Real, kFrom>& from) {
     Fields<Real, kTo> to;
     to.E = from.E;
     to.F = from.F;
-    if constexpr (kTo > 4) to.N = 0;
-    if constexpr (kTo > 4 && kFrom > 4) to.N = from.N;
-    if constexpr (kTo > 5) {
+    if constexpr (layout_of(kTo).has_number()) to.N = 0;
+    if constexpr (layout_of(kTo).has_number() && layout_of(kFrom).has_number()) to.N = from.N;
+    if constexpr (layout_of(kTo).has_quadratic()) {
       to.Q = 0;
       to.Qi = {0, 0, 0};
       to.Qij = isotropic(to.Q);
@@ -92,7 +100,7 @@ RADCLOSURE_INLINE Fluxes<Real, kTo> resized(const Fluxes<Real, kFrom>& from) {
     return from;
   } else {
     Fluxes<Real, kTo> to = {};
-    if constexpr (kTo > 4 && kFrom > 4) to.Ni = from.Ni;
+    if constexpr (layout_of(kTo).has_number() && layout_of(kFrom).has_number()) to.Ni = from.Ni;
     to.P = from.P;
     return to;
   }
@@ -101,9 +109,9 @@ RADCLOSURE_INLINE Fluxes<Real, kTo> resized(const Fluxes<Real, kFrom>& from) {
 /// In the order of the columns: N E Fx Fy Fz Q Qx Qy Qz Qxx Qxy Qxz Qyy Qyz.
 template <class Real, int kFields>
 RADCLOSURE_INLINE Array<Real, kFields> listed(const Fields<Real, kFields>& m) {
-  if constexpr (kFields == 4) {
+  if constexpr (!layout_of(kFields).has_number()) {
     return {{m.E, m.F.x, m.F.y, m.F.z}};
-  } else if constexpr (kFields == 5) {
+  } else if constexpr (!layout_of(kFields).has_quadratic()) {
     return {{m.N, m.E, m.F.x, m.F.y, m.F.z}};
   } else {
     return {{m.N, m.E, m.F.x, m.F.y, m.F.z, m.Q, m.Qi.x, m.Qi.y, m.Qi.z, m.Qij.xx, m.Qij.xy,
@@ -113,9 +121,9 @@ RADCLOSURE_INLINE Array<Real, kFields> listed(const Fields<Real, kFields>& m) {
 
 template <class Real, int kFields>
 RADCLOSURE_INLINE Fields<Real, kFields> fields_from(const Array<Real, kFields>& a) {
-  if constexpr (kFields == 4) {
+  if constexpr (!layout_of(kFields).has_number()) {
     return {a[0], {a[1], a[2], a[3]}};
-  } else if constexpr (kFields == 5) {
+  } else if constexpr (!layout_of(kFields).has_quadratic()) {
     return {a[0], a[1], {a[2], a[3], a[4]}};
   } else {
     return {a[0],
@@ -223,8 +231,8 @@ RADCLOSURE_INLINE Fields<Real, kFields> tainted(const Fields<Real, kFields>& fie
 template <class Real, int kFields>
 RADCLOSURE_INLINE Fluxes<Real, kFields> tainted(Fluxes<Real, kFields> fluxes, Real taint) {
   fluxes.P = tainted(fluxes.P, taint);
-  if constexpr (kFields > 4) fluxes.Ni = tainted(fluxes.Ni, taint);
-  if constexpr (kFields > 5) fluxes.Qijk = tainted(fluxes.Qijk, taint);
+  if constexpr (layout_of(kFields).has_number()) fluxes.Ni = tainted(fluxes.Ni, taint);
+  if constexpr (layout_of(kFields).has_quadratic()) fluxes.Qijk = tainted(fluxes.Qijk, taint);
   return fluxes;
 }
 

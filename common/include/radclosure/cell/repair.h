@@ -142,11 +142,11 @@ RADCLOSURE_INLINE Checked<Real, kFields> repair_finite(const Fields<Real, kField
   fields.E = energy.density;
   fields.F = energy.flux;
   Mask<Real> repaired = energy.repaired;
-  if constexpr (kFields > 4) {
+  if constexpr (layout_of(kFields).has_number()) {
     fields.N = max(0, given.N);
     repaired = repaired | (given.N < 0);
   }
-  if constexpr (kFields > 5) {
+  if constexpr (layout_of(kFields).has_quadratic()) {
     const RepairedQuadratic<Real> quadratic = repair_quadratic(quadratic_of(given));
     set_quadratic(fields, quadratic.fields);
     repaired = repaired | quadratic.repaired;

@@ -43,11 +43,11 @@ RADCLOSURE_INLINE FourTensor<Real> select(Mask<Same<Real>> m, const FourTensor<R
 
 /// Q, Qⁱ and Qⁱʲ
 template <class Real>
-RADCLOSURE_INLINE FourTensor<Real> quadratic_of(const Fields<Real, 14>& m) {
+RADCLOSURE_INLINE FourTensor<Real> quadratic_of(const AllFields<Real>& m) {
   return {m.Q, m.Qi, with_trace(m.Qij, m.Q)};
 }
 template <class Real>
-RADCLOSURE_INLINE void set_quadratic(Fields<Real, 14>& m, const FourTensor<Real>& q) {
+RADCLOSURE_INLINE void set_quadratic(AllFields<Real>& m, const FourTensor<Real>& q) {
   m.Q = q.time;
   m.Qi = q.mixed;
   m.Qij = q.space;

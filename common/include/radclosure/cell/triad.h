@@ -82,7 +82,7 @@ template <class Real, int kFields>
 RADCLOSURE_INLINE Fields<Real, kFields> operator*(const LinearMap<Real>& m,
                                                   Fields<Real, kFields> fields) {
   fields.F = m * fields.F;
-  if constexpr (kFields > 5) {
+  if constexpr (layout_of(kFields).has_quadratic()) {
     fields.Qi = m * fields.Qi;
     fields.Qij = m * fields.Qij;
   }
@@ -92,8 +92,8 @@ template <class Real, int kFields>
 RADCLOSURE_INLINE Fluxes<Real, kFields> operator*(const LinearMap<Real>& m,
                                                   Fluxes<Real, kFields> fluxes) {
   fluxes.P = m * fluxes.P;
-  if constexpr (kFields > 4) fluxes.Ni = m * fluxes.Ni;
-  if constexpr (kFields > 5) fluxes.Qijk = m * fluxes.Qijk;
+  if constexpr (layout_of(kFields).has_number()) fluxes.Ni = m * fluxes.Ni;
+  if constexpr (layout_of(kFields).has_quadratic()) fluxes.Qijk = m * fluxes.Qijk;
   return fluxes;
 }
 
@@ -127,9 +127,9 @@ template <class Real, int kFields>
 RADCLOSURE_INLINE Fields<Real, kFields> covariant_to_frame(const Triad<Real>& triad,
                                                            Fields<Real, kFields> fields) {
   const LinearMap<Real> up = to_contravariant(triad);
-  if constexpr (kFields > 5) fields.Qij.zz = 0;
+  if constexpr (layout_of(kFields).has_quadratic()) fields.Qij.zz = 0;
   fields = transpose(up) * fields;
-  if constexpr (kFields > 5) {
+  if constexpr (layout_of(kFields).has_quadratic()) {
     const Real zz = (fields.Q - trace(fields.Qij)) / square(up.z);
     fields.Qij = add_outer(fields.Qij, zz * up.z, up.z);
   }
@@ -142,7 +142,7 @@ RADCLOSURE_INLINE Fields<Real, kFields> to_frame(
     Components components = Components::kContravariant) {
   if (components == Components::kCovariant) return covariant_to_frame(triad, fields);
   fields.F = to_frame(triad, fields.F);
-  if constexpr (kFields > 5) {
+  if constexpr (layout_of(kFields).has_quadratic()) {
     fields.Qi = to_frame(triad, fields.Qi);
     const Symmetric<Real>& q = fields.Qij;
     const Vector<Real> by_x = to_frame(triad, component(q, 0));

@@ -81,7 +81,7 @@ RADCLOSURE_INLINE Trial<Real> for_quadratic(Trial<Real> trial, const SetInStep<R
 
 /// Closes Q alone, as grad14 does.
 template <class Real>
-RADCLOSURE_OUTLINE void close_quadratic(const FourTensor<Real>& given, Closed<Real, 14>& closed) {
+RADCLOSURE_OUTLINE void close_quadratic(const FourTensor<Real>& given, AllClosed<Real>& closed) {
   const RepairedQuadratic<Real> q = repair_quadratic(given);
   set_quadratic(closed.fields, q.fields);
   closed.fluxes.Qijk = third_moments(
@@ -137,7 +137,7 @@ RADCLOSURE_INLINE void close_set(const Closure& closure, const Trial<Real>& tria
   const ClosureKind kind = set.model.closure;
   if (has_own_frame(set, model)) {
     const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
-    Fields<Real, 14> fields = low_fields(trial, frame, true);
+    AllFields<Real> fields = low_fields(trial, frame, true);
     set_quadratic(fields, correct_quadratic_alone(for_quadratic(trial, set, model), trial.depths,
                                                   frame.apart, set));
     closure(fields, trial.gas.v, set.next.closed);

@@ -52,7 +52,7 @@ struct SetTraits<Set<Closure, kFields, Medium>> {
       !kIsConstant && std::is_invocable_v<const Medium&, Matter<double>>;
   static constexpr bool kByEnergy =
       !kIsConstant && std::is_invocable_v<const Medium&, Matter<double>, double>;
-  static constexpr bool kIsSpectral = kByEnergy && kFields > 4;
+  static constexpr bool kIsSpectral = kByEnergy && layout_of(kFields).has_number();
   static_assert(kIsConstant || kIsGrey || kByEnergy,
                 "a medium takes a Matter, and maybe an energy");
 
@@ -101,9 +101,9 @@ struct SetTraits<Set<Closure, kFields, Medium>> {
     Rates<double> sum = grey_rates(set, matter);
     if constexpr (kByEnergy && !kIsSpectral) {
       NodesOfOneCell nodes;
-      const Means<double> means =
-          mean_opacities(nodes.room(), 4, Illumination<double>{}, set.species.statistics, set.eta,
-                         set.emits, matter.kt, AtMatter{{}, &set, matter}, true);
+      const Means<double> means = mean_opacities(
+          nodes.room(), layout_of(kEnergyFields), Illumination<double>{}, set.species.statistics,
+          set.eta, set.emits, matter.kt, AtMatter{{}, &set, matter}, true);
       sum = sum + mean_rates(means.emission.energy, means.emission.energy, means.rosseland);
       sum.status |= means.status;
     }
@@ -187,8 +187,8 @@ class CallersSets {
       list.visit(i, [&](auto traits, const auto& set) { kind = traits.closure(set).kind(); });
       return kind;
     }
-    RADCLOSURE_OUTLINE void operator()(const Fields<double, 14>& fields, const Vector<double>& v,
-                                       Closed<double, 14>& closed) const {
+    RADCLOSURE_OUTLINE void operator()(const AllFields<double>& fields, const Vector<double>& v,
+                                       AllClosed<double>& closed) const {
       list.visit(i, [&](auto traits, const auto& set) { traits.closure(set)(fields, v, closed); });
     }
   };
@@ -285,7 +285,7 @@ RADCLOSURE_INLINE RelaxedGas<double> relax_sets(const Gas<double>& gas, const Eo
       const auto start = traits.repaired(set, gas.v);
       status |= start.status;
       sets[i].model = traits.model(set, matter);
-      sets[i].old.fields = resized<14>(start.fields);
+      sets[i].old.fields = resized<kAllFields>(start.fields);
       sets[i].reduced_c = set.reduced_c * settings.reduced_c;
       sets[i].eta = set.eta;
     });

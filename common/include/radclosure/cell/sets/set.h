@@ -83,7 +83,7 @@ struct SetInStep {
   Anderson<Real, kMostCorrections> mixer;
 
   /// The solution, and the fields before any substeps.
-  Fields<Real, 14> solved, first;
+  AllFields<Real> solved, first;
   Real solved_gain;
   Mask<Real> is_coupled;
 

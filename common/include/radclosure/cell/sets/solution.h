@@ -52,7 +52,7 @@ RADCLOSURE_INLINE void accept_set(SetInStep<Real>& set, const Trial<Real>& trial
   Mask<Real> is_physical = checked.is_physical;
   if (model == Model::kAsGiven && set.model.closure.closes_in_lab())
     is_physical = is_physical & (trial.gas.gamma <= rules.fastest);
-  Fields<Real, 14> fields = resized<14>(Fields<Real, 4>{light.time, light.space});
+  AllFields<Real> fields = resized<kAllFields>(Fields<Real, 4>{light.time, light.space});
   const NumberBalance<Real> number =
       set.model.has_number() ? new_number(set, trial, rules) : NumberBalance<Real>{};
   if (has_own_frame(set, model)) {
@@ -67,14 +67,14 @@ RADCLOSURE_INLINE void accept_set(SetInStep<Real>& set, const Trial<Real>& trial
   const Mask<Real> is_coupled = set.depths.is_coupled(), is_out = fades(set, trial);
   const Mask<Real> counts = is_coupled & !is_out;
   // A fast gas can leave less of Q than its rounding. The light then keeps its colour.
-  const Fields<Real, 14>& old = set.old.fields;
+  const AllFields<Real>& old = set.old.fields;
   const Mask<Real> is_lost = counts & (fields.Q <= 0) & (old.Q > 0) & (old.E > 0);
   if (any(is_lost)) {
     set_quadratic(fields,
                   select(is_lost, (fields.E / old.E) * quadratic_of(old), quadratic_of(fields)));
     found.status = found.status | flag(is_lost, kLimited);
   }
-  if (any(is_out)) fields = select(is_out, Fields<Real, 14>{}, fields);
+  if (any(is_out)) fields = select(is_out, AllFields<Real>{}, fields);
   fields.N = select(is_out & is_too_faint(number.left), 0, number.left);
   lanes = lanes & (is_physical | !counts);
   found.force = mul_add(set.weight, checked.light.force, found.force);

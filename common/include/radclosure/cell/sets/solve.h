@@ -85,7 +85,7 @@ class SetsSolver {
     if (!any(is_zero(before_.kt))) return before_.kt;
     Real colour = 0;
     for (int i = 0; i < sets_.size(); ++i) {
-      const Fields<Real, 14>& old = sets_[i].old.fields;
+      const AllFields<Real>& old = sets_[i].old.fields;
       colour =
           max(select(old.N > 0, old.E / old.N, planck_mean(sets_[i].model.species, old.E)), colour);
     }
@@ -133,7 +133,7 @@ class SetsSolver {
     SetInStep<Real>& set = sets_[i];
     const SetModel& model = set.model;
     const Observer<Real>& gas = gas_.frame;
-    Closed<Real, 14> closed = {};
+    AllClosed<Real> closed = {};
     sets_.closure(i)(set.old.fields, gas.v, closed);
     Comoving<Real> seen = comoving(gas, closed.fields, closed.fluxes);
     set.term(kInertia) = inertia_of(set.seen, seen.energy.density, gas);

@@ -58,14 +58,14 @@ RADCLOSURE_INLINE Densities<Real> values_of(const Array<Mean<Real>, 3>& means) {
 /// With 4 fields the light is taken as the gas's own black body, so the means are Planck's and
 /// Rosseland's. The medium is at kT.
 template <class Real, class Medium>
-RADCLOSURE_OUTLINE Means<Real> mean_opacities(NodeRoom<Real> room, int fields,
+RADCLOSURE_OUTLINE Means<Real> mean_opacities(NodeRoom<Real> room, Layout layout,
                                               const Illumination<Real>& light,
                                               Statistics statistics, Real eta, const Band& band,
                                               Real kt, const Medium& medium,
                                               Mask<Same<Real>> lanes) {
   const Equilibrium<Real> shape = equilibrium_of(statistics, eta);
-  const Colour<Real> colour =
-      colour_in(band, statistics, shape, fields > 4 ? light.densities : Densities<Real>{}, kt);
+  const Colour<Real> colour = colour_in(
+      band, statistics, shape, layout.has_number() ? light.densities : Densities<Real>{}, kt);
   Nodes<Real, Medium> nodes;
   nodes.fit(room, shape, medium, band, colour, lanes);
   const Real inverse_kt = 1 / max(colour.kt, coldest_in(band, shape));
@@ -75,10 +75,11 @@ RADCLOSURE_OUTLINE Means<Real> mean_opacities(NodeRoom<Real> room, int fields,
   const Mask<Real> is_valid = (emitted.emission[1].weight > 0) & !has(emitted.status, kInvalid);
   Means<Real> means = {planck,    planck,    rosseland, rosseland,
                        rosseland, rosseland, 1,         emitted.status | flag(!is_valid, kInvalid)};
-  if (fields == 4) return means;
+  if (!layout.has_number()) return means;
 
-  const LossSums<Real> lost = nodes.pass(fit_losses(nodes, nodes.pass(SurveySums<Real>{}), light,
-                                                    fields > 5, Real(0), lanes & is_valid));
+  const LossSums<Real> lost =
+      nodes.pass(fit_losses(nodes, nodes.pass(SurveySums<Real>{}), light, layout.has_quadratic(),
+                            Real(0), lanes & is_valid));
   means.absorption = values_of(lost.absorption);
   means.flux = lost.energy_flux.value();
   means.quadratic_flux = lost.dipole.value();

@@ -51,9 +51,9 @@ RADCLOSURE_INLINE Means<Real> spectral_means(const Closed<Real, kFields>& closed
   const Illumination<Real> light =
       illumination(frame, comoving(frame, closed.fields, closed.fluxes));
   NodesOfOneCell nodes;
-  Means<Real> means =
-      mean_opacities(nodes.room(), kFields, light, species.statistics, eta, emits, gas.kt,
-                     CallersMedium<OpacityByEnergy>{{}, &opacity, gas.density, gas.kt}, is_valid);
+  Means<Real> means = mean_opacities(
+      nodes.room(), layout_of(kFields), light, species.statistics, eta, emits, gas.kt,
+      CallersMedium<OpacityByEnergy>{{}, &opacity, gas.density, gas.kt}, is_valid);
   means.status |= closed.status;
   if (!has(means.status, kInvalid)) return means;
   const Real nan = not_a_number<Real>();

@@ -22,7 +22,7 @@ inline constexpr int kMostCorrections = kCorrections + 6;
 /// The fields before the step, and what a gas with kT = 1 would make of them.
 template <class Real>
 struct OldFields {
-  Fields<Real, 14> fields;
+  AllFields<Real> fields;
   Densities<Real> black_body;
 };
 
@@ -65,7 +65,7 @@ RADCLOSURE_INLINE Trial<Real> trial_at(const OldFields<Real>& old, const Party<R
 template <class Real>
 struct Corrected {
   Array<Real, kMostCorrections> g, weights;
-  Closed<Real, 14> closed;          ///< in the step's frame, or else in the lab
+  AllClosed<Real> closed;           ///< in the step's frame, or else in the lab
   Real number;                      ///< in the lab
   Real closed_number, seen_number;  ///< the N of `closed`, in the lab and in the gas's frame
   Mask<Real> limited;
@@ -165,7 +165,7 @@ RADCLOSURE_INLINE FourTensor<Real> quadratic_supply(const Trial<Real>& trial,
 template <class Real>
 RADCLOSURE_INLINE void correct_energy(const Trial<Real>& trial, const StepFrame<Real>& frame,
                                       Corrected<Real>& next) {
-  const Fields<Real, 14>& fields = next.closed.fields;
+  const AllFields<Real>& fields = next.closed.fields;
   const Real inverse = inverse_or_zero(fields.E);
   const Symmetric<Real> excess =
       mul_add(-fields.E, m1_shape(inverse * fields.F).pressure, next.closed.fluxes.P);
@@ -215,15 +215,15 @@ RADCLOSURE_INLINE void correct_quadratic(const Trial<Real>& trial, const StepFra
 
 /// The new N, E and F in the step's frame.
 template <class Real>
-RADCLOSURE_INLINE Fields<Real, 14> low_fields(const Trial<Real>& trial,
-                                              const StepFrame<Real>& frame, bool has_number) {
+RADCLOSURE_INLINE AllFields<Real> low_fields(const Trial<Real>& trial, const StepFrame<Real>& frame,
+                                             bool has_number) {
   const OldLight<Real>& light = trial.light;
   const FourVector<Real> moved =
       boosted(light.energy * FourVector<Real>{1, light.f}, frame.from_lab);
   const FourVector<Real> energy =
       frame.dilution *
       mul_add(trial.source, frame.gas.u, {old_energy_seen(frame.from_lab, light), moved.space});
-  Fields<Real, 14> fields = resized<14>(Fields<Real, 4>{energy.time, energy.space});
+  AllFields<Real> fields = resized<kAllFields>(Fields<Real, 4>{energy.time, energy.space});
   if (has_number) {
     fields.N = max(1 + trial.x[kNumberError], 1e-6) * trial.number_supply() *
                (frame.gas.gamma / (trial.gas.gamma + trial.number_absorption));
@@ -236,7 +236,7 @@ RADCLOSURE_OUTLINE void close_in_step_frame(const Closure& closure, const Trial<
                                             bool has_quadrupole, Corrected<Real>& next) {
   const ClosureKind kind = closure.kind();
   const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
-  Fields<Real, 14> fields = low_fields(trial, frame, kind.has_number);
+  AllFields<Real> fields = low_fields(trial, frame, kind.has_number);
   QuadraticModel<Real> model = {};
   next.limited = Mask<Real>();
   if (kind.has_quadratic) {
@@ -259,7 +259,7 @@ RADCLOSURE_OUTLINE void close_in_lab(const Closure& closure, const Trial<Real>& 
   const Depths<Real>& depths = trial.depths;
   const FourVector<Real> guess =
       new_light(trial.light, depths, gas, trial.source, trial.excess).fields;
-  closure(resized<14>(Fields<Real, 4>{guess.time, guess.space}), gas.v, next.closed);
+  closure(resized<kAllFields>(Fields<Real, 4>{guess.time, guess.space}), gas.v, next.closed);
   next.limited = has(next.closed.status, kRepaired);
 
   const Real inverse = inverse_or_zero(next.closed.fields.E);

@@ -32,13 +32,15 @@ struct StepClosure {
   const Closure& closure;
 
   RADCLOSURE_INLINE ClosureKind kind() const {
-    return {kFields > 4, kFields > 5, kIsCovariant<Closure>, std::is_same_v<Closure, M1>};
+    return {layout_of(kFields).has_number(), layout_of(kFields).has_quadratic(),
+            kIsCovariant<Closure>, std::is_same_v<Closure, M1>};
   }
   template <class Real>
-  RADCLOSURE_INLINE void operator()(const Fields<Real, 14>& fields, const Vector<Real>& v,
-                                    Closed<Real, 14>& wide) const {
+  RADCLOSURE_INLINE void operator()(const AllFields<Real>& fields, const Vector<Real>& v,
+                                    AllClosed<Real>& wide) const {
     const Closed<Real, kFields> closed = close_finite(in_gas(closure, v), resized<kFields>(fields));
-    wide = {resized<14>(closed.fields), resized<14>(closed.fluxes), closed.frame, closed.status};
+    wide = {resized<kAllFields>(closed.fields), resized<kAllFields>(closed.fluxes), closed.frame,
+            closed.status};
   }
 };
 
@@ -73,10 +75,11 @@ struct StepMedium {
 template <class Real, int kFields, class Eos>
 RADCLOSURE_INLINE bool apply(const OldGas<Real, Eos>& gas, Solution<Real>& solution,
                              Relaxed<Real, kFields>& cell) {
-  Fields<Real, 14>& fields = solution.fields;
+  AllFields<Real>& fields = solution.fields;
   Flags<Real> status = solution.status | flag(solution.guessed, kFallback);
   const Real taint = taint_of(fields);
-  if constexpr (kFields > 5) {  // a closure's third moments need not be those of real light
+  if constexpr (layout_of(kFields).has_quadratic()) {  // a closure's third moments need not be
+                                                       // those of real light
     const RepairedQuadratic<Real> quadratic = repair_quadratic(quadratic_of(fields));
     set_quadratic(fields, quadratic.fields);
     status = status | flag(quadratic.repaired, kLimited);
@@ -103,7 +106,8 @@ struct GreyStep {
   /// Moves the cell on by dt, or leaves it as it is and returns true.
   RADCLOSURE_OUTLINE bool operator()(double dt, Relaxed<double, kFields>& cell) const {
     const OldGas<double, Eos> gas = old_gas(cell.gas, eos, settings);
-    const OldFields<double> old = {resized<14>(cell.fields), unit_black_body<double>(species)};
+    const OldFields<double> old = {resized<kAllFields>(cell.fields),
+                                   unit_black_body<double>(species)};
     const Opacity<double> opacity = medium(gas.density, gas.kt);
     const StepClosure<Closure, kFields> trial = {closure};
     StepSolver<double, StepClosure<Closure, kFields>, StepMedium<OpacityOfGas, double>, Eos> solver(

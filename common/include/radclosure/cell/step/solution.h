@@ -9,7 +9,7 @@ struct Solution {
   /// The four-force times c dt is heat · u + force, with the force orthogonal to u.
   Real heat;
   Vector<Real> force;
-  Fields<Real, 14> fields;
+  AllFields<Real> fields;
   Flags<Real> status;
   /// The second is physical and conservative, but of a simpler model. A lane in neither has failed.
   Mask<Real> solved, guessed;
@@ -70,7 +70,7 @@ RADCLOSURE_INLINE CheckedLight<Real> checked_light(const Trial<Real>& trial, Rea
 /// The fields Q, Qⁱ and Qⁱʲ in another observer's frame.
 template <class Real>
 RADCLOSURE_INLINE FourTensor<Real> quadratic_for(const Observer<Real>& observer,
-                                                 const Closed<Real, 14>& closed) {
+                                                 const AllClosed<Real>& closed) {
   return boosted(along(observer, quadratic_of(closed.fields), closed.fluxes.Qijk), observer);
 }
 
@@ -89,7 +89,7 @@ template <class Real>
 RADCLOSURE_INLINE FourTensor<Real> new_quadratic(const Trial<Real>& trial,
                                                  const FourTensor<Real>& found, Real gamma,
                                                  Model model, Real energy, Mask<Real>& lanes) {
-  const Fields<Real, 14>& old = trial.old.fields;
+  const AllFields<Real>& old = trial.old.fields;
   lanes = lanes & !((trial.depths.scattering < 0) & (old.Q > 0) & (found.time <= 0));
   const Mask<Real> lost = (gamma > kFastestFrame) & (old.E > 0);
   if (model != Model::kAsGiven) return select(lost, (energy / old.E) * quadratic_of(old), found);

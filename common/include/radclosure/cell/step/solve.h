@@ -10,8 +10,8 @@ namespace RADCLOSURE_FORMULAS {
 /// More of a solution, for a solver that starts from it.
 template <class Real>
 struct Details {
-  Real absorption, extinction;     ///< a and k
-  Fields<Real, 14> closed_fields;  ///< in the frame that they were closed in
+  Real absorption, extinction;    ///< a and k
+  AllFields<Real> closed_fields;  ///< in the frame that they were closed in
 };
 
 template <class Real, class Closure, class Medium, class Eos>
@@ -204,7 +204,7 @@ class StepSolver {
     if (model < Model::kM1Pressure && kind.closes_in_lab())
       lanes = lanes & (trial.gas.gamma <= max(kFastestFrame, gas_.frame.gamma));
 
-    Fields<Real, 14> fields = resized<14>(Fields<Real, 4>{energy, light.fields.space});
+    AllFields<Real> fields = resized<kAllFields>(Fields<Real, 4>{energy, light.fields.space});
     if (kind.has_number) fields.N = new_number(trial, last, model, found.flux_factor);
     if (kind.has_quadratic) {
       const Observer<Real> lab = step_frame(trial.depths, trial.gas).lab;
