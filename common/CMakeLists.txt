@@ -60,7 +60,7 @@ endfunction()
 
 radclosure_kernel_sources(closure_kernels closures closures/diffusion.cc closures/fluid_frame.cc
   closures/from_energy.cc closures/grad14.cc closures/m1.cc closures/state.cc closures/two_moment.cc)
-radclosure_kernel_sources(other_kernels others coupling/conserved_gas.cc coupling/exchange.cc
+radclosure_kernel_sources(other_kernels others coupling/conserved_gas.cc
   coupling/grey_step.cc engine/driver.cc extinction/closed_form.cc extinction/emission.cc
   extinction/response.cc geometry/source_kernels.cc geometry/tensor_map.cc geometry/triad.cc)
 radclosure_kernel_sources(spectrum_kernels spectra coupling/sets_step.cc extinction/positive.cc
@@ -71,7 +71,7 @@ radclosure_library(embedded
   closures/grad.cc closures/jacobians.cc
   core/columns.cc core/options.cc core/recipe.cc core/statistics.cc core/subroutine.cc core/units.cc
   coupling/cell_equations.cc coupling/damped_newton.cc coupling/gas_settings.cc
-  coupling/general_step.cc coupling/injection.cc coupling/relax.cc coupling/stepper.cc
+  coupling/general_step.cc coupling/injection.cc coupling/relax.cc
   engine/bindings.cc engine/catalogue.cc engine/engine.cc engine/program.cc engine/remarks.cc
   engine/sets.cc
   extinction/extinction.cc extinction/general.cc extinction/multipoles.cc

@@ -214,6 +214,7 @@ void add_relax(CLI::App& root) {
   add("gamma", "NUMBER", "The gas's adiabatic index (default 5/3)");
   add("cv-power", "NUMBER", "cv varies as this power of T (default 0)");
   add("reduced-c", "FRACTION", "The reduced speed of light, over c (default 1)");
+  add("tolerance", "NUMBER", "The relative error at which the step may stop (default 1e-11)");
   add("baryon-mass", "NUMBER",
       "With leptons: rho over the baryons' density (default: atomic mass)");
 }

@@ -45,9 +45,8 @@ namespace {
 
 Columns make_fields(int l) {
   Columns columns;
-  const models::Layout block = {l, l};
-  for (int i = 0; i < block.fields(); ++i)
-    columns.emplace_back(moment_column(l, indices_of(block.field(i)))).is_field = true;
+  for (const std::string& indices : independent_indices(l))
+    columns.emplace_back(moment_column(l, indices)).is_field = true;
   return columns;
 }
 
@@ -98,6 +97,13 @@ std::vector<std::string> index_strings(int count) {
   for (int x = count; x >= 0; --x) {
     for (int y = count - x; y >= 0; --y) strings.push_back(indices_of({0, x, y, count - x - y}));
   }
+  return strings;
+}
+
+std::vector<std::string> independent_indices(int l) {
+  const models::Layout block = {l, l};
+  std::vector<std::string> strings(block.fields());
+  for (int i = 0; i < block.fields(); ++i) strings[i] = indices_of(block.field(i));
   return strings;
 }
 

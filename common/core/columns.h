@@ -47,6 +47,8 @@ ColumnInfo describe(const Column& column, std::string_view group);
 
 /// Every sorted string of `count` axes: xx xy xz yy yz zz.
 std::vector<std::string> index_strings(int count);
+/// Those of the fields of εˡ.
+std::vector<std::string> independent_indices(int l);
 /// A moment's, in order: xxz.
 std::string indices_of(const models::Moment& moment);
 

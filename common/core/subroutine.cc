@@ -3,7 +3,8 @@
 namespace radclosure {
 
 Subroutine::Subroutine(Recipe& host, const Recipe& inner)
-    : first_(host.add_scratch(inner.rows())),
+    : rows_(inner.rows()),
+      first_(host.add_scratch(rows_)),
       stages_(inner.stages()),
       inputs_(inner.inputs()),
       outputs_(inner.outputs()) {
@@ -13,6 +14,12 @@ Subroutine::Subroutine(Recipe& host, const Recipe& inner)
   for (const auto& rule : inner.one_of()) host.require_one_of(rule.names);
   for (const auto& rule : inner.all_or_none()) host.require_all_or_none(rule.names);
   if (inner.has_scalar_stage()) host.note_scalar_stage();
+}
+
+Subroutine Subroutine::copy_in(Recipe& host) const {
+  Subroutine copy = *this;
+  copy.first_ = host.add_scratch(rows_);
+  return copy;
 }
 
 void Subroutine::run(Tile& own) const {

@@ -19,6 +19,9 @@ class Subroutine {
 
   Subroutine(Recipe& host, const Recipe& inner);
 
+  /// The same, with further rows of its own.
+  Subroutine copy_in(Recipe& host) const;
+
   /// The cells must be a whole number of vectors.
   Tile tile_in(const Tile& host, std::size_t cells) const {
     return {.rows = host.rows + first_, .cells = cells, .filled = cells};
@@ -35,6 +38,7 @@ class Subroutine {
   static std::optional<RowIndex> find(const std::vector<Recipe::Slot>& slots,
                                       std::string_view name);
 
+  std::size_t rows_;
   RowIndex first_;
   std::vector<Stage> stages_;
   std::vector<Recipe::Slot> inputs_;

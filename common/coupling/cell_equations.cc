@@ -18,28 +18,28 @@ double direct_share(double depth) { return 1 / (1 + depth); }
 
 Vector3d as_eigen(const cell::Vector<double>& a) { return {a.x, a.y, a.z}; }
 
-cell::Gas<double> gas_in_rows(const Tile& tile, std::size_t cell, const Step& step) {
+cell::Gas<double> gas_in_rows(const Tile& tile, std::size_t cell, const GeneralRows& step) {
   const RowIndex v = step.velocity;
-  return {step.gas.heats() ? step.c_squared * tile.at(step.density, cell) : 0,
+  return {tile.at(step.density, cell),
           {tile.at(v, cell), tile.at(v + 1, cell), tile.at(v + 2, cell)},
           tile.at(step.kt, cell)};
 }
 
 }  // namespace
 
-CellEquations::CellEquations(Tile& tile, std::size_t cell, const Step& step)
+CellEquations::CellEquations(Tile& tile, std::size_t cell, const GeneralRows& step)
     : tile_(tile),
       cell_(cell),
       step_(step),
-      eos_{step.gas.heats() ? tile.at(step.cv, cell) / step.c_squared : 0, step.gas.adiabatic_index,
+      eos_{tile.at(step.cv, cell), step.gas.adiabatic_index,
            step.gas.heats() ? step.gas.cv_power : 0, tile.at(step.kt, cell)},
-      old_gas_(old_gas(gas_in_rows(tile, cell, step), eos_, step.gas)),
+      old_gas_(old_gas(gas_in_rows(tile, cell, step), eos_, step.gas, eos_(0, eos_.reference_kt))),
       first_u_(as_eigen(old_gas_.frame.u.space)),
-      guessed_du_(grad::read_rows(tile, cell, step.solution.du, 3)),
+      guessed_du_(grad::read_rows(tile, cell, step.du, 3)),
       guessed_gamma_(std::sqrt(1 + (first_u_ + guessed_du_).squaredNorm())),
-      guessed_kt_(tile.at(step.solution.kt, cell)),
-      absorption_(tile.at(step.solution.absorption, cell)),
-      extinction_(tile.at(step.solution.extinction, cell)) {
+      guessed_kt_(tile.at(step.new_kt, cell)),
+      absorption_(tile.at(step.absorption, cell)),
+      extinction_(tile.at(step.extinction, cell)) {
   const GasSettings& gas = step.gas;
   Eigen::Index count = step.system.fields();
   if (gas.moves()) du_place_ = std::exchange(count, count + 3);
@@ -63,13 +63,13 @@ void CellEquations::guess_high_order(int l) {
 
   const Components glow =
       grad::moments_of(grad::transformed(grad::isotropic(l + 1), grad::into_frame(-u)));
-  grad::write_rows(tile_, cell_, step_.solution.fields + step_.system.first_field(l),
+  grad::write_rows(tile_, cell_, step_.new_fields + step_.system.first_field(l),
                    (guessed_gamma_ * grad::moments_of(old_[l]) + source * glow.head(count)) /
                        (guessed_gamma_ + extinction_));
   const grad::Spinor sum =
       grad::transformed(old_[l], grad::into_frame(frame_)) +
       source * grad::transformed(grad::isotropic(l), grad::into_frame(-u / step_length()));
-  grad::write_rows(tile_, cell_, step_.solution.closed_fields + step_.system.first_field(l),
+  grad::write_rows(tile_, cell_, step_.closed_fields + step_.system.first_field(l),
                    grad::moments_of(sum) / step_length());
 }
 
@@ -85,7 +85,7 @@ void CellEquations::guess_fields() {
     const int count = System::fields_in(l);
     old_[l] = grad::from_moments(grad::read_rows(tile_, cell_, system.tensors[l].fields, count));
     if (l > 2) guess_high_order(l);
-    const RowIndex first = is_covariant ? step_.solution.closed_fields : step_.solution.fields;
+    const RowIndex first = is_covariant ? step_.closed_fields : step_.new_fields;
     const Components fields = grad::read_rows(tile_, cell_, first + system.first_field(l), count);
     sizes_[l] = fields[0];
     guess_.segment(system.first_field(l) + 1, count - 1) = fields.tail(count - 1) / fields[0];
@@ -175,9 +175,11 @@ void CellEquations::set_medium(std::size_t lane, const Multipoles& light) {
   const TrialMedium& rows = step_.medium;
   const TrialGas& gas = gas_in(lane);
   medium_.at(rows.kt, lane) = gas.kt;
-  if (rows.density) medium_.at(*rows.density, lane) *= old_gas_.frame.gamma / gas.gamma;
+  if (rows.density && step_.gas.moves())
+    medium_.at(*rows.density, lane) = step_.rho_per_density * gas.motion.density;
   if (rows.chi_at_kt)
-    medium_.at(rows.chi_at_kt->own, lane) *= std::pow(gas.kt / old_gas_.kt, rows.psi);
+    medium_.at(rows.chi_at_kt->own, lane) *=
+        std::pow(gas.kt / tile_.at(step_.given_kt, cell_), rows.psi);
   if (!rows.response || !rows.response->at_radiation) return;
   const int order = rows.response->order;
   medium_.at(rows.response->theta, lane) =
@@ -390,15 +392,14 @@ std::optional<Status> CellEquations::accept(const VectorXd& unknowns) {
   } else if (kt_place_) {
     kt *= std::pow((before + heat) / energy_at(kt), 1 / (1 + step_.gas.cv_power));
   }
-  const SolutionRows& rows = step_.solution;
   for (int l = system.lowest; l <= system.highest; ++l) {
-    grad::write_rows(tile_, cell_, rows.fields + system.first_field(l), fields[l]);
+    grad::write_rows(tile_, cell_, step_.new_fields + system.first_field(l), fields[l]);
   }
-  grad::write_rows(tile_, cell_, rows.du, gas.du);
-  grad::write_rows(tile_, cell_, rows.force,
+  grad::write_rows(tile_, cell_, step_.du, gas.du);
+  grad::write_rows(tile_, cell_, step_.force,
                    force.tail<3>() + force.tail<3>().dot(gas.u) / (gas.gamma + 1) * gas.u);
-  tile_.at(rows.heat, cell_) = heat - terms_[0].returned[1];
-  tile_.at(rows.kt, cell_) = kt;
+  tile_.at(step_.heat, cell_) = heat - terms_[0].returned[1];
+  tile_.at(step_.new_kt, cell_) = kt;
   return (closure_.status[0] & (kLimited | kFallback)) | (medium_.status[0] & kOutsideTable) |
          (opacity_ == Opacity::kMeans ? kLimited : kOk);
 }

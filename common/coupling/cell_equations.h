@@ -21,8 +21,8 @@ class CellEquations final : public Equations {
     kMeans
   };
 
-  /// The solution's rows must hold the grey solver's guess. This adds one for the fields above Q.
-  CellEquations(Tile& tile, std::size_t cell, const Step& step);
+  /// The rows must hold the grey solver's guess. This adds one for the fields above Q.
+  CellEquations(Tile& tile, std::size_t cell, const GeneralRows& step);
 
   /// With kMeans, a `progress` from 0 to 1 leads from the guess's grey absorption to the means.
   void use(Opacity opacity, double progress = 1) {
@@ -81,13 +81,13 @@ class CellEquations final : public Equations {
 
   Tile& tile_;
   std::size_t cell_;
-  const Step& step_;
+  const GeneralRows& step_;
   Tile closure_, medium_;
   Opacity opacity_ = Opacity::kAsGiven;
   double progress_ = 1;
 
   Eos eos_;
-  cell::formulas::OldGas<double, Eos> old_gas_;
+  cell::formulas::OldGas<double> old_gas_;
   grad::Vector3d first_u_;
   grad::Tensors old_;
 

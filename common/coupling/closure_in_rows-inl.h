@@ -24,7 +24,7 @@ class ClosureInRows {
   }
 
   HWY_INLINE ClosureKind kind() const {
-    return {fields_.has_number, fields_.has_quadratic, closure_.is_covariant, closure_.is_m1};
+    return {fields_.layout, closure_.is_covariant, closure_.is_m1};
   }
 
   HWY_INLINE void operator()(const AllFields<Lanes>& fields, const Vector<Lanes>& v,
@@ -34,10 +34,10 @@ class ClosureInRows {
     if (closure_.velocity) cells.set(*closure_.velocity, v);
     closure_.routine.run(tile_);
     const System& system = closure_.system;
-    closed.fields = fields_.get(cells);
+    fields_.get(cells, closed.fields);
     closed.fluxes.P = cells.symmetric(system.tensors[1].fluxes);
-    if (fields_.has_number) closed.fluxes.Ni = cells.vector(system.tensors[0].fluxes);
-    if (fields_.has_quadratic) closed.fluxes.Qijk = cells.fluxes<kAllFields>(system).Qijk;
+    if (system.has_number()) closed.fluxes.Ni = cells.vector(system.tensors[0].fluxes);
+    if (system.has_quadratic()) closed.fluxes.Qijk = cells.fluxes<kAllFields>(system).Qijk;
     closed.status = cells.flags();
   }
 

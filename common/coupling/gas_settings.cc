@@ -21,6 +21,11 @@ std::vector<OptionInfo> gas_options() {
        "for relax, and a named set's speeds: the reduced speed of light, as a fraction of c",
        "1",
        {}},
+      {"tolerance",
+       "for relax: the relative error at which the step may stop; at 1e-4 a slow gas takes one "
+       "round",
+       "1e-11",
+       {}},
       {"baryon-mass",
        "for relax with leptons: rho over the baryons' density, in the unit of N; by default, that "
        "of the atomic mass",
@@ -35,7 +40,7 @@ GasSettings gas_settings_of(const Options& options) {
   const GasSettings gas = {{freedom == "free"    ? GasFreedom::kFree
                             : freedom == "fixed" ? GasFreedom::kFixed
                                                  : GasFreedom::kFixedVelocity,
-                            options.number("reduced-c")},
+                            options.number("reduced-c"), 0, options.number("tolerance")},
                            options.number("gamma"),
                            options.number("cv-power")};
   if (gas.adiabatic_index < 1 || gas.adiabatic_index > 2) {
@@ -49,6 +54,10 @@ GasSettings gas_settings_of(const Options& options) {
   if (gas.reduced_c <= 0 || gas.reduced_c > 1) {
     refuse("option 'reduced-c' is {}; it is a fraction of c, so give more than 0 and at most 1",
            gas.reduced_c);
+  }
+  if (gas.tolerance <= 0 || gas.tolerance >= 1) {
+    refuse("option 'tolerance' is {}; it is a relative error, so give more than 0 and less than 1",
+           gas.tolerance);
   }
   return gas;
 }

@@ -33,7 +33,7 @@ std::optional<Eigen::VectorXd> solve_with_means(CellEquations& equations) {
 
 }  // namespace
 
-std::optional<Status> solve_general(Tile& tile, std::size_t cell, const Step& step) {
+std::optional<Status> solve_general(Tile& tile, std::size_t cell, const GeneralRows& step) {
   CellEquations equations(tile, cell, step);
   if (equations.is_dark()) return kOk;
   Eigen::VectorXd as_given = equations.guess();

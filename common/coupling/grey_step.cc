@@ -1,120 +1,135 @@
-#include "common/coupling/grey_step.h"
+// The step of one ordinary set, which may hand its solution to the general solver.
+#include "common/coupling/general_step.h"
+#include "common/coupling/step.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/coupling/grey_step.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/coupling/closure_in_rows-inl.h"
-#include "common/opacity/opacity-inl.h"
+#include "common/coupling/sets_in_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
 
-// The request's processes, as the step's functor. Where absorption depends on energy, its mean over
-// the hotter of the light's and the gas's spectra stands for it.
-class MediumInRows {
+class OrdinarySet : public SetsInRows<true> {
  public:
-  // A medium that does not vary is found for the whole tile at once.
-  HWY_INLINE MediumInRows(Tile& host, const Step& step)
-      : step_(step),
-        rows_(step.medium),
-        host_(host, 0),
-        tile_(rows_.routine.tile_in(host, rows_.varies ? kLanes : host.cells)) {
-    if (rows_.varies) return;
-    for (std::size_t i = 0; i < host.cells; i += kLanes)
-      copy_inputs(rows_.routine, Cells(host, i), Cells(tile_, i));
-    rows_.routine.run(tile_);
+  HWY_INLINE OrdinarySet(Tile& tile, const Step& step, RowMemory& memory)
+      : SetsInRows(tile, step, memory), tile_(tile), step_(step), rows_(*step.general) {}
+
+  // The fields above Q wait in the general solver's rows.
+  HWY_INLINE void load(Tile& tile, std::size_t first) {
+    SetsInRows::load(tile, first);
+    first_ = first;
+    copy_higher_orders(step_.sets.front().system, rows_.system, !LaneMask());
+  }
+  HWY_INLINE void keep(LaneMask lanes) const {
+    copy_higher_orders(new_fields(), rows_.system, lanes);
+  }
+  HWY_INLINE void store(const Cells& cells, LaneMask moved) const {
+    SetsInRows::store(cells, moved);
+    copy_higher_orders(rows_.system, step_.sets.front().system, moved);
   }
 
-  // Returns the opacity of the gas as it is there.
-  HWY_INLINE Opacity<Lanes> move_to(Tile& host, std::size_t first, const Gas<Lanes>& gas) {
-    host_ = Cells(host, first);
-    if (!rows_.varies) return opacity_found(Cells(tile_, first));
-    copy_inputs(rows_.routine, host_, Cells(tile_, 0));
-    return (*this)(gas.density, gas.kt);
+  // Otherwise any solution is only a guess for the general solver.
+  HWY_INLINE bool is_exact() const {
+    const ClosureKind kind = closure(0).kind();
+    return !rows_.medium.response && !kind.has_higher_orders() &&
+           (kind.is_covariant || kind.closes_in_lab());
   }
 
-  HWY_NOINLINE Opacity<Lanes> operator()(Lanes density, Lanes kt) const {
-    const Cells cells(tile_, 0);
-    set_trial_gas(step_, rows_, host_, cells, density, kt);
-    if (rows_.response && rows_.response->at_radiation)
-      cells.set(rows_.response->theta, max(colour(), kt));
-    rows_.routine.run(tile_);
-    return opacity_found(cells);
-  }
+  // The lanes for which it finds no root keep their solution, as a fallback.
+  HWY_NOINLINE void refine(LaneMask lanes, const OldGas<Lanes>& old, const Gas<Lanes>& gas,
+                           Lanes dt, const Trial<Lanes>& trial, GasSolution<Lanes>& found) {
+    const Cells cells(tile_, first_);
+    SetInStep<Lanes>& set = (*this)[0];
+    put_guess(gas, dt, trial, found);
+    std::array<Status, kLanes> flags = {};
+    CellSet roots = 0;
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      if (((lane_bits(lanes) >> lane) & 1U) == 0) continue;
+      const std::optional<Status> root = solve_general(tile_, first_ + lane, rows_);
+      flags[lane] = root.value_or(kOk);
+      if (root) roots |= CellSet{1} << lane;
+    }
+    GasSolution<Lanes> root = found;
+    root.motion = motion_after(old, cells.vector(rows_.du));
+    root.kt = cells.scalar(rows_.new_kt);
+    root.heat = set.weight * cells.scalar(rows_.heat);
+    root.force = set.weight * cells.vector(rows_.force);
+    root.status = load_flags(flags.data());
+    AllFields<Lanes> fields = set.solved;
+    FieldRows(new_fields()).get(cells, fields);
 
-  HWY_INLINE Lanes first_kink(Lanes from, Lanes to) const {
-    return first_kinks(rows_.medium, from, to);
+    // For a beam in a fast gas, the root may be too rough to conserve energy.
+    LightSums<Lanes> sums;
+    sums.add(set.weight * energy_of(set.old.fields), set.weight * energy_of(fields));
+    const LaneMask taken = lanes_in(roots, 0) & exchange(old, sums, root).valid;
+    Lanes taint = 0;
+    for (int i = kAllFields; i < rows_.system.fields(); ++i)
+      taint = mul_add(0, cells.scalar(rows_.new_fields + i), taint);
+    set.solved = select(taken, fields, set.solved);
+    found.status = found.status | flag(lanes, kFallback);
+    found = select(old, taken, root, found);
+    found.status = found.status | flag(lanes & !is_zero(taint), kInvalid);
   }
-  HWY_INLINE bool varies() const { return rows_.varies; }
-  HWY_INLINE bool sees_density() const { return rows_.density && step_.gas.moves(); }
-  HWY_INLINE bool has_quadrupole() const { return rows_.medium.quadrupole.has_value(); }
 
  private:
-  HWY_INLINE Opacity<Lanes> opacity_found(const Cells& cells) const {
-    Opacity<Lanes> opacity = opacity_in(cells, rows_.medium);
-    if (rows_.response) opacity.absorption = cells.scalar(rows_.response->mean(1));
-    opacity.status = cells.flags();
-    return opacity;
+  HWY_INLINE System new_fields() const {
+    System list = rows_.system;
+    for (int l = list.lowest; l <= list.highest; ++l)
+      list.tensors[l].fields = rows_.new_fields + list.first_field(l);
+    return list;
   }
 
-  HWY_INLINE Lanes colour() const {
-    const System& system = step_.system;
-    const Lanes below = host_.scalar(system.tensors[system.highest - 1].fields);
-    return select(below > 0,
-                  step_.colour_ratio * host_.scalar(system.tensors[system.highest].fields) / below,
-                  0);
+  HWY_INLINE void copy_higher_orders(const System& from, const System& to, LaneMask lanes) const {
+    const Cells cells(tile_, first_);
+    for (int l = 3; l <= from.highest; ++l) {
+      for (int i = 0; i < System::fields_in(l); ++i) {
+        const RowIndex row = to.tensors[l].fields + i;
+        cells.set(row, select(lanes, cells.scalar(from.tensors[l].fields + i), cells.scalar(row)));
+      }
+    }
   }
 
+  HWY_INLINE void put_guess(const Gas<Lanes>& gas, Lanes dt, const Trial<Lanes>& trial,
+                            const GasSolution<Lanes>& found) const {
+    const Cells cells(tile_, first_);
+    const SetInStep<Lanes>& set = (*this)[0];
+    cells.set(rows_.density, set.reduced_c * gas.density);
+    cells.set(rows_.velocity, gas.v);
+    cells.set(rows_.kt, gas.kt);
+    cells.set(rows_.cv, eos_in(cells, step_)(gas.density, gas.kt).heat_capacity);
+    cells.set(rows_.dt, dt);
+    FieldRows(rows_.system).set(cells, set.old.fields);
+    cells.set(rows_.du, found.motion.du);
+    cells.set(rows_.new_kt, found.kt);
+    cells.set(rows_.heat, set.reduced_c * found.heat);
+    cells.set(rows_.force, set.reduced_c * found.force);
+    FieldRows(new_fields()).set(cells, set.solved);
+    cells.set(rows_.absorption, trial.depths.absorption);
+    cells.set(rows_.extinction, trial.depths.extinction());
+    FieldRows(rows_.system, rows_.closed_fields)
+        .set(cells, rows_.system.has_quadratic()
+                        ? set.next.closed.fields
+                        : low_fields(trial, step_frame(trial.depths, trial.gas),
+                                     rows_.system.has_number()));
+  }
+
+  Tile& tile_;
   const Step& step_;
-  const TrialMedium& rows_;
-  Cells host_;
-  mutable Tile tile_;
+  const GeneralRows& rows_;
+  std::size_t first_ = 0;
 };
 
-void solve_grey(Tile& tile, const Step& step, Verdicts& verdicts) {
-  const ClosureInRows closure(tile, step.closure);
-  MediumInRows medium(tile, step);
-  // Otherwise the solution is only a guess for the general solver.
-  const bool is_exact = !step.medium.response && step.system.highest <= 2 &&
-                        (step.closure.is_covariant || closure.kind().closes_in_lab());
-  Details<Lanes> details = {};
-  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
-    const Cells cells(tile, i);
-    const Gas<Lanes> gas = gas_in(cells, step);
-    const Opacity<Lanes> opacity = medium.move_to(tile, i, gas);
-    cells.flag(has(opacity.status, kInvalid), kInvalid);
-    const LaneMask given = usable_lanes(tile, i, step, gas);
-
-    const IdealGas<Lanes> eos = eos_in(cells, step);
-    const OldGas<Lanes, IdealGas<Lanes>> before = old_gas(gas, eos, step.gas);
-    const OldFields<Lanes> old = {
-        FieldRows(step.system).get(cells),
-        {cells.scalar(step.black_body), cells.scalar(step.black_body + 1),
-         cells.scalar(step.black_body + std::min(step.system.highest, 2))}};
-    StepSolver<Lanes, ClosureInRows, MediumInRows, IdealGas<Lanes>> solver(
-        closure, medium, before, old, opacity, cells.scalar(step.dt));
-    const LaneMask active = given & solver.is_coupled();
-    add_flags(select_status(active, LaneFlags(), opacity.status), &verdicts.flags[i]);
-    if (!any(active)) continue;
-
-    if (!step.closure.is_m1) closure.move_to(cells);
-    Solution<Lanes> solution;
-    solver.solve(active, solution, &details);
-    set_solution(cells, step, solution);
-    const LaneMask found = solution.solved | solution.guessed;
-    const LaneMask guessed = is_exact ? solution.guessed : found;
-    add_flags(select_status(found, solution.status, LaneFlags()), &verdicts.flags[i]);
-    verdicts.solved |= cells.bits(found & !guessed);
-    verdicts.guessed |= cells.bits(guessed);
-    verdicts.failed |= cells.bits(active & !found);
-    if (!any(guessed)) continue;
-    cells.set(step.solution.absorption, details.absorption);
-    cells.set(step.solution.extinction, details.extinction);
-    FieldRows(step.system, step.solution.closed_fields).set(cells, details.closed_fields);
-  }
+void solve_grey(Tile& tile, const Step& step) {
+  RowMemory memory(tile.rows + step.memory);
+  OrdinarySet set(tile, step, memory);
+  for (std::size_t i = 0; i < tile.cells; i += kLanes)
+    step_lanes(tile, i, step, set, eos_in(Cells(tile, i), step), 0);
 }
+
+std::size_t rows_of_grey(const Step& step) { return OrdinarySet::rows_for(step); }
 
 }  // namespace
 }  // namespace radclosure::HWY_NAMESPACE
@@ -124,8 +139,12 @@ HWY_AFTER_NAMESPACE();
 namespace radclosure {
 
 HWY_EXPORT(solve_grey);
+HWY_EXPORT(rows_of_grey);
 
-TileSolver grey_solver(simd::Target target) { return RADCLOSURE_KERNEL(solve_grey, target); }
+void add_grey_step(Recipe& recipe, Step step) {
+  step.memory = recipe.add_scratch(RADCLOSURE_KERNEL(rows_of_grey, recipe.target())(step));
+  recipe.add_stage(RADCLOSURE_KERNEL(solve_grey, recipe.target()), step);
+}
 
 }  // namespace radclosure
 #endif

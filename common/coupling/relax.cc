@@ -1,14 +1,12 @@
 #include "common/coupling/relax.h"
 
 #include <algorithm>
-#include <memory>
 
 #include "common/closures/from_energy.h"
 #include "common/core/refuse.h"
 #include "common/coupling/conserved_gas.h"
 #include "common/coupling/injection.h"
-#include "common/coupling/sets_step.h"
-#include "common/coupling/stepper.h"
+#include "common/coupling/step.h"
 #include "common/extinction/emission.h"
 #include "common/extinction/response.h"
 #include "common/opacity/model_notes.h"
@@ -71,8 +69,7 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, Recipe& inn
                                                                            : nullptr;
   const std::optional<RowIndex> ye =
       ye_slot != nullptr ? std::optional(ye_slot->row) : std::nullopt;
-  const bool varies = !medium.absorbers.empty() || inner.find_input("T") != nullptr ||
-                      inner.find_input("rho") != nullptr || ye;
+  const bool sees_temperature = !medium.absorbers.empty() || inner.find_input("T") != nullptr || ye;
   ExtinctionRows rows = {};
   rows.kt = inner.add_inputs(temperature_columns(), group::kAlways);
   if (!medium.absorbers.empty()) {
@@ -86,8 +83,8 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, Recipe& inn
   const double psi = options.number("psi");
   std::optional<Subroutine::Link> chi_at_kt;
   if (psi != 0) chi_at_kt = {recipe.find_input("chi_a")->row, *routine.input("chi_a")};
-  return {routine, medium,    rows.kt, routine.input("rho"), ye,
-          varies,  chi_at_kt, psi,     rows.response,        rows.emission};
+  return {routine,          medium,    rows.kt, routine.input("rho"), ye,
+          sees_temperature, chi_at_kt, psi,     rows.response,        rows.emission};
 }
 
 // What a gas of opacity 1 emits at kT = 1.
@@ -95,17 +92,6 @@ RowIndex add_unit_black_body(const Options& options, Recipe& recipe, int highest
   const RowIndex one = recipe.add_scratch(1);
   recipe.add_stage([one](Tile& tile) { tile.rows[one].cell.fill(1); });
   return add_emission(recipe, statistics_of(options), {{one, one}, {}}, one, highest);
-}
-
-SolutionRows add_solution(Recipe& recipe, const System& system) {
-  return {.du = recipe.add_scratch(3),
-          .kt = recipe.add_scratch(1),
-          .heat = recipe.add_scratch(1),
-          .force = recipe.add_scratch(3),
-          .fields = recipe.add_scratch(system.fields()),
-          .absorption = recipe.add_scratch(1),
-          .extinction = recipe.add_scratch(1),
-          .closed_fields = recipe.add_scratch(system.fields())};
 }
 
 // A set's closure, without any N that it only carries.
@@ -119,7 +105,7 @@ Recipe closure_recipe(const SetRequest& set, const Recipe& recipe) {
 
 GasRows add_gas(const Options& options, Recipe& recipe) {
   const GasSettings gas = gas_settings_of(options);
-  recipe.use_options({"gas", "gas-variables"});
+  recipe.use_options({"gas", "gas-variables", "tolerance"});
   if (gas.heats()) recipe.use_options({"gamma", "cv-power"});
   GasRows rows = {.gas = gas,
                   .c_squared = recipe.units().c * recipe.units().c,
@@ -148,14 +134,14 @@ SetRows add_set(const SetRequest& set, const Options& options, Recipe& recipe, c
 
   const Medium& sum = medium.medium;
   const bool is_spectral = !sum.spectral.empty();
-  return {.model = {.closure = {trial.system.has_number(), trial.system.has_quadratic(),
-                                trial.is_covariant, trial.is_m1},
+  const bool sees_density = medium.density && gas.gas.moves();
+  return {.model = {.closure = {trial.system, trial.is_covariant, trial.is_m1},
                     .carries_number = carries_number(options),
                     .species = recipe.species(statistics_of(options)),
                     .emits = radiation.emits,
                     .lepton = radiation.lepton,
-                    .varies = medium.varies,
-                    .sees_density = medium.density.has_value(),
+                    .sees_temperature = medium.sees_temperature,
+                    .sees_density = sees_density,
                     .has_quadrupole = sum.quadrupole.has_value(),
                     .is_spectral = is_spectral,
                     .has_compton = sum.compton.has_value(),
@@ -163,8 +149,9 @@ SetRows add_set(const SetRequest& set, const Options& options, Recipe& recipe, c
           .system = system,
           .closure = trial,
           .medium = medium,
-          .old_medium = is_spectral && medium.varies ? std::optional(Subroutine(recipe, inner))
-                                                     : std::nullopt};
+          .old_medium = is_spectral && (medium.sees_temperature || sees_density)
+                            ? std::optional(medium.routine.copy_in(recipe))
+                            : std::nullopt};
 }
 
 // After the inputs that every step has.
@@ -176,25 +163,43 @@ void complete_set(const Options& options, Recipe& recipe, RowIndex dt, SetRows& 
   if (set.model.closure.closes_in_lab()) add_closures_own_repair(recipe, set.closure.routine);
 }
 
-// One such set has a solver of its own, which is faster and takes every closure.
+// The solver is built once more for one such set, with the general solver as its hook.
 bool is_ordinary(const SetRows& set, const Recipe& recipe) {
   return recipe.radiation().is_ordinary() && !set.medium.medium.has_rates() &&
          !set.model.is_spectral && !set.model.carries_number &&
          (!set.reduced_c.column || recipe.is_for_plan());
 }
 
-void add_ordinary_step(const Options& options, Recipe& recipe, const GasRows& gas,
-                       const SetRows& set) {
-  const int highest = set.system.highest;
-  Step step = {gas,
-               colour_ratio(statistics_of(options), highest),
-               set.system,
-               add_unit_black_body(options, recipe, highest),
-               set.closure,
-               set.medium,
-               add_solution(recipe, set.system)};
-  const auto stepper = std::make_shared<const Stepper>(recipe, std::move(step));
-  recipe.add_stage([stepper](Tile& tile) { (*stepper)(tile); });
+GeneralRows add_general_rows(const Options& options, Recipe& recipe, const Step& step) {
+  const SetRows& set = step.sets.front();
+  System system = set.system;
+  for (int l = system.lowest; l <= system.highest; ++l)
+    system.tensors[l].fields = recipe.add_scratch(System::fields_in(l));
+  GeneralRows rows = {.gas = step.gas,
+                      .density = recipe.add_scratch(1),
+                      .velocity = recipe.add_scratch(3),
+                      .kt = recipe.add_scratch(1),
+                      .cv = recipe.add_scratch(1),
+                      .dt = recipe.add_scratch(1),
+                      .system = system,
+                      .du = recipe.add_scratch(3),
+                      .new_kt = recipe.add_scratch(1),
+                      .heat = recipe.add_scratch(1),
+                      .force = recipe.add_scratch(3),
+                      .new_fields = recipe.add_scratch(system.fields()),
+                      .absorption = recipe.add_scratch(1),
+                      .extinction = recipe.add_scratch(1),
+                      .closed_fields = recipe.add_scratch(system.fields()),
+                      .closure = set.closure,
+                      .medium = set.medium,
+                      .rho_per_density = 1 / (step.c_squared * set.reduced_c.option),
+                      .given_kt = step.kt,
+                      .colour_ratio = colour_ratio(statistics_of(options), system.highest),
+                      .black_body = add_unit_black_body(options, recipe, system.highest)};
+  rows.gas.reduced_c = set.reduced_c.option;
+  rows.closure.routine = set.closure.routine.copy_in(recipe);
+  rows.medium.routine = set.medium.routine.copy_in(recipe);
+  return rows;
 }
 
 void check_fits_sets_step(const Options& options, const SetRows& set) {
@@ -211,10 +216,10 @@ void check_fits_sets_step(const Options& options, const SetRows& set) {
         "have",
         kStep);
   }
-  if (!kind.has_number) return;
+  if (!kind.has_number()) return;
   const std::string& frame = options.text("frame");
   if (set.model.is_spectral &&
-      (frame == "lab" || (kind.has_quadratic && frame != "third" && frame != "3"))) {
+      (frame == "lab" || (kind.has_quadratic() && frame != "third" && frame != "3"))) {
     refuse(
         "under the spectrum-model positive, the implicit step of closure {} has no frame {}; use "
         "the default",
@@ -234,7 +239,7 @@ LeptonRows add_leptons(const Options& options, Recipe& recipe, GasSettings& gas)
           recipe.add_outputs(change, group::kExchange)};
 }
 
-void add_shared_step(const std::vector<SetRequest>& sets, Recipe& recipe, SetsStep step) {
+void add_shared_step(const std::vector<SetRequest>& sets, Recipe& recipe, Step step) {
   static const Columns gained =
       densities({{"dN", "particles that the set gained from the gas", {.length = -3}}});
   if (sets.front().radiation.meets_leptons)
@@ -264,7 +269,7 @@ void write_relax(const std::vector<SetRequest>& sets, Recipe& recipe) {
         add_repaired_fields(recipe, carries_number(options) ? 0 : closed.lowest, closed.highest));
   });
   const std::optional<ConservedRows> conserved = add_conserved_gas(sets.front().options(), recipe);
-  SetsStep step = {add_gas(sets.front().options(), recipe), {}, {}};
+  Step step = {add_gas(sets.front().options(), recipe)};
   for_each_set([&](std::size_t i, const Options& options) {
     step.sets.push_back(add_set(sets[i], options, recipe, closures[i], systems[i], step));
   });
@@ -277,7 +282,8 @@ void write_relax(const std::vector<SetRequest>& sets, Recipe& recipe) {
   recipe.note_scalar_stage();
   const RowIndex exchange = step.exchange;
   if (is_ordinary(step.sets.front(), recipe)) {
-    add_ordinary_step(sets.front().options(), recipe, step, step.sets.front());
+    step.general = add_general_rows(sets.front().options(), recipe, step);
+    add_grey_step(recipe, std::move(step));
   } else {
     add_shared_step(sets, recipe, std::move(step));
   }

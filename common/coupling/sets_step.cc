@@ -1,195 +1,81 @@
-#include "common/coupling/sets_step.h"
-
-#include <memory>
-#include <new>
-
-#include "common/core/row_memory.h"
+// The step of any sets, with their spectra and leptons.
+#include "common/coupling/step.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/coupling/sets_step.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/coupling/closure_in_rows-inl.h"
+#include "common/coupling/sets_in_rows-inl.h"
 #include "common/opacity/medium_at_energy-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
 namespace {
 
-using SpectrumInRows = SetSpectrum<Lanes, MediumAtEnergy>;
-
-// One set's processes, for the old gas and for a trial one.
-class SetMedium {
+class AnySets : public SetsInRows<false> {
  public:
-  // A medium that does not vary is found for the whole tile at once.
-  HWY_INLINE SetMedium(Tile& host, const GasRows& gas, const SetRows& set)
-      : gas_(gas),
-        set_(set),
-        rows_(set.medium),
-        host_(host, 0),
-        tile_(rows_.routine.tile_in(host, rows_.varies ? kLanes : host.cells)),
-        old_tile_(set.old_medium ? set.old_medium->tile_in(host, kLanes) : Tile()),
-        before_(set.old_medium ? old_tile_ : tile_, rows_.medium, rows_.medium.spectral),
-        now_(tile_, rows_.medium, rows_.medium.spectral) {
-    if (rows_.varies) return;
-    for (std::size_t i = 0; i < host.cells; i += kLanes)
-      copy_inputs(rows_.routine, Cells(host, i), Cells(tile_, i));
-    rows_.routine.run(tile_);
-  }
-
-  HWY_INLINE void choose(Tile& host, std::size_t first) {
-    host_ = Cells(host, first);
-    first_ = first;
-    if (rows_.varies) copy_inputs(rows_.routine, host_, Cells(tile_, 0));
-    if (set_.old_medium) copy_inputs(*set_.old_medium, host_, Cells(old_tile_, 0));
-  }
-
-  HWY_NOINLINE Rates<Lanes> start(const Matter<Lanes>& matter) {
-    const Lanes given_kt = host_.scalar(gas_.kt);
-    if (!rows_.varies) {
-      if (set_.model.is_spectral) before_.read(first_, given_kt, given_kt);
-      return rates_found(Cells(tile_, first_));
-    }
-    Tile& tile = set_.old_medium ? old_tile_ : tile_;
-    run(matter, tile);
-    if (set_.model.is_spectral) before_.read(0, matter.kt, given_kt);
-    return rates_found(Cells(tile, 0));
-  }
-
-  HWY_NOINLINE Rates<Lanes> move_to(const Matter<Lanes>& matter) {
-    run(matter, tile_);
-    if (set_.model.is_spectral) now_.read(0, matter.kt, host_.scalar(gas_.kt));
-    return rates_found(Cells(tile_, 0));
-  }
-
-  HWY_INLINE const MediumAtEnergy& before() const { return before_; }
-  HWY_INLINE const MediumAtEnergy& now() const { return now_; }
-
- private:
-  HWY_INLINE void run(const Matter<Lanes>& matter, Tile& tile) const {
-    const Cells cells(tile, 0);
-    set_trial_gas(gas_, rows_, host_, cells, matter.density, matter.kt);
-    if (rows_.ye) cells.set(*rows_.ye, matter.ye);
-    rows_.routine.run(tile);
-  }
-
-  // A spectrum takes the grey rows at each of its nodes.
-  HWY_NOINLINE Rates<Lanes> rates_found(const Cells& cells) const {
-    const SetModel& model = set_.model;
-    Rates<Lanes> rates = rates_in(cells, rows_.medium, model.species.statistics, model.has_number(),
-                                  host_.scalar(gas_.kt));
-    if (!model.is_spectral) rates = rates + rates_of(opacity_in(cells, rows_.medium));
-    rates.status = cells.flags();
-    return rates;
-  }
-
-  const GasRows& gas_;
-  const SetRows& set_;
-  const TrialMedium& rows_;
-  Cells host_;
-  std::size_t first_ = 0;
-  Tile tile_, old_tile_;
-  MediumAtEnergy before_, now_;
-};
-
-struct SetRoutines {
-  HWY_INLINE SetRoutines(Tile& host, const GasRows& gas, const SetRows& set)
-      : closure(host, set.closure), medium(host, gas, set) {}
-
-  ClosureInRows closure;
-  SetMedium medium;
-  SpectrumInRows* spectrum = nullptr;
-  NodeRoom<Lanes> room = {};
-};
-
-int stored_nodes(const SetsStep& step, const SetRows& set) {
-  return nodes_to_store(set.medium.medium.spectral, step.sets.size());
-}
-
-// The Sets of cell/sets/set.h.
-class SetsInRows {
- public:
-  static constexpr bool kHasSpectra = true;
-
-  HWY_INLINE static std::size_t rows_for(const SetsStep& step) {
-    const std::size_t count = step.sets.size();
+  HWY_INLINE static std::size_t rows_for(const Step& step) {
     std::size_t rows =
-        RowMemory::rows_for<SetInStep<Lanes>>(count) + RowMemory::rows_for<Party<Lanes>>(count) +
-        RowMemory::rows_for<SetRound<Lanes>>(count) + RowMemory::rows_for<SetRoutines>(count);
+        SetsInRows::rows_for(step) + RowMemory::rows_for<Spectral*>(step.sets.size());
     for (const SetRows& set : step.sets) {
       if (!set.model.is_spectral) continue;
-      rows += RowMemory::rows_for<SpectrumInRows>(1) +
+      rows += RowMemory::rows_for<Spectral>(1) +
               RowMemory::rows_for<Node<Lanes>>(stored_nodes(step, set));
     }
     return rows;
   }
 
-  HWY_INLINE SetsInRows(Tile& tile, const SetsStep& step) : step_(step) {
-    const std::size_t count = step.sets.size();
-    RowMemory memory(tile.rows + step.memory);
-    sets_ = memory.take<SetInStep<Lanes>>(count);
-    parties_ = {memory.take<Party<Lanes>>(count), memory.take<SetRound<Lanes>>(count),
-                static_cast<int>(count)};
-    routines_ = memory.take<SetRoutines>(count);
-    for (std::size_t i = 0; i < count; ++i) {
+  HWY_INLINE AnySets(Tile& tile, const Step& step, RowMemory& memory)
+      : SetsInRows(tile, step, memory), spectra_(memory.take<Spectral*>(step.sets.size())) {
+    for (int i = 0; i < size(); ++i) {
       const SetRows& set = step.sets[i];
-      sets_[i].model = set.model;
-      new (routines_ + i) SetRoutines(tile, step, set);
+      spectra_[i] = nullptr;
       if (!set.model.is_spectral) continue;
       const int nodes = stored_nodes(step, set);
-      routines_[i].spectrum = memory.take<SpectrumInRows>(1);
-      routines_[i].room = {memory.take<Node<Lanes>>(nodes), nodes};
+      Spectral* const place = memory.take<Spectral>(1);
+      spectra_[i] = new (place)
+          Spectral(medium(i), set.medium.medium, {memory.take<Node<Lanes>>(nodes), nodes});
     }
   }
 
-  HWY_INLINE void load(Tile& tile, std::size_t first) {
-    const Cells cells(tile, first);
-    for (int i = 0; i < size(); ++i) {
-      const SetRows& rows = step_.sets[i];
-      const ReducedSpeed& speed = rows.reduced_c;
-      sets_[i].old.fields = FieldRows(rows.system).get(cells);
-      sets_[i].reduced_c = speed.option * (speed.column ? cells.scalar(*speed.column) : Lanes(1));
-      sets_[i].eta = rows.eta ? cells.scalar(*rows.eta) : Lanes(0);
-      routines_[i].closure.move_to(cells);
-      routines_[i].medium.choose(tile, first);
-    }
-  }
-
-  HWY_INLINE void store(const Cells& cells) const {
-    for (int i = 0; i < size(); ++i) {
-      const SetRows& rows = step_.sets[i];
-      FieldRows(rows.system).set(cells, sets_[i].old.fields);
-      if (rows.gained) cells.set(*rows.gained, sets_[i].gained);
-    }
-  }
-
-  HWY_INLINE int size() const { return parties_.count; }
-  HWY_INLINE SetInStep<Lanes>& operator[](int i) const { return sets_[i]; }
-  HWY_INLINE Parties<Lanes, false> parties() const { return parties_; }
-  HWY_INLINE const ClosureInRows& closure(int i) const { return routines_[i].closure; }
   HWY_INLINE Rates<Lanes> start(int i, const Matter<Lanes>& matter) const {
-    return routines_[i].medium.start(matter);
+    const Rates<Lanes> rates = SetsInRows::start(i, matter);
+    if (spectra_[i] != nullptr)
+      spectra_[i]->before.read(medium(i).first(), matter.kt, medium(i).given_kt());
+    return rates;
   }
   HWY_INLINE Rates<Lanes> move_to(int i, const Matter<Lanes>& matter) const {
-    return routines_[i].medium.move_to(matter);
+    const Rates<Lanes> rates = SetsInRows::move_to(i, matter);
+    if (spectra_[i] != nullptr) spectra_[i]->now.read(0, matter.kt, medium(i).given_kt());
+    return rates;
   }
-  HWY_INLINE Lanes first_kink(Lanes from, Lanes to) const {
-    for (const SetRows& set : step_.sets) to = first_kinks(set.medium.medium, from, to);
-    return to;
+  HWY_INLINE SetSpectrum<Lanes, MediumAtEnergy>& spectrum(int i) const {
+    return spectra_[i]->spectrum;
   }
-  HWY_INLINE SpectrumInRows& spectrum(int i) const { return *routines_[i].spectrum; }
-  HWY_INLINE NodeRoom<Lanes> room(int i) const { return routines_[i].room; }
-  HWY_INLINE const MediumAtEnergy& before(int i) const { return routines_[i].medium.before(); }
-  HWY_INLINE const MediumAtEnergy& now(int i) const { return routines_[i].medium.now(); }
+  HWY_INLINE NodeRoom<Lanes> room(int i) const { return spectra_[i]->room; }
+  HWY_INLINE const MediumAtEnergy& before(int i) const { return spectra_[i]->before; }
+  HWY_INLINE const MediumAtEnergy& now(int i) const { return spectra_[i]->now; }
 
  private:
-  const SetsStep& step_;
-  SetInStep<Lanes>* sets_;
-  Parties<Lanes, false> parties_ = {};
-  SetRoutines* routines_;
+  struct Spectral {
+    HWY_INLINE Spectral(MediumInRows& rows, const Medium& sum, NodeRoom<Lanes> nodes)
+        : before(rows.old_tile(), sum, sum.spectral),
+          now(rows.trial_tile(), sum, sum.spectral),
+          room(nodes) {}
+
+    MediumAtEnergy before, now;
+    NodeRoom<Lanes> room;
+    SetSpectrum<Lanes, MediumAtEnergy> spectrum;
+  };
+
+  HWY_INLINE static int stored_nodes(const Step& step, const SetRows& set) {
+    return nodes_to_store(set.medium.medium.spectral, step.sets.size());
+  }
+
+  Spectral** spectra_;
 };
 
-HWY_INLINE LocalEos<Lanes> local_eos_in(const Cells& cells, const SetsStep& step) {
+HWY_INLINE LocalEos<Lanes> local_eos_in(const Cells& cells, const Step& step) {
   LocalEos<Lanes> eos = {eos_in(cells, step), 0, 0, 0, 0, 0};
   if (!step.leptons) return eos;
   eos.eta = cells.scalar(step.leptons->eta);
@@ -203,26 +89,13 @@ HWY_INLINE LocalEos<Lanes> local_eos_in(const Cells& cells, const SetsStep& step
   return eos;
 }
 
-void solve_sets(Tile& tile, const SetsStep& step) {
-  SetsInRows sets(tile, step);
-  StepSettings settings = step.gas;
-  settings.reduced_c = 1;
+void solve_sets(Tile& tile, const Step& step) {
+  RowMemory memory(tile.rows + step.memory);
+  AnySets sets(tile, step, memory);
   for (std::size_t i = 0; i < tile.cells; i += kLanes) {
     const Cells cells(tile, i);
     const LocalEos<Lanes> eos = local_eos_in(cells, step);
-    Gas<Lanes> gas = gas_in(cells, step);
-    gas.ye = eos.ye;
-    const LaneMask given = usable_lanes(tile, i, step, gas);
-    cells.set(step.exchange, 0.0);
-    cells.set(step.exchange + 1, Vector<Lanes>{});
-    if (!any(given)) continue;
-
-    sets.load(tile, i);
-    const RelaxedGas<Lanes> after =
-        step_sets(sets, gas, eos, settings, cells.scalar(step.dt), given);
-    sets.store(cells);
-    cells.flag(after.status);
-    put_gas(cells, given, step, gas, after.gas, {after.dE, after.dM});
+    const RelaxedGas<Lanes> after = step_lanes(tile, i, step, sets, eos, eos.ye);
     if (!step.leptons || !step.leptons->ye) continue;
     cells.set(*step.leptons->ye, after.gas.ye);
     cells.set(step.leptons->dye, after.dYe);
@@ -230,7 +103,7 @@ void solve_sets(Tile& tile, const SetsStep& step) {
   }
 }
 
-std::size_t rows_of_sets(const SetsStep& step) { return SetsInRows::rows_for(step); }
+std::size_t rows_of_sets(const Step& step) { return AnySets::rows_for(step); }
 
 }  // namespace
 }  // namespace radclosure::HWY_NAMESPACE
@@ -242,12 +115,9 @@ namespace radclosure {
 HWY_EXPORT(solve_sets);
 HWY_EXPORT(rows_of_sets);
 
-void add_sets_step(Recipe& recipe, SetsStep step) {
+void add_sets_step(Recipe& recipe, Step step) {
   step.memory = recipe.add_scratch(RADCLOSURE_KERNEL(rows_of_sets, recipe.target())(step));
-  recipe.add_stage([kernel = RADCLOSURE_KERNEL(solve_sets, recipe.target()),
-                    shared = std::make_shared<const SetsStep>(std::move(step))](Tile& tile) {
-    kernel(tile, *shared);
-  });
+  recipe.add_stage(RADCLOSURE_KERNEL(solve_sets, recipe.target()), step);
 }
 
 }  // namespace radclosure

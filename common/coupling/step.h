@@ -1,7 +1,6 @@
+// All that the implicit step reads and writes.
 #pragma once
 
-#include <array>
-#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -28,8 +27,7 @@ struct TrialMedium {
   Medium medium;
   RowIndex kt;
   std::optional<RowIndex> density, ye;  ///< if it reads them, and they can change
-  /// Whether it changes with the gas.
-  bool varies;
+  bool sees_temperature;                ///< or Ye
   /// The column chi_a is χ_a at ε = kT. It goes as T^ψ, so that χ_a(ε) stays as it was given.
   std::optional<Subroutine::Link> chi_at_kt;
   double psi;
@@ -44,18 +42,6 @@ struct ThermalInput {
   double power;
 };
 
-/// What a solver finds, for the exchange to apply. Energies are weighted as the radiation's are.
-struct SolutionRows {
-  RowIndex du;  ///< the change in the gas's four-velocity
-  RowIndex kt;
-  /// The four-force times c dt is heat · u + force, with force orthogonal to u.
-  RowIndex heat, force;
-  RowIndex fields;
-  /// Only with a guess: χ_a c dt and χ c dt, as means if they depend on energy, and the fields up
-  /// to Q in the step's frame.
-  RowIndex absorption, extinction, closed_fields;
-};
-
 /// The gas, and what it gains.
 struct GasRows {
   GasSettings gas;
@@ -65,29 +51,58 @@ struct GasRows {
   RowIndex exchange = 0;  ///< dE dMx dMy dMz
 };
 
-/// All that the implicit step of one ordinary set reads and writes.
-struct Step : GasRows {
-  double colour_ratio;  ///< θ m[L−1;]/m[L;] of a black body
-  System system;        ///< only its fields
-  RowIndex black_body;  ///< m[l;]/(kT)^{l+3} in equilibrium, for each l from 0
+struct SetRows {
+  models::SetModel model;
+  System system;  ///< only its fields
   TrialClosure closure;
   TrialMedium medium;
-  SolutionRows solution;
+  /// The medium's routine once more, for the old gas, if its spectrum varies.
+  std::optional<Subroutine> old_medium;
+  ReducedSpeed reduced_c = {};
+  std::optional<RowIndex> eta = std::nullopt;     ///< unless it has a lepton number
+  std::optional<RowIndex> gained = std::nullopt;  ///< dN
 };
 
-/// Cells of a tile, as bits.
-using CellSet = std::uint64_t;
-
-/// How far each cell of a tile has come. A cell in neither set stays as it is.
-struct Verdicts {
-  CellSet solved = 0;
-  /// The solution's rows hold a step that is physical and conservative, but of a simpler model.
-  CellSet guessed = 0;
-  CellSet failed = 0;
-  std::array<Status, kTileCells> flags = {};
+/// Without `ye` the gas is fixed.
+struct LeptonRows {
+  RowIndex eta;
+  std::optional<RowIndex> ye;
+  RowIndex derivatives;  ///< de_dYe deta_dT deta_dYe
+  RowIndex dye;
 };
 
-/// Fills the solution's rows.
-using TileSolver = void (*)(Tile&, const Step&, Verdicts&);
+/// One part of a step of one ordinary set, for the general solver. The gas's energies are times
+/// ĉ/c.
+struct GeneralRows {
+  GasSettings gas;
+  /// Before the part: ρc², v, kT, and cv/c².
+  RowIndex density, velocity, kt, cv, dt;
+  System system;
+  /// The guess, and then the root: the change in the gas's four-velocity, and a GasSolution's rest.
+  RowIndex du, new_kt, heat, force, new_fields;
+  /// Of the guess: χ_a c dt and χ c dt, as means if they depend on energy, and the fields up to Q
+  /// in the step's frame.
+  RowIndex absorption, extinction, closed_fields;
+
+  /// With rows of their own.
+  TrialClosure closure;
+  TrialMedium medium;
+  double rho_per_density;
+  RowIndex given_kt;    ///< that the medium's columns are for
+  double colour_ratio;  ///< θ m[L−1;]/m[L;] of a black body
+  RowIndex black_body;  ///< m[l;]/(kT)^{l+3} in equilibrium, for each l from 0
+};
+
+struct Step : GasRows {
+  std::vector<SetRows> sets = {};
+  std::optional<LeptonRows> leptons = std::nullopt;
+  /// Only one ordinary set has it.
+  std::optional<GeneralRows> general = std::nullopt;
+  RowIndex memory = 0;  ///< the solver's own
+};
+
+/// The same solver, built for one ordinary set and for any sets.
+void add_grey_step(Recipe& recipe, Step step);
+void add_sets_step(Recipe& recipe, Step step);
 
 }  // namespace radclosure

@@ -26,38 +26,34 @@ HWY_INLINE IdealGas<Lanes> eos_in(const Cells& cells, const GasRows& step) {
 /// Where one list of a system's fields keeps those up to Q.
 struct FieldRows {
   HWY_INLINE explicit FieldRows(const System& system)
-      : has_number(system.has_number()),
-        has_quadratic(system.has_quadratic()),
+      : layout(system),
         n(system.tensors[0].fields),
         e(system.tensors[1].fields),
         q(system.tensors[2].fields) {}
   /// For a list in consecutive rows.
-  HWY_INLINE FieldRows(const System& system, RowIndex first)
-      : has_number(system.has_number()),
-        has_quadratic(system.has_quadratic()),
-        n(first),
-        e(first + system.first_field(1)),
-        q(first + system.first_field(2)) {}
+  HWY_INLINE FieldRows(const Layout& list, RowIndex first)
+      : layout(list), n(first), e(first + list.first_field(1)), q(first + list.first_field(2)) {}
 
-  HWY_INLINE AllFields<Lanes> get(const Cells& cells) const {
-    // One by one, since GCC would build a choice of whole structs in memory and then copy it.
-    Array<Lanes, kAllFields> values;
-    values[0] = has_number ? cells.scalar(n) : 0;
-    RADCLOSURE_UNROLL
-    for (int i = 0; i < 4; ++i) values[1 + i] = cells.scalar(e + i);
-    RADCLOSURE_UNROLL
-    for (int i = 0; i < 9; ++i) values[5 + i] = has_quadratic ? cells.scalar(q + i) : 0;
-    return fields_from(values);
+  /// Leaves the blocks that it lacks as they are.
+  HWY_INLINE void get(const Cells& cells, AllFields<Lanes>& fields) const {
+    if (layout.has_quadratic()) {
+      fields = cells.fields<kAllFields>(n, e, q);
+      return;
+    }
+    set_energy(fields, {cells.scalar(e), cells.vector(e + 1)});
+    if (layout.has_number()) fields.N = cells.scalar(n);
   }
   HWY_INLINE void set(const Cells& cells, const AllFields<Lanes>& fields) const {
-    if (has_quadratic) return cells.set_fields(n, e, q, fields);
-    return has_number ? cells.set_fields(n, e, q, resized<5>(fields))
-                      : cells.set_fields(n, e, q, resized<4>(fields));
+    with_fields_of(layout,
+                   [&](auto count) HWY_ATTR { cells.set_fields(n, e, q, resized<count>(fields)); });
   }
 
-  bool has_number, has_quadratic;
+  Layout layout;
   RowIndex n, e, q;
 };
+
+/// Cells of a tile, as bits.
+using CellSet = std::uint64_t;
 
 /// The vector that starts at the cell `first`.
 HWY_INLINE LaneMask lanes_in(CellSet cells, std::size_t first) {
@@ -84,61 +80,20 @@ HWY_INLINE void copy_inputs(const Subroutine& routine, const Cells& host, const 
   for (const Subroutine::Link& link : routine.links()) own.set(link.own, host.scalar(link.host));
 }
 
-/// Sets the inputs of the medium's own tile.
-HWY_INLINE void set_trial_gas(const GasRows& step, const TrialMedium& rows, const Cells& host,
-                              const Cells& own, Lanes density, Lanes kt) {
-  own.set(rows.kt, kt);
-  if (rows.density && step.gas.moves()) own.set(*rows.density, density * (1 / step.c_squared));
-  if (rows.chi_at_kt) {
-    own.set(rows.chi_at_kt->own,
-            host.scalar(rows.chi_at_kt->host) * thermal_factor(kt, host.scalar(step.kt), rows.psi));
-  }
-}
-
-HWY_INLINE Lanes first_kinks(const Medium& medium, Lanes from, Lanes to) {
-  if (medium.kinks.empty()) return to;
-  std::array<double, kLanes> starts, ends;
-  store(from, starts.data());
-  store(to, ends.data());
-  for (std::size_t lane = 0; lane < kLanes; ++lane)
-    ends[lane] = first_kink(medium.kinks, starts[lane], ends[lane]);
-  return load(ends.data());
-}
-
-HWY_INLINE void put(const Cells& cells, LaneMask lanes, RowIndex row, Lanes value) {
-  cells.set(row, select(lanes, value, cells.scalar(row)));
-}
-HWY_INLINE void put(const Cells& cells, LaneMask lanes, RowIndex row, const Vector<Lanes>& value) {
-  cells.set(row, select(lanes, value, cells.vector(row)));
-}
-
-/// Moves the lanes' gas from `old` to `now`, and adds what it has gained.
-HWY_INLINE void put_gas(const Cells& cells, LaneMask lanes, const GasRows& step,
-                        const Gas<Lanes>& old, const Gas<Lanes>& now,
-                        const FourVector<Lanes>& gain) {
-  for (const ThermalInput& input : step.thermal_inputs) {
-    put(cells, lanes, input.row,
-        cells.scalar(input.row) * thermal_factor(now.kt, old.kt, input.power));
-  }
-  put(cells, lanes, step.kt, now.kt);
+/// Moves the gas on from `old`, and writes what it has gained.
+HWY_INLINE void put_gas(const Cells& cells, const GasRows& step, const Gas<Lanes>& old,
+                        const RelaxedGas<Lanes>& after) {
+  const Gas<Lanes>& now = after.gas;
+  for (const ThermalInput& input : step.thermal_inputs)
+    cells.set(input.row, cells.scalar(input.row) * thermal_factor(now.kt, old.kt, input.power));
+  cells.set(step.kt, now.kt);
   if (step.gas.moves()) {
-    put(cells, lanes & !is_zero(now.density - old.density), step.density,
-        now.density * (1 / step.c_squared));
-    put(cells, lanes, step.velocity, now.v);
+    cells.set(step.density, select(is_zero(now.density - old.density), cells.scalar(step.density),
+                                   now.density * (1 / step.c_squared)));
+    cells.set(step.velocity, now.v);
   }
-  put(cells, lanes, step.exchange, cells.scalar(step.exchange) + gain.time);
-  put(cells, lanes, step.exchange + 1,
-      mul_add(1 / step.c_squared, gain.space, cells.vector(step.exchange + 1)));
-}
-
-HWY_INLINE void set_solution(const Cells& cells, const Step& step,
-                             const Solution<Lanes>& solution) {
-  const SolutionRows& rows = step.solution;
-  cells.set(rows.du, solution.du);
-  cells.set(rows.kt, solution.kt);
-  cells.set(rows.heat, solution.heat);
-  cells.set(rows.force, solution.force);
-  FieldRows(step.system, rows.fields).set(cells, solution.fields);
+  cells.set(step.exchange, after.dE);
+  cells.set(step.exchange + 1, (1 / step.c_squared) * after.dM);
 }
 
 }  // namespace radclosure::HWY_NAMESPACE

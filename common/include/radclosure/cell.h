@@ -20,9 +20,9 @@ RADCLOSURE_BEGIN_MASKS
 #include "radclosure/cell/formulas.h"
 // These are for doubles alone, and each uses those before it.
 // clang-format off
-#include "radclosure/cell/step/relax.h"
 #include "radclosure/cell/spectrum/of_one_cell.h"
-#include "radclosure/cell/sets/relax.h"
+#include "radclosure/cell/step/callers_sets.h"
+#include "radclosure/cell/step/relax.h"
 // clang-format on
 RADCLOSURE_END_MASKS
 #undef RADCLOSURE_TARGET

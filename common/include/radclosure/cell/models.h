@@ -115,46 +115,51 @@ RADCLOSURE_HOST_DEVICE constexpr bool is_grads_ansatz(Scale scale) {
   return scale == Scale::kSpectral || scale == Scale::kNumber;
 }
 
-/// What the implicit step may change, and how fast.
+/// The implicit step's default tolerance, which is also its least.
+inline constexpr double kFullPrecision = 1e-11;
+
+/// What the implicit step may change, how fast, and to how many digits.
 struct StepSettings {
   GasFreedom gas = GasFreedom::kFree;
   double reduced_c = 1;  ///< ĉ/c
   /// The gas's density over its number of baryons. Only sets that carry lepton number need it.
   double baryon_mass = 0;
+  /// The relative error at which the step may stop. It conserves to rounding whatever this is.
+  double tolerance = kFullPrecision;
 
   RADCLOSURE_HOST_DEVICE constexpr bool moves() const { return gas == GasFreedom::kFree; }
   RADCLOSURE_HOST_DEVICE constexpr bool heats() const { return gas != GasFreedom::kFixed; }
 };
 
-/// What the step must know of a closure.
-struct ClosureKind {
-  bool has_number, has_quadratic;
+/// What the step must know of a closure: its layout, and how it moves with a frame.
+struct ClosureKind : Layout {
   /// Whether closing and boosting commute. If so, the step closes in the frame of n + k u.
   bool is_covariant;
   /// Whether there is nothing to correct.
   bool is_m1;
 
   RADCLOSURE_HOST_DEVICE constexpr bool closes_in_lab() const {
-    return !has_number && !is_covariant;
+    return !has_number() && !is_covariant;
   }
 };
 
-/// What the step must know of one of several sets.
+/// What the step must know of one set of fields.
 struct SetModel {
   ClosureKind closure;
   bool carries_number;  ///< beside a closure from E and F
   Species species;
   Band emits;
   int lepton;
-  /// Of the opacity.
-  bool varies, sees_density, has_quadrupole, is_spectral, has_compton, has_emissivity;
+  /// Of the opacity. The first also stands for Ye.
+  bool sees_temperature, sees_density, has_quadrupole, is_spectral, has_compton, has_emissivity;
 
   RADCLOSURE_HOST_DEVICE constexpr bool has_number() const {
-    return closure.has_number || carries_number;
+    return closure.has_number() || carries_number;
   }
+  RADCLOSURE_HOST_DEVICE constexpr bool varies() const { return sees_temperature || sees_density; }
   /// Whether its depths are fixed, and its emission goes as T⁴.
   RADCLOSURE_HOST_DEVICE constexpr bool is_plain() const {
-    return !(varies || is_spectral || has_compton || has_emissivity || emits.is_partial() ||
+    return !(varies() || is_spectral || has_compton || has_emissivity || emits.is_partial() ||
              lepton != 0);
   }
 };

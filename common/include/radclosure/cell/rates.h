@@ -74,6 +74,13 @@ RADCLOSURE_INLINE Real taint_of(const Rates<Real>& rates) {
   return taint + taint_unless<Real>((least >= 0) & !has(rates.status, kInvalid));
 }
 
+/// With kInvalid if any of them is negative or not finite.
+template <class Real>
+RADCLOSURE_INLINE Rates<Real> checked(Rates<Real> rates) {
+  rates.status = rates.status | flag(!is_zero(taint_of(rates)), kInvalid);
+  return rates;
+}
+
 /// 1/(m c²) where there is Compton scattering, and else 0.
 template <class Real>
 RADCLOSURE_INLINE Real compton_inverse_mass(const Rates<Real>& rates) {

@@ -27,6 +27,11 @@ RADCLOSURE_INLINE FourVector<Real> mul_add(Same<Real> s, const FourVector<Real>&
   return {mul_add(s, a.time, b.time), mul_add(s, a.space, b.space)};
 }
 template <class Real>
+RADCLOSURE_INLINE FourVector<Real> select(Mask<Same<Real>> m, const FourVector<Real>& a,
+                                          const FourVector<Real>& b) {
+  return {select(m, a.time, b.time), select(m, a.space, b.space)};
+}
+template <class Real>
 RADCLOSURE_INLINE FourTensor<Real> operator*(Same<Real> s, const FourTensor<Real>& a) {
   return {s * a.time, s * a.mixed, s * a.space};
 }
@@ -39,6 +44,22 @@ template <class Real>
 RADCLOSURE_INLINE FourTensor<Real> select(Mask<Same<Real>> m, const FourTensor<Real>& a,
                                           const FourTensor<Real>& b) {
   return {select(m, a.time, b.time), select(m, a.mixed, b.mixed), select(m, a.space, b.space)};
+}
+
+/// E and F
+template <class Real>
+RADCLOSURE_INLINE FourVector<Real> energy_of(const AllFields<Real>& m) {
+  return {m.E, m.F};
+}
+template <class Real>
+RADCLOSURE_INLINE void set_energy(AllFields<Real>& m, const FourVector<Real>& e) {
+  m.E = e.time;
+  m.F = e.space;
+}
+/// With no N and no Q.
+template <class Real>
+RADCLOSURE_INLINE AllFields<Real> fields_with(const FourVector<Real>& e) {
+  return resized<kAllFields>(Fields<Real, kEnergyFields>{e.time, e.space});
 }
 
 /// Q, Qⁱ and Qⁱʲ

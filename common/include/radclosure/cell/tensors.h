@@ -120,6 +120,26 @@ RADCLOSURE_INLINE Vector<Real> operator*(const Symmetric<Real>& a, const Vector<
 }
 /// Aⁱʲᵏ v_k
 template <class Real>
+RADCLOSURE_INLINE ThirdRank<Real> operator*(Same<Real> s, const ThirdRank<Real>& a) {
+  return {s * a.xxx, s * a.xxy, s * a.xxz, s * a.xyy, s * a.xyz,
+          s * a.xzz, s * a.yyy, s * a.yyz, s * a.yzz, s * a.zzz};
+}
+template <class Real>
+RADCLOSURE_INLINE ThirdRank<Real> select(Mask<Same<Real>> m, const ThirdRank<Real>& a,
+                                         const ThirdRank<Real>& b) {
+  const Symmetric<Real> x = select(m, component(a, 0), component(b, 0));
+  return {x.xx,
+          x.xy,
+          x.xz,
+          x.yy,
+          x.yz,
+          x.zz,
+          select(m, a.yyy, b.yyy),
+          select(m, a.yyz, b.yyz),
+          select(m, a.yzz, b.yzz),
+          select(m, a.zzz, b.zzz)};
+}
+template <class Real>
 RADCLOSURE_INLINE Symmetric<Real> operator*(const ThirdRank<Real>& a, const Vector<Real>& v) {
   return mul_add(v.x, component(a, 0), mul_add(v.y, component(a, 1), v.z * component(a, 2)));
 }

@@ -18,11 +18,12 @@ struct FluxSpectrum {
     Real streaming, still;
   };
 
+  /// The flux keeps the spectrum that it had in the old gas's opacity.
   RADCLOSURE_INLINE Shares at(const Node<Real>& node) const {
     // The floor lets transparent light stream less than freely.
-    const Real chi = mul_add(node.extinction(), inverse_chi, 1e-60);
+    const Real chi = mul_add(node.first_extinction, inverse_chi, 1e-60);
     const Real push = quick_exp(min(max(mul_add(beta, node.log_slope, log_lambda), -400), 300)) *
-                      mul_add(lag, node.extinction(), 1);
+                      mul_add(lag, node.first_extinction, 1);
     const Real inverse = 1 / (chi + push);
     return {push * inverse, chi * inverse};
   }

@@ -15,6 +15,7 @@ struct Node {
   Real y;       ///< ε over the mean
   Real log_slope;
   Real absorption, scattering, quadrupole;
+  Real first_extinction;  ///< in the medium that the light was fitted in
 
   RADCLOSURE_INLINE Real extinction() const { return absorption + scattering; }
 
@@ -52,6 +53,7 @@ class Nodes {
     room_ = room;
     shape_ = shape;
     medium_ = &medium;
+    later_ = nullptr;
     thermal_mean_ = shape.mean();
     // In a far band, the least trace of the gas's own black body could outweigh the light's.
     const Real other_kt = band.is_partial() ? colour.mean / thermal_mean_ : colour.kt;
@@ -73,6 +75,13 @@ class Nodes {
       if (!any(panel.lanes)) break;
       status_ = status_ | fill(panel, room_.first + stored_);
     }
+  }
+
+  /// From now on the nodes have this medium's opacity. It must last too.
+  RADCLOSURE_OUTLINE void move_to(const Medium& medium) {
+    later_ = &medium;
+    status_ = Flags<Real>();
+    for (int i = 0; i < stored_; ++i) status_ = status_ | room_.first[i].take_opacity(medium);
   }
 
   /// Gives every Node to `sums.add`. The status of their opacity goes to `sums.status`.
@@ -106,13 +115,15 @@ class Nodes {
       node.y = node.energy * inverse_mean_;
       node.number = node.weight * density_(shape_, node.energy, node.y, panel.log_y + offset);
       node.log_slope = log(min(max(occupied(shape_, node.y * thermal_mean_).slope, 1e-26), 1e26));
-      status = status | node.take_opacity(*medium_);
+      const Flags<Real> first = node.take_opacity(*medium_);
+      node.first_extinction = node.extinction();
+      status = status | (later_ != nullptr ? node.take_opacity(*later_) : first);
     }
     return status;
   }
 
   Equilibrium<Real> shape_;
-  const Medium* medium_ = nullptr;
+  const Medium *medium_ = nullptr, *later_ = nullptr;
   SpectralDensity<Real> density_;
   EnergyScales<Real> light_, scales_;
   PanelWalk<Real> rest_;

@@ -52,30 +52,28 @@ struct LossSums {
   Real number_flux;
   Flags<Real> status;
 
-  /// The flux has the spectrum that it had in the old gas's opacity, and `now` has the new gas's.
-  RADCLOSURE_INLINE void add(const Node<Real>& old, const Node<Real>& now) {
-    Real kept = now.number / mul_add(flux.lag, now.absorption, 1);
-    scattering = mul_add(kept * now.y, now.scattering, scattering);
+  RADCLOSURE_INLINE void add(const Node<Real>& node) {
+    Real kept = node.number / mul_add(flux.lag, node.absorption, 1);
+    scattering = mul_add(kept * node.y, node.scattering, scattering);
     RADCLOSURE_UNROLL
     for (int l = 0; l < 3; ++l) {
-      absorption[l].add(kept, now.absorption);
-      kept = kept * now.y;
+      absorption[l].add(kept, node.absorption);
+      kept = kept * node.y;
     }
-    const auto fitted = flux.at(old);
+    const auto fitted = flux.at(node);
     const Real phi = mul_add(beam, fitted.still, fitted.streaming);
-    const Real chi = now.extinction();
-    const Real particles = now.number / mul_add(flux.lag, chi, 1) * phi;
-    const Real moving = particles * now.y;
+    const Real chi = node.extinction();
+    const Real particles = node.number / mul_add(flux.lag, chi, 1) * phi;
+    const Real moving = particles * node.y;
     number_flux = number_flux + particles;
     energy_flux.add(moving, chi);
-    dipole.add(moving * now.y, chi);
+    dipole.add(moving * node.y, chi);
     // Beams that meet have no flux, so each energy's anisotropy is φ + (1 − φ) times that of Q.
-    const Real chi_2 = chi - now.quadrupole;
-    quadrupole.add(now.number / mul_add(flux.lag, chi_2, 1) * now.y * now.y *
+    const Real chi_2 = chi - node.quadrupole;
+    quadrupole.add(node.number / mul_add(flux.lag, chi_2, 1) * node.y * node.y *
                        mul_add(anisotropy, 1 - phi, phi),
                    chi_2);
   }
-  RADCLOSURE_INLINE void add(const Node<Real>& node) { add(node, node); }
 };
 
 /// χ_a/(1 + χ_a τ) over the gas's own black body.

@@ -14,16 +14,14 @@ enum Correction : int {
   kQuadrupole,                       ///< of Q in the gas's frame, if scattering gives some back
   kCorrections = kQuadrupole + 5
 };
-template <class Real>
-using Corrections = Array<Real, kCorrections>;
-/// With those of sets/set.h.
+/// With those of set.h.
 inline constexpr int kMostCorrections = kCorrections + 6;
 
-/// The fields before the step, and what a gas with kT = 1 would make of them.
+/// The fields before the step, and their fluxes if the caller has closed them.
 template <class Real>
 struct OldFields {
   AllFields<Real> fields;
-  Densities<Real> black_body;
+  const AllFluxes<Real>* fluxes;
 };
 
 /// A gas that balances the corrections `x`, and the light's part in that.
@@ -39,37 +37,27 @@ struct Trial {
   Real returned;            ///< δ
   Densities<Real> emitted;  ///< a times the black body's
   Mask<Real> beamed;
-  Real number_absorption = depths.absorption;
+  Real number_absorption;
+  Mask<Real> is_guess;  ///< it is a first guess that suffices
 
   RADCLOSURE_INLINE Real number_supply() const { return old.fields.N + emitted.number; }
 };
-
-template <class Real>
-RADCLOSURE_INLINE Trial<Real> trial_at(const OldFields<Real>& old, const Party<Real>& party,
-                                       const Balance<Real>& balance, const Motion<Real>& motion,
-                                       const Real* x) {
-  const auto& [set, state] = party;
-  return {old,
-          set.light,
-          x,
-          motion.frame,
-          depths_in_force(set, state, balance.kt),
-          excess_in_force(set, state.beamed),
-          state.source,
-          set.depths.albedo() * motion.dissipation,
-          thermal_densities(old.black_body, set.depths.absorption, balance.kt),
-          state.beamed};
-}
 
 /// The next corrections, and the inverse of the size against which each is judged.
 template <class Real>
 struct Corrected {
   Array<Real, kMostCorrections> g, weights;
   AllClosed<Real> closed;           ///< in the step's frame, or else in the lab
-  Real number;                      ///< in the lab
   Real closed_number, seen_number;  ///< the N of `closed`, in the lab and in the gas's frame
   Mask<Real> limited;
 };
+
+/// The fields Q, Qⁱ and Qⁱʲ in another observer's frame.
+template <class Real>
+RADCLOSURE_INLINE FourTensor<Real> quadratic_for(const Observer<Real>& observer,
+                                                 const AllClosed<Real>& closed) {
+  return boosted(along(observer, quadratic_of(closed.fields), closed.fluxes.Qijk), observer);
+}
 
 /// The frame of m = n + k u. It lies between the lab's and the gas's, so all three are boosts along
 /// one line.
@@ -141,19 +129,36 @@ RADCLOSURE_INLINE QuadraticModel<Real> quadratic_model(const Trial<Real>& trial,
           gained};
 }
 
+/// The quadrupole of Q in the gas's frame, where scattering gives k₂ of it back.
+template <class Real>
+struct Quadrupole {
+  Symmetric<Real> trial;  ///< the old one over γ + k − k₂, and the correction to that
+  Real gain;              ///< what is given back returns again, and this sums the series
+};
+
+template <class Real>
+RADCLOSURE_INLINE Quadrupole<Real> quadrupole_of(const Trial<Real>& trial, Real thinning) {
+  const Real gain = 1 / neg_mul_add(trial.depths.quadrupole, thinning, 1);
+  const FourTensor<Real> old = boosted(quadratic_of(trial.old.fields), trial.gas);
+  const Real* const q = &trial.x[kQuadrupole];
+  return {mul_add(gain * thinning, add_identity(old.space, (-1.0 / 3) * old.time),
+                  Symmetric<Real>{q[0], q[1], q[2], q[3], q[4], -(q[0] + q[3])}),
+          gain};
+}
+
 /// The new Q in the step's frame, but for its dilution.
 template <class Real>
 RADCLOSURE_INLINE FourTensor<Real> quadratic_supply(const Trial<Real>& trial,
                                                     const StepFrame<Real>& frame,
                                                     const QuadraticModel<Real>& model,
-                                                    bool has_quadrupole, Mask<Real>& limited) {
+                                                    const Quadrupole<Real>* quadrupole,
+                                                    Mask<Real>& limited) {
   FourTensor<Real> sum =
       add_isotropic(boosted(quadratic_of(trial.old.fields), frame.from_lab), frame.gas,
                     mul_add(trial.depths.scattering, model.density, model.gained));
-  if (has_quadrupole) {
-    const Real* const q = &trial.x[kQuadrupole];
-    const FourTensor<Real> quadrupole = {0, {}, {q[0], q[1], q[2], q[3], q[4], -(q[0] + q[3])}};
-    sum = mul_add(trial.depths.quadrupole, boosted(quadrupole, reversed(frame.gas)), sum);
+  if (quadrupole != nullptr) {
+    const FourTensor<Real> seen = {0, {}, quadrupole->trial};
+    sum = mul_add(trial.depths.quadrupole, boosted(seen, reversed(frame.gas)), sum);
   }
   const Mask<Real> negative = trial.depths.scattering < 0;
   if (!any(negative)) return sum;
@@ -178,20 +183,19 @@ template <class Real>
 RADCLOSURE_INLINE void correct_number(const Trial<Real>& trial, const StepFrame<Real>& frame,
                                       Corrected<Real>& next) {
   const FourVector<Real> current = {next.closed.fields.N, next.closed.fluxes.Ni};
-  const Real in_lab = along(frame.lab, current);
-  next.closed_number = in_lab;
+  next.closed_number = along(frame.lab, current);
   next.seen_number = along(frame.gas, current);
-  const Real sum = mul_add(trial.number_absorption, next.seen_number, in_lab);
+  const Real sum = mul_add(trial.number_absorption, next.seen_number, next.closed_number);
   const Real supply = trial.number_supply();
   const Real factor = max(1 + trial.x[kNumberError], 1e-6);
   next.g[kNumberError] = select(supply > 0, factor * select(sum > 0, supply / sum, 2) - 1, 0);
   next.weights[kNumberError] = 1 / factor;
-  next.number = supply * select(sum > 0, in_lab / sum, 0);
 }
 
 template <class Real>
 RADCLOSURE_INLINE void correct_quadratic(const Trial<Real>& trial, const StepFrame<Real>& frame,
-                                         const QuadraticModel<Real>& model, bool has_quadrupole,
+                                         const QuadraticModel<Real>& model,
+                                         const Quadrupole<Real>* quadrupole,
                                          Corrected<Real>& next) {
   const FourTensor<Real> seen =
       along(frame.gas, quadratic_of(next.closed.fields), next.closed.fluxes.Qijk);
@@ -200,15 +204,13 @@ RADCLOSURE_INLINE void correct_quadratic(const Trial<Real>& trial, const StepFra
   const Real weight = model.thinning * inverse_or_zero(next.closed.fields.Q);
   next.g[kMixedQuadratic] = neg_mul_add(model.slope, density, along(frame.lab, twice)) - model.lead;
   next.weights[kMixedQuadratic] = weight * abs(trial.depths.scattering) * model.inverse_loss;
-  if (!has_quadrupole) return;
+  if (quadrupole == nullptr) return;
 
-  // What scattering gives back returns as the same quadrupole, so the series is summed.
-  const Real gain = 1 / neg_mul_add(trial.depths.quadrupole, model.thinning, 1);
-  const Symmetric<Real> q = add_identity(boosted(seen, frame.gas).space, (-1.0 / 3) * density);
-  const Array<Real, 5> found = {{q.xx, q.xy, q.xz, q.yy, q.yz}};
+  const Symmetric<Real> found = add_identity(boosted(seen, frame.gas).space, (-1.0 / 3) * density);
+  const Symmetric<Real> q = mul_add(-1, quadrupole->trial, found);
+  const Array<Real, 5> misses = {{q.xx, q.xy, q.xz, q.yy, q.yz}};
   for (int i = 0; i < 5; ++i) {
-    const Real given = trial.x[kQuadrupole + i];
-    next.g[kQuadrupole + i] = mul_add(gain, found[i] - given, given);
+    next.g[kQuadrupole + i] = mul_add(quadrupole->gain, misses[i], trial.x[kQuadrupole + i]);
     next.weights[kQuadrupole + i] = weight * abs(trial.depths.quadrupole);
   }
 }
@@ -223,7 +225,7 @@ RADCLOSURE_INLINE AllFields<Real> low_fields(const Trial<Real>& trial, const Ste
   const FourVector<Real> energy =
       frame.dilution *
       mul_add(trial.source, frame.gas.u, {old_energy_seen(frame.from_lab, light), moved.space});
-  AllFields<Real> fields = resized<kAllFields>(Fields<Real, 4>{energy.time, energy.space});
+  AllFields<Real> fields = fields_with(energy);
   if (has_number) {
     fields.N = max(1 + trial.x[kNumberError], 1e-6) * trial.number_supply() *
                (frame.gas.gamma / (trial.gas.gamma + trial.number_absorption));
@@ -231,23 +233,60 @@ RADCLOSURE_INLINE AllFields<Real> low_fields(const Trial<Real>& trial, const Ste
   return fields;
 }
 
+/// Closes the fields, but for the `spared` lanes, which get the fluxes that are given.
+template <class Real, class Closure>
+RADCLOSURE_OUTLINE void close_unless(Mask<Same<Real>> spared, const AllFluxes<Real>& given,
+                                     const Closure& closure, const AllFields<Real>& fields,
+                                     const Vector<Real>& v, AllClosed<Real>& closed) {
+  if (!any(!spared)) {
+    closed = {fields, given, {}, {}};
+    return;
+  }
+  closure(fields, v, closed);
+  const AllFluxes<Real>& found = closed.fluxes;
+  closed.fields = select(spared, fields, closed.fields);
+  closed.fluxes = {select(spared, given.Ni, found.Ni), select(spared, given.P, found.P),
+                   select(spared, given.Qijk, found.Qijk)};
+  closed.status = select_status(spared, Flags<Real>(), closed.status);
+}
+
+/// Fluxes enter the step only times v, so a gas at rest needs no closure. Nor does a guess, if the
+/// caller has closed the old fields: to order zero in v, their anisotropy is divided by 1 + k.
+template <class Real, class Closure>
+RADCLOSURE_INLINE void close_trial(const Closure& closure, const Trial<Real>& trial,
+                                   const AllFields<Real>& fields, AllClosed<Real>& closed) {
+  const AllFluxes<Real>* const old = trial.old.fluxes;
+  const Mask<Real> spared = is_zero(trial.gas.v) | (old != nullptr ? trial.is_guess : Mask<Real>());
+  if (!any(spared)) return closure(fields, trial.gas.v, closed);
+  AllFluxes<Real> faded = {};
+  if (old != nullptr) {
+    const Real share = trial.depths.lab_share;
+    const Real glow = (1.0 / 3) * neg_mul_add(share, trial.old.fields.E, fields.E);
+    faded = {share * old->Ni, add_identity(share * old->P, glow), share * old->Qijk};
+  }
+  close_unless(spared, faded, closure, fields, trial.gas.v, closed);
+}
+
 template <class Real, class Closure>
 RADCLOSURE_OUTLINE void close_in_step_frame(const Closure& closure, const Trial<Real>& trial,
                                             bool has_quadrupole, Corrected<Real>& next) {
   const ClosureKind kind = closure.kind();
   const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
-  AllFields<Real> fields = low_fields(trial, frame, kind.has_number);
+  AllFields<Real> fields = low_fields(trial, frame, kind.has_number());
   QuadraticModel<Real> model = {};
+  Quadrupole<Real> given_back;
+  const Quadrupole<Real>* const quadrupole = has_quadrupole ? &given_back : nullptr;
   next.limited = Mask<Real>();
-  if (kind.has_quadratic) {
+  if (kind.has_quadratic()) {
     model = quadratic_model(trial, quadratic_of(trial.old.fields));
-    set_quadratic(fields, frame.dilution *
-                              quadratic_supply(trial, frame, model, has_quadrupole, next.limited));
+    if (has_quadrupole) given_back = quadrupole_of(trial, model.thinning);
+    set_quadratic(fields,
+                  frame.dilution * quadratic_supply(trial, frame, model, quadrupole, next.limited));
   }
-  closure(fields, trial.gas.v, next.closed);
+  close_trial(closure, trial, fields, next.closed);
   correct_energy(trial, frame, next);
-  if (kind.has_number) correct_number(trial, frame, next);
-  if (kind.has_quadratic) correct_quadratic(trial, frame, model, has_quadrupole, next);
+  if (kind.has_number()) correct_number(trial, frame, next);
+  if (kind.has_quadratic()) correct_quadratic(trial, frame, model, quadrupole, next);
 }
 
 /// For a closure from E and F that holds only in the lab. Its excess is over the M1 tensor that
@@ -259,7 +298,7 @@ RADCLOSURE_OUTLINE void close_in_lab(const Closure& closure, const Trial<Real>& 
   const Depths<Real>& depths = trial.depths;
   const FourVector<Real> guess =
       new_light(trial.light, depths, gas, trial.source, trial.excess).fields;
-  closure(resized<kAllFields>(Fields<Real, 4>{guess.time, guess.space}), gas.v, next.closed);
+  close_trial(closure, trial, fields_with(guess), next.closed);
   next.limited = has(next.closed.status, kRepaired);
 
   const Real inverse = inverse_or_zero(next.closed.fields.E);

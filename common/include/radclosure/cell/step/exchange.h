@@ -1,15 +1,55 @@
 // Turns a solution into the new state, so that what the radiation loses is what the gas gains, to
-// the last digit.
+// the last digit. Energies of radiation are times c/ĉ.
 
 namespace RADCLOSURE_FORMULAS {
 
+/// The gas's part of a solution.
 template <class Real>
-struct Exchange {
-  FourVector<Real> light;  ///< the new E and F
-  Gas<Real> gas;
-  FourVector<Real> gain;  ///< the gas's, of energy and momentum
-  /// Not set where no doubles can hold the result, as for a speed that rounds to c.
-  Mask<Real> valid;
+struct GasSolution {
+  Motion<Real> motion;
+  Real kt, dye;
+  /// The four-force times c dt is heat · u + force, with the force orthogonal to u.
+  Real heat;
+  Vector<Real> force;
+  Real pressure_offset;  ///< as in an OldGas
+  Flags<Real> status;
+};
+
+template <class Real>
+RADCLOSURE_INLINE GasSolution<Real> select(const OldGas<Real>& old, Mask<Same<Real>> m,
+                                           const GasSolution<Real>& a, const GasSolution<Real>& b) {
+  return {motion_after(old, select(m, a.motion.du, b.motion.du)),
+          select(m, a.kt, b.kt),
+          select(m, a.dye, b.dye),
+          select(m, a.heat, b.heat),
+          select(m, a.force, b.force),
+          select(m, a.pressure_offset, b.pressure_offset),
+          select_status(m, a.status, b.status)};
+}
+
+/// A gas that moves gains what its new state holds, and any other the four-force.
+template <class Real>
+RADCLOSURE_INLINE FourVector<Real> gain_of(const OldGas<Real>& old, const GasSolution<Real>& s) {
+  const Observer<Real>& gas = s.motion.frame;
+  return old.settings.moves() ? four_momentum_gained(old, s.motion, s.heat)
+                              : mul_add(s.heat, gas.u, {dot(gas.v, s.force), s.force});
+}
+
+/// E and F of all the sets.
+template <class Real>
+struct LightSums {
+  FourVector<Real> before = {}, after = {};
+  FourVector<Real> largest = {};  ///< of the one with the most energy after the step
+
+  RADCLOSURE_INLINE void add(const FourVector<Real>& old, const FourVector<Real>& now) {
+    before = mul_add(1, old, before);
+    after = mul_add(1, now, after);
+    const Mask<Real> is_larger = now.time > largest.time;
+    largest = {max(now.time, largest.time), select(is_larger, now.space, largest.space)};
+  }
+  /// Either the light or the gas's gain is a difference, and it must not be a small one. So the
+  /// light gets what the gas leaves, unless the gas takes most of it.
+  RADCLOSURE_INLINE Mask<Real> is_drained() const { return after.time < 0.25 * before.time; }
 };
 
 /// The flux, scaled back if rounding has put it beyond the energy.
@@ -20,55 +60,43 @@ RADCLOSURE_INLINE Vector<Real> within_light_speed(Real energy, const Vector<Real
   return any(beyond) ? select(beyond, (1 / sqrt(f_squared)) * flux, flux) : flux;
 }
 
-/// `solved` is the solution's E and F.
-template <class Real, class Eos>
-RADCLOSURE_INLINE Exchange<Real> exchange(const OldGas<Real, Eos>& old,
-                                          const FourVector<Real>& light,
-                                          const FourVector<Real>& solved, const Vector<Real>& du,
-                                          Real kt, Real heat, const Vector<Real>& force) {
+template <class Real>
+struct Exchange {
+  FourVector<Real> light;  ///< the new E and F, before any limit on F
+  Gas<Real> gas;
+  FourVector<Real> gain;  ///< the gas's, of energy and momentum
+  /// Not set where no doubles can hold the result, as for a speed that rounds to c.
+  Mask<Real> valid;
+};
+
+template <class Real>
+RADCLOSURE_INLINE Exchange<Real> exchange(const OldGas<Real>& old, const LightSums<Real>& sums,
+                                          const GasSolution<Real>& solution) {
   // A velocity must still be below c after a change of units.
   constexpr double kLeastSlack = 1e-15;
   // A solver's light and gas may disagree by this share of the energy. Beyond it, rounding has won.
   constexpr double kMostImbalance = 1e-9;
 
-  const Motion<Real> motion = motion_after(old, du);
-  FourVector<Real> gain = old.settings.moves()
-                              ? four_momentum_gained(old, motion, heat, kt)
-                              : mul_add(heat, motion.frame.u, {dot(motion.frame.v, force), force});
+  const FourVector<Real>&before = sums.before, &after = sums.after;
+  FourVector<Real> gain = gain_of(old, solution);
+  const Mask<Real> drained = sums.is_drained();
+  const Mask<Real> balanced = abs(before.time - after.time - gain.time) <=
+                              mul_add(kMostImbalance, before.time, least_normal<Real>());
+  const FourVector<Real> light = select(drained, after, mul_add(-1, gain, before));
+  gain = select(drained, mul_add(-1, after, before), gain);
 
-  // One of the two is a difference, and it must not be a small one. So the light gets what the gas
-  // leaves, unless the gas takes most of it.
-  const Mask<Real> drained = solved.time < 0.25 * light.time;
-  const Mask<Real> balanced = abs(light.time - solved.time - gain.time) <=
-                              mul_add(kMostImbalance, light.time, least_normal<Real>());
-  const Real energy = select(drained, solved.time, light.time - gain.time);
-  const Vector<Real> left = select(drained, solved.space, light.space - gain.space);
-  const Vector<Real> flux = within_light_speed(energy, left);
-  const Mask<Real> beyond = !is_zero(flux - left);
-  gain = {select(drained, light.time - energy, gain.time),
-          select(drained | beyond, light.space - flux, gain.space)};
-
+  const Motion<Real>& motion = solution.motion;
   const Vector<Real>& first = old.frame.v;
-  const Vector<Real> v = mul_add(1 / motion.frame.gamma, mul_add(-motion.dgamma, first, du), first);
+  const Vector<Real> v =
+      mul_add(1 / motion.frame.gamma, mul_add(-motion.dgamma, first, motion.du), first);
   const Real slack = 1 - square(v);
   const Mask<Real> valid = (balanced | !drained) &
-                           is_zero(taint_of(gain.space) + 0 * (kt + energy)) &
-                           ((slack > kLeastSlack) | is_zero(du)) & (energy >= 0);
+                           is_zero(taint_of(gain.space) + 0 * (solution.kt + light.time)) &
+                           ((slack > kLeastSlack) | is_zero(motion.du)) & (light.time >= 0);
   // The density comes from the rounded velocity, so that the caller finds its rest mass unchanged.
   const Real density =
       old.settings.moves() ? old.density * sqrt(slack / (1 - square(first))) : old.density;
-  return {{energy, flux}, {density, v, kt, 0}, (1 / old.settings.reduced_c) * gain, valid};
-}
-
-/// A step that fails is tried again in this many parts.
-inline constexpr int kSubsteps = 24;
-
-/// Each ends at four times the time of the one before, so the first is gentle and the last is as
-/// stiff as the whole.
-RADCLOSURE_INLINE double share_of_substep(int substep) {
-  double share = substep == 0 ? 1 : 0.75;
-  for (int later = substep + 1; later < kSubsteps; ++later) share /= 4;
-  return share;
+  return {light, {density, v, solution.kt, 0}, gain, valid};
 }
 
 /// Light that fades in cold gas underflows in the end, and then has no digits to solve for.

@@ -5,6 +5,9 @@
 // that was found passes none while the opacity grows along it, and at most one while it falls. A
 // secant passes none where the miss is convex, which it is wherever a power law makes it turn back.
 // So the walk takes only such steps, keeps them short, and starts afresh at each kink of a table.
+//
+// Only the caller can say that a miss is small enough. Where the opacity is too steep for that, as
+// at the edge of a gap, the search ends with the root pinned between two temperatures.
 
 namespace RADCLOSURE_FORMULAS {
 
@@ -12,41 +15,47 @@ template <class Real>
 class TemperatureSearch {
  public:
   /// With only one root, the steps may be long.
-  RADCLOSURE_INLINE explicit TemperatureSearch(Real kt, bool has_one_root = false)
-      : kt_(kt), has_one_root_(has_one_root) {}
+  RADCLOSURE_INLINE void start(bool has_one_root) {
+    has_one_root_ = has_one_root;
+    slope_ = -1;
+  }
 
   /// Where the opacity should be taken next.
   RADCLOSURE_INLINE Real kt() const { return kt_; }
 
-  /// For an equation that has changed a little.
-  RADCLOSURE_INLINE void restart() {
+  /// The two sides of the root.
+  RADCLOSURE_INLINE Real below() const { return below_; }
+  RADCLOSURE_INLINE Real above() const { return above_; }
+
+  /// Before each search, from a kT above 0. It keeps the slope of the last.
+  RADCLOSURE_INLINE void restart(Real kt) {
+    kt_ = kt;
     below_ = last_step_ = last_miss_ = last_absorption_ = bracketed_rounds_ = free_rounds_ = 0;
     above_ = infinity<Real>();
     reach_ = kShortestReach;
     round_ = 0;
   }
 
-  /// Takes the last absorption, and the temperature that it gave. Returns the lanes that must go
-  /// on. `stuck` gains those that never will arrive.
+  /// Takes the last absorption, and the miss that it gave. Returns the lanes that must go on.
+  /// `pinned` gains those whose two sides have met, and `stuck` those that never will arrive.
   template <class Medium>
-  RADCLOSURE_OUTLINE Mask<Real> advance(const Medium& medium, Real absorption, Real found,
-                                        Mask<Real> going, Mask<Real>& stuck) {
-    constexpr double kTolerance = 1e-13;
+  RADCLOSURE_OUTLINE Mask<Real> advance(const Medium& medium, Real absorption, Real miss,
+                                        Mask<Real> going, Mask<Real>& pinned, Mask<Real>& stuck) {
+    constexpr double kNarrowest = 2e-14;
     constexpr int kSecantRounds = 12;
-    const Mask<Real> frozen = is_zero(kt_);  // no logarithm leads away from 0
-    const Real miss = log_of_ratio(found, kt_);
     const Real secant = (miss - last_miss_) / last_step_;
-    const Mask<Real> measured = going & (abs(last_step_) > 100 * kTolerance) & is_finite(secant);
+    const Mask<Real> measured = going & (abs(last_step_) > 100 * kNarrowest) & is_finite(secant);
     slope_ = select(measured, secant, slope_);
     below_ = select(going & (miss > 0), kt_, below_);
-    above_ = select(going & (miss < 0) & !frozen, kt_, above_);
+    above_ = select(going & (miss < 0), kt_, above_);
 
     const Real growth = log_of_ratio(absorption, last_absorption_) / last_step_;
     reach_ = select(free_rounds_ >= kShortRounds, min(2 * reach_, 8),
                     select(measured, min(max(0.7 / abs(growth), kShortestReach), 0.25), reach_));
     if (has_one_root_) reach_ = 1;
     const Real newton = select(slope_ < 0, -miss / slope_, 1e6 * miss);
-    const Real guess = select(frozen, found, kt_ * exp(min(max(newton, -reach_), reach_)));
+    const Real length = min(max(abs(newton), 0.25 * kNarrowest), reach_);
+    const Real guess = kt_ * exp(select(miss > 0, length, -length));
     const Mask<Real> bracketed = (below_ > 0) & is_finite(above_);
     const Mask<Real> insist = round_ % 2 == 0 ? bracketed_rounds_ >= kSecantRounds : Mask<Real>();
     const Mask<Real> bisect = bracketed & (insist | !((guess > below_) & (guess < above_)));
@@ -55,10 +64,9 @@ class TemperatureSearch {
     const Mask<Real> at_kink = !is_zero(reached - guess);
     const Real next = select(bisect, sqrt(below_) * sqrt(above_), reached);
 
-    const Mask<Real> arrived =
-        select(frozen, found, min(abs(miss), abs(newton))) <= select(frozen, 0, Real(kTolerance));
-    going = going & !arrived & !(bracketed & (above_ - below_ <= kTolerance * above_));
-    last_step_ = select(frozen | at_kink, 0, log_of_ratio(next, kt_));
+    pinned = pinned | (going & bracketed & (above_ - below_ <= kNarrowest * above_));
+    going = going & !pinned;
+    last_step_ = select(at_kink, 0, log_of_ratio(next, kt_));
     slope_ = select(going & at_kink, -1, slope_);
     last_miss_ = miss;
     last_absorption_ = absorption;
@@ -79,10 +87,10 @@ class TemperatureSearch {
 
   Real kt_;
   bool has_one_root_;
-  Real slope_ = -1;  ///< of ln(found/kt) against ln kt
-  Real below_ = 0, above_ = 0, reach_ = 0, last_step_ = 0, last_miss_ = 0, last_absorption_ = 0;
-  Real bracketed_rounds_ = 0, free_rounds_ = 0;  ///< the second leaves out what the kinks cost
-  int round_ = 0;
+  Real slope_;  ///< of the miss against ln kT
+  Real below_, above_, reach_, last_step_, last_miss_, last_absorption_;
+  Real bracketed_rounds_, free_rounds_;  ///< the second leaves out what the kinks cost
+  int round_;
 };
 
 }  // namespace RADCLOSURE_FORMULAS

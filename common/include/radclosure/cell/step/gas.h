@@ -58,16 +58,22 @@ struct LocalEos {
   }
 };
 
-/// Newton's method then has exact slopes and a convex equation, and needs no safeguard.
-template <class Eos>
-inline constexpr bool kIsIdeal = false;
-template <class Real>
-inline constexpr bool kIsIdeal<IdealGas<Real>> = true;
+/// Of an equation of state that takes Ye, or one that does not.
+template <class Eos, class Real>
+RADCLOSURE_INLINE Thermodynamics<Real> state_of(const Eos& eos, Real density, Real kt,
+                                                [[maybe_unused]] Real ye) {
+  if constexpr (std::is_invocable_v<const Eos&, Real, Real, Real>) {
+    return eos(density, kt, ye);
+  } else {
+    return eos(density, kt);
+  }
+}
 
-/// Energies are times ĉ/c, which makes the sums with the radiation's plain.
-template <class Real, class Eos>
+/// The gas before the step.
+template <class Real>
 struct OldGas {
-  const Eos& eos;
+  /// The true equation of state, or an ideal gas that is fitted to it near the new temperature.
+  IdealGas<Real> eos;
   StepSettings settings;
   Observer<Real> frame;
   Real density, kt;
@@ -81,14 +87,14 @@ struct OldGas {
   Real pressure_offset = 0;
 };
 
-/// For a gas whose equation of state gives `state`.
-template <class Real, class Eos>
-RADCLOSURE_INLINE OldGas<Real, Eos> old_gas(const Gas<Real>& gas, const Eos& eos,
-                                            const StepSettings& settings,
-                                            const Thermodynamics<Real>& state) {
+/// For a gas whose true equation of state gives `state`.
+template <class Real>
+RADCLOSURE_INLINE OldGas<Real> old_gas(const Gas<Real>& gas, const IdealGas<Real>& eos,
+                                       const StepSettings& settings,
+                                       const Thermodynamics<Real>& state) {
   const Observer<Real> frame = observer_with_velocity(gas.v);
   if (!settings.heats()) return {eos, settings, frame, gas.density, gas.kt, 0, 0, 0, 1, 0, 0};
-  const Real mass = settings.reduced_c * frame.gamma * gas.density;
+  const Real mass = frame.gamma * gas.density;
   const Real energy = mass * state.energy;
   const Real index = state.adiabatic_index;
   return {eos,
@@ -101,14 +107,7 @@ RADCLOSURE_INLINE OldGas<Real, Eos> old_gas(const Gas<Real>& gas, const Eos& eos
           energy,
           index,
           mul_add(index, energy, mass * (1 + state.latent)),
-          (index - 1) * energy / frame.gamma};
-}
-
-template <class Real, class Eos>
-RADCLOSURE_INLINE OldGas<Real, Eos> old_gas(const Gas<Real>& gas, const Eos& eos,
-                                            const StepSettings& settings) {
-  return old_gas(gas, eos, settings,
-                 settings.heats() ? eos(gas.density, gas.kt) : Thermodynamics<Real>{});
+          (index - 1) * gas.density * state.energy};
 }
 
 /// The gas after its four-velocity has changed by du.
@@ -139,8 +138,8 @@ RADCLOSURE_INLINE Real binomial_remainder(Real x, Real g) {
 }
 
 /// At constant entropy and constant D, U goes as γ^(1 − Γ).
-template <class Real, class Eos>
-RADCLOSURE_INLINE Motion<Real> motion_after(const OldGas<Real, Eos>& old, const Vector<Real>& du) {
+template <class Real>
+RADCLOSURE_INLINE Motion<Real> motion_after(const OldGas<Real>& old, const Vector<Real>& du) {
   const Observer<Real>& first = old.frame;
   if (!old.settings.moves()) return {first, du, 0, old.density, 0, 0, 0};
   const Vector<Real> u = first.u.space + du;
@@ -165,8 +164,8 @@ struct WorkGradients {
   Vector<Real> work, compression;
 };
 
-template <class Real, class Eos>
-RADCLOSURE_INLINE WorkGradients<Real> work_gradients(const OldGas<Real, Eos>& old,
+template <class Real>
+RADCLOSURE_INLINE WorkGradients<Real> work_gradients(const OldGas<Real>& old,
                                                      const Motion<Real>& motion) {
   const Vector<Real>& v = motion.frame.v;
   return {
@@ -175,26 +174,18 @@ RADCLOSURE_INLINE WorkGradients<Real> work_gradients(const OldGas<Real, Eos>& ol
           v};
 }
 
-/// The change in γp, for a gas whose U has gained `added`, and which now has the temperature kt.
-template <class Real, class Eos>
-RADCLOSURE_INLINE Real pressure_change(const OldGas<Real, Eos>& old, const Motion<Real>& motion,
-                                       Real added, Real kt) {
-  const Real ideal = mul_add(old.adiabatic_index - 1, added, old.pressure_offset);
-  if constexpr (kIsIdeal<Eos>) {
-    return ideal;
-  } else {
-    return mul_add(old.eos(motion.density, kt).adiabatic_index - old.adiabatic_index,
-                   old.energy + added, ideal);
-  }
+/// Δ(γp) = (Γ − 1) ΔU, for a gas whose U has gained `added`.
+template <class Real>
+RADCLOSURE_INLINE Real pressure_change(const OldGas<Real>& old, Real added) {
+  return mul_add(old.adiabatic_index - 1, added, old.pressure_offset);
 }
 
 /// The change in the gas's energy and momentum, if the radiation has given it this heat.
-template <class Real, class Eos>
-RADCLOSURE_INLINE FourVector<Real> four_momentum_gained(const OldGas<Real, Eos>& old,
-                                                        const Motion<Real>& motion, Real heat,
-                                                        Real kt) {
+template <class Real>
+RADCLOSURE_INLINE FourVector<Real> four_momentum_gained(const OldGas<Real>& old,
+                                                        const Motion<Real>& motion, Real heat) {
   const Real added = motion.work + heat;
-  const Real pressure = pressure_change(old, motion, added, kt);
+  const Real pressure = pressure_change(old, added);
   const Real enthalpy = added + pressure;
   const FourVector<Real> gain = mul_add(
       old.enthalpy + enthalpy, FourVector<Real>{motion.dgamma, motion.du}, enthalpy * old.frame.u);

@@ -42,6 +42,12 @@ struct Parties {
       return first[i].set.share * dissipation;
     }
   }
+  /// Σ share · a/k: what the gas keeps of the dissipation.
+  RADCLOSURE_INLINE Real absorbed_share() const {
+    Real sum = 0;
+    for (int i = 0; i < size(); ++i) sum = sum + part_of(first[i].set.depths.absorbed_share, i);
+    return sum;
+  }
 };
 
 /// The momentum that is out of balance, and its Jacobian by u: inertia · I + rows.
@@ -70,6 +76,57 @@ struct MomentumEquation {
   }
 };
 
+/// The gas's side of equation (9), (D + ΓU) u − (D + Γ₀U₀) u₀, once its U has gained `added`.
+template <class Real>
+RADCLOSURE_INLINE MomentumEquation<Real> momentum_gained(const OldGas<Real>& old,
+                                                         const Motion<Real>& motion, Real added) {
+  const Real enthalpy = added + pressure_change(old, added);
+  const Vector<Real> gained = mul_add(old.enthalpy, motion.du, enthalpy * motion.frame.u.space);
+  return {gained, old.enthalpy + enthalpy, {}, {}, {}, 0};
+}
+
+/// Takes one set's h u + f from it, which is pull · F/E − (drag − h) u + the excess's part. Returns
+/// the gradient of drag − h, whose part of the Jacobian is left to the caller.
+template <class Real>
+RADCLOSURE_INLINE Vector<Real> subtract_force(MomentumEquation<Real>& momentum,
+                                              const LightSet<Real>& set, const Observer<Real>& gas,
+                                              const Reaction<Real>& reaction, const Jet<Real>& heat,
+                                              Mask<Same<Real>> beamed) {
+  const Jet<Real> resistance = reaction.drag - heat;
+  const Real excess_share = select(beamed, 0, set.depths.gas_share);
+  const Vector<Real> push =
+      mul_add(reaction.pull.value, set.light.f, excess_share * set.excess.across);
+  const Real size = abs(reaction.drag.value) + abs(heat.value);
+  momentum.residual = mul_add(resistance.value, gas.u.space, momentum.residual - push);
+  momentum.inertia = momentum.inertia + resistance.value;
+  momentum.size = momentum.size + mul_add(size, gas.gamma, abs(reaction.pull.value));
+  momentum.add_outer_product(-set.light.f, reaction.pull.slope);
+  return resistance.slope;
+}
+
+/// The terms of equation (8): U(kT) + emissivity · (kT)⁴ = U₀ + work + absorbed.
+template <class Real>
+struct EnergyEquation {
+  Jet<Real> work, absorbed;
+  Real emissivity;
+
+  /// With the set's part of the dissipation.
+  RADCLOSURE_INLINE void add(const LightSet<Real>& set, const LinearHeat<Real>& heat,
+                             const Jet<Real>& dissipation) {
+    work = mul_add(set.depths.absorbed_share, dissipation, work);
+    absorbed = mul_add(heat.coupling, heat.neutral, absorbed);
+    emissivity = mul_add(heat.coupling, set.black_body, emissivity);
+  }
+  /// dkT = (d absorbed + d work)/capacity
+  RADCLOSURE_INLINE Jet<Real> kt(const HeatedGas<Real>& root) const {
+    return {root.kt, root.inverse_capacity * (absorbed.slope + work.slope)};
+  }
+  /// The gas keeps its share of any further supply, and emits the rest.
+  RADCLOSURE_INLINE Jet<Real> heat(const HeatedGas<Real>& root) const {
+    return {root.heat, mul_add(root.gas_share, absorbed.slope, (root.gas_share - 1) * work.slope)};
+  }
+};
+
 /// What one round finds at one velocity.
 template <class Real>
 struct Round {
@@ -78,8 +135,8 @@ struct Round {
   Mask<Real> converged, near;
 };
 
-template <class Real, class Eos, bool kIsOne>
-RADCLOSURE_INLINE Round<Real> take_round(const OldGas<Real, Eos>& old,
+template <class Real, bool kIsOne>
+RADCLOSURE_INLINE Round<Real> take_round(const OldGas<Real>& old,
                                          const Parties<Real, kIsOne>& parties,
                                          const Balance<Real>& now, const Motion<Real>& motion,
                                          Real last_step, Mask<Same<Real>> going,
@@ -87,43 +144,19 @@ RADCLOSURE_INLINE Round<Real> take_round(const OldGas<Real, Eos>& old,
   const Observer<Real>& gas = motion.frame;
   const WorkGradients<Real> gradients = work_gradients(old, motion);
   const Jet<Real> dissipation = {motion.dissipation, gradients.work - gradients.compression};
-
-  Jet<Real> work = {motion.compression, gradients.compression};
-  Jet<Real> absorbed = {};
-  Real emissivity = 0;
+  EnergyEquation<Real> energy = {{motion.compression, gradients.compression}, {}, 0};
   for (int i = 0; i < parties.size(); ++i) {
-    const LightSet<Real>& set = parties[i].set;
     const Jet<Real> own = parties.part_of(dissipation, i);
-    linearize(set, gas, own, parties[i].state.source, now.kt, going, found[i].coupling);
-    const LinearHeat<Real>& linear = found[i].coupling.heat;
-    work = mul_add(set.depths.absorbed_share, own, work);
-    absorbed = mul_add(linear.coupling, linear.neutral, absorbed);
-    emissivity = mul_add(linear.coupling, set.black_body, emissivity);
+    linearize(parties[i].set, gas, own, parties[i].state.source, now.kt, going, found[i].coupling);
+    energy.add(parties[i].set, found[i].coupling.heat, own);
   }
-  const HeatedGas<Real> heated =
-      solve_temperature(old, motion.density, Heating<Real>{absorbed.value, emissivity}, work.value,
-                        now.kt, kLastStep, going);
-  const Jet<Real> heat = {
-      heated.heat, mul_add(heated.gas_share, absorbed.slope, (heated.gas_share - 1) * work.slope)};
+  const HeatedGas<Real> heated = solve_temperature(old, {energy.absorbed.value, energy.emissivity},
+                                                   energy.work.value, now.kt, kLastStep, going);
+  const Jet<Real> heat = energy.heat(heated), added = energy.work + heat;
+  Round<Real> round = {energy.kt(heated), heat, momentum_gained(old, motion, added.value),
+                       heated.converged, going};
 
-  Round<Real> round;
-  round.heat = heat;
-  round.kt = {heated.kt, heated.inverse_capacity * (absorbed.slope + work.slope)};
-  round.converged = heated.converged;
-  round.near = going;
   const Jet<Real> fourth_power = {heated.fourth_power, heated.fourth_slope * round.kt.slope};
-
-  // (D + ΓU′) u′ − (D + ΓU₀) u₀ = Σ (heat · u′ + force)
-  const Jet<Real> added = work + heat;
-  const Real enthalpy_change = added.value + pressure_change(old, motion, added.value, heated.kt);
-  MomentumEquation<Real>& momentum = round.momentum;
-  momentum = {mul_add(old.enthalpy, motion.du, enthalpy_change * gas.u.space),
-              old.enthalpy + enthalpy_change,
-              {},
-              {},
-              {},
-              0};
-  if constexpr (!kIsIdeal<Eos>) momentum.size = 0.1 * (old.energy + abs(added.value));
   Vector<Real> along_u = old.adiabatic_index * added.slope;
   for (int i = 0; i < parties.size(); ++i) {
     const LightSet<Real>& set = parties[i].set;
@@ -137,20 +170,10 @@ RADCLOSURE_INLINE Round<Real> take_round(const OldGas<Real, Eos>& old,
     round.heat = round.heat - coupling.returned;
     round.converged = round.converged & reaction.converged;
     round.near = round.near & reaction.near;
-
-    const Jet<Real> resistance = reaction.drag - found[i].heat;
-    const Real excess_share = select(coupling.beamed, 0, set.depths.gas_share);
-    momentum.residual =
-        mul_add(resistance.value, gas.u.space,
-                mul_add(-reaction.pull.value, set.light.f,
-                        mul_add(-excess_share, set.excess.across, momentum.residual)));
-    momentum.inertia = momentum.inertia + resistance.value;
-    momentum.add_outer_product(-set.light.f, reaction.pull.slope);
-    momentum.size = momentum.size + mul_add(abs(reaction.drag.value) + abs(found[i].heat.value),
-                                            gas.gamma, abs(reaction.pull.value));
-    along_u = along_u + resistance.slope;
+    along_u = along_u +
+              subtract_force(round.momentum, set, gas, reaction, found[i].heat, coupling.beamed);
   }
-  momentum.add_outer_product(gas.u.space, along_u);
+  round.momentum.add_outer_product(gas.u.space, along_u);
   return round;
 }
 
@@ -189,13 +212,12 @@ struct VelocitySearch {
 };
 
 /// Improves the lanes that are `going`, and returns those whose step has fallen to `last_step`.
-template <class Real, class Eos, bool kIsOne>
-RADCLOSURE_OUTLINE Mask<Real> balance_gas(const OldGas<Real, Eos>& old,
+template <class Real, bool kIsOne>
+RADCLOSURE_OUTLINE Mask<Real> balance_gas(const OldGas<Real>& old,
                                           const Parties<Real, kIsOne>& parties,
                                           Same<Real> last_step, Mask<Same<Real>> going,
                                           Balance<Real>& now) {
   constexpr int kMostRounds = 150;
-  if constexpr (!kIsIdeal<Eos>) last_step = 1e-5 * last_step;
   Mask<Real> converged = {};
   VelocitySearch<Real> velocity = {};
   for (int count = 0; count < kMostRounds && any(going); ++count) {
@@ -212,18 +234,16 @@ RADCLOSURE_OUTLINE Mask<Real> balance_gas(const OldGas<Real, Eos>& old,
       for (int i = 0; i < parties.size(); ++i) found[i].source.slope = found[i].heat.slope = step;
     }
     now.du = select(going, now.du + step, now.du);
-    now.kt = select(going, max(round.kt.value + dot(round.kt.slope, step), 0.5 * round.kt.value),
-                    now.kt);
-    now.heat = select(going, round.heat.value + dot(round.heat.slope, step), now.heat);
+    now.kt = select(going, damped_value_at(round.kt, step), now.kt);
+    now.heat = select(going, value_at(round.heat, step), now.heat);
     Real sum = now.kt + square(now.du);
     for (int i = 0; i < parties.size(); ++i) {
       const Jet<Real>&aim = found[i].source, &heat = found[i].heat;
-      Real source = aim.value + max(dot(aim.slope, step), -0.5 * abs(aim.value));
+      Real source = damped_value_at(aim, step);
       // Only negative scattering takes light away.
       source = select(parties[i].set.depths.scattering < 0, source, max(0, source));
       SetState<Real>& state = parties[i].state;
-      state = {select(going, source, state.source),
-               select(going, heat.value + dot(heat.slope, step), state.heat),
+      state = {select(going, source, state.source), select(going, value_at(heat, step), state.heat),
                select_mask(going, found[i].coupling.beamed, state.beamed)};
       sum = sum + state.source + state.heat;
     }

@@ -37,6 +37,16 @@ RADCLOSURE_INLINE Jet<Real> select(Mask<Same<Real>> m, const Jet<Real>& a, const
   return {select(m, a.value, b.value), select(m, a.slope, b.slope)};
 }
 
+template <class Real>
+RADCLOSURE_INLINE Real value_at(const Jet<Real>& a, const Vector<Real>& step) {
+  return a.value + dot(a.slope, step);
+}
+/// The same, but it falls by at most half.
+template <class Real>
+RADCLOSURE_INLINE Real damped_value_at(const Jet<Real>& a, const Vector<Real>& step) {
+  return a.value + max(dot(a.slope, step), -0.5 * abs(a.value));
+}
+
 /// This forms no square that could overflow.
 template <class Real>
 RADCLOSURE_INLINE Jet<Real> quotient(const Jet<Real>& a, const Jet<Real>& b) {

@@ -1,4 +1,4 @@
-// The implicit step of one cell, with the caller's opacity and equation of state.
+// The implicit step of one cell, with the caller's opacities and equation of state.
 
 namespace RADCLOSURE_FORMULAS {
 
@@ -12,160 +12,121 @@ struct Relaxed {
   Flags<Real> status;
 };
 
-template <class Closure>
-inline constexpr bool kIsCovariant =
-    std::is_same_v<Closure, M1> || std::is_same_v<Closure, Grad5> ||
-    std::is_same_v<Closure, Grad14>;
-
-/// The closure for a gas of another velocity.
-template <class Closure, class Real>
-RADCLOSURE_INLINE const Closure& in_gas(const Closure& closure, const Vector<Real>& /*v*/) {
-  return closure;
-}
-template <class Real>
-RADCLOSURE_INLINE FluidFrame<Real> in_gas(const FluidFrame<Real>& closure, const Vector<Real>& v) {
-  return {v, closure.law};
+/// Of the gas, the settings and the time that a step is given.
+RADCLOSURE_INLINE bool is_valid_step(const Gas<double>& gas, const Thermodynamics<double>& state,
+                                     const StepSettings& settings, double dt) {
+  const bool has_state =
+      is_finite(state.energy + state.latent + state.heat_capacity + state.adiabatic_index) &&
+      state.energy >= 0 && state.heat_capacity >= 0 && state.adiabatic_index >= 1;
+  return (has_state || !settings.heats()) && is_finite(state.eta) && is_below_c(gas.v) &&
+         is_finite(gas.density) && gas.density >= 0 && is_finite(gas.kt) && gas.kt >= 0 &&
+         is_finite(dt) && dt >= 0 && settings.reduced_c > 0 && settings.reduced_c <= 1 &&
+         settings.tolerance > 0 && settings.tolerance < 1;
 }
 
-template <class Closure, int kFields>
-struct StepClosure {
-  const Closure& closure;
-
-  RADCLOSURE_INLINE ClosureKind kind() const {
-    return {layout_of(kFields).has_number(), layout_of(kFields).has_quadratic(),
-            kIsCovariant<Closure>, std::is_same_v<Closure, M1>};
+/// By the rules of docs/sets.md.
+RADCLOSURE_INLINE bool is_valid_set(const SetInStep<double>& set, const Gas<double>& gas,
+                                    const StepSettings& settings) {
+  const SetModel& model = set.model;
+  const bool is_photon = model.species.statistics == Statistics::kPhoton;
+  if (model.has_compton && (!is_photon || model.emits.is_partial())) return false;
+  if (model.lepton != 0 &&
+      (model.lepton * model.lepton != 1 || !model.has_number() ||
+       model.species.statistics != Statistics::kFermion ||
+       (settings.heats() && !(settings.baryon_mass > 0 && gas.ye >= 0 && gas.ye <= 1)))) {
+    return false;
   }
-  template <class Real>
-  RADCLOSURE_INLINE void operator()(const AllFields<Real>& fields, const Vector<Real>& v,
-                                    AllClosed<Real>& wide) const {
-    const Closed<Real, kFields> closed = close_finite(in_gas(closure, v), resized<kFields>(fields));
-    wide = {resized<kAllFields>(closed.fields), resized<kAllFields>(closed.fluxes), closed.frame,
-            closed.status};
+  return set.reduced_c > 0 && set.reduced_c <= 1 && model.species.state_density > 0 &&
+         model.emits.low >= 0 && model.emits.high >= model.emits.low && is_finite(set.eta);
+}
+
+/// `fluxes` are those of the first set's old fields, or null.
+template <bool kIsOrdinary, class Eos, class... Items>
+RADCLOSURE_INLINE RelaxedGas<double> relax_callers_sets(const Gas<double>& gas, const Eos& eos,
+                                                        double dt, const StepSettings& settings,
+                                                        const AllFluxes<double>* fluxes,
+                                                        Items&... items) {
+  const SetList<Items...> list(items...);
+  CallersSets<kIsOrdinary, Items...> sets(list);
+  const Thermodynamics<double> state = settings.heats() || !kIsOrdinary
+                                           ? state_of(eos, gas.density, gas.kt, gas.ye)
+                                           : Thermodynamics<double>{};
+  const Matter<double> matter = {gas.density, gas.kt, gas.ye, state.eta};
+  Status status = flag(!is_valid_step(gas, state, settings, dt), kInvalid);
+  Array<Emitter, decltype(sets)::kSize> emitters;
+  for (int i = 0; i < sets.size(); ++i) {
+    list.visit(i, [&](auto traits, const auto& set) {
+      emitters[i] = {set.species.statistics, set.emits, set.multiplicity};
+      const auto start = traits.repaired(set, gas.v);
+      status |= start.status;
+      sets[i].prepare(traits.model(set, matter));
+      sets[i].old = {resized<kAllFields>(start.fields), i == 0 ? fluxes : nullptr};
+      sets[i].set_reduced_c(set.reduced_c * settings.reduced_c);
+      sets[i].eta = set.eta;
+    });
+    status |= flag(!is_valid_set(sets[i], gas, settings), kInvalid);
   }
-};
+  status |= flag(emitted_twice(&emitters[0], sets.size()) >= 0, kInvalid);
+  RelaxedGas<double> cell = {gas, 0, {}, 0, status};
+  if (!has(status, kInvalid)) cell = step_sets(sets, gas, eos, settings, dt, true);
+  cell.status |= status;
 
-template <class Functor, class Real, class = void>
-inline constexpr bool kHasKinks = false;
-template <class Functor, class Real>
-inline constexpr bool kHasKinks<Functor, Real, std::void_t<decltype(&Functor::first_kink)>> = true;
-
-template <class Functor, class Real>
-struct StepMedium {
-  const Functor& opacity;
-
-  RADCLOSURE_INLINE Opacity<Real> operator()(Real density, Real kt) const {
-    return opacity(density, kt);
+  const double taint = taint_unless<double>(!has(cell.status, kInvalid));
+  for (int i = 0; i < sets.size(); ++i) {
+    list.visit(i, [&](auto traits, auto& set) {
+      set.fields = resized<decltype(traits)::kCount>(sets[i].old.fields);
+      set.dN = is_zero(taint) ? sets[i].gained : taint;
+      if (!is_zero(taint)) set.fields = tainted(set.fields, taint);
+    });
   }
-  RADCLOSURE_INLINE Real first_kink([[maybe_unused]] Real from, Real to) const {
-    if constexpr (kHasKinks<Functor, Real>) to = opacity.first_kink(from, to);
+  if (is_zero(taint)) return cell;
+  return {
+      {taint, {taint, taint, taint}, taint, taint}, taint, {taint, taint, taint}, taint, kInvalid};
+}
+
+/// One backward-Euler step of length c dt for all the sets, each of which is a Set or an array of
+/// them. It updates their fields and dN. `eos` gives a Thermodynamics for a density and a kT, and
+/// may also take Ye.
+template <class Eos, class... Items>
+RADCLOSURE_INLINE RelaxedGas<double> relax_sets(const Gas<double>& gas, const Eos& eos, double dt,
+                                                StepSettings settings, Items&... items) {
+  return relax_callers_sets<false>(gas, eos, dt, settings, nullptr, items...);
+}
+
+/// A functor of the density, kT and perhaps an energy, as a Set's medium.
+template <class Functor, class... Energy>
+struct ByDensityAndKt {
+  const Functor* opacity;
+
+  RADCLOSURE_INLINE Opacity<double> operator()(const Matter<double>& matter,
+                                               Energy... energy) const {
+    return (*opacity)(matter.density, matter.kt, energy...);
+  }
+  RADCLOSURE_INLINE double first_edge(double from, double to) const {
+    return CallersMedium<Functor>{{}, opacity, 0, 0}.first_edge(from, to);
+  }
+  RADCLOSURE_INLINE double first_kink([[maybe_unused]] double from, double to) const {
+    if constexpr (kHasKinks<Functor, double>) to = opacity->first_kink(from, to);
     return to;
   }
-  RADCLOSURE_INLINE bool varies() const { return !std::is_same_v<Functor, Opacity<Real>>; }
-  RADCLOSURE_INLINE bool sees_density() const { return varies(); }
-  RADCLOSURE_INLINE bool has_quadrupole() const {
-    if constexpr (std::is_same_v<Functor, Opacity<Real>>) {
-      return any(!is_zero(opacity.quadrupole));
-    } else {
-      return true;
-    }
-  }
 };
-
-/// Returns false, and leaves the cell as it is, if the solution cannot be used.
-template <class Real, int kFields, class Eos>
-RADCLOSURE_INLINE bool apply(const OldGas<Real, Eos>& gas, Solution<Real>& solution,
-                             Relaxed<Real, kFields>& cell) {
-  AllFields<Real>& fields = solution.fields;
-  Flags<Real> status = solution.status | flag(solution.guessed, kFallback);
-  const Real taint = taint_of(fields);
-  if constexpr (layout_of(kFields).has_quadratic()) {  // a closure's third moments need not be
-                                                       // those of real light
-    const RepairedQuadratic<Real> quadratic = repair_quadratic(quadratic_of(fields));
-    set_quadratic(fields, quadratic.fields);
-    status = status | flag(quadratic.repaired, kLimited);
-  }
-  const Exchange<Real> found = exchange(gas, {cell.fields.E, cell.fields.F}, {fields.E, fields.F},
-                                        solution.du, solution.kt, solution.heat, solution.force);
-  if (!(solution.solved || solution.guessed) || !found.valid || !is_zero(taint)) return false;
-  fields.E = found.light.time;
-  fields.F = found.light.space;
-  const Gas<Real> after = {found.gas.density, found.gas.v, found.gas.kt, cell.gas.ye};
-  cell = {resized<kFields>(fields), after, cell.dE + found.gain.time, cell.dM + found.gain.space,
-          cell.status | status};
-  return true;
-}
 
 template <class Closure, int kFields, class OpacityOfGas, class Eos>
-struct GreyStep {
-  const Closure& closure;
-  StepMedium<OpacityOfGas, double> medium;
-  const Eos& eos;
-  const StepSettings& settings;
-  const Species& species;
-
-  /// Moves the cell on by dt, or leaves it as it is and returns true.
-  RADCLOSURE_OUTLINE bool operator()(double dt, Relaxed<double, kFields>& cell) const {
-    const OldGas<double, Eos> gas = old_gas(cell.gas, eos, settings);
-    const OldFields<double> old = {resized<kAllFields>(cell.fields),
-                                   unit_black_body<double>(species)};
-    const Opacity<double> opacity = medium(gas.density, gas.kt);
-    const StepClosure<Closure, kFields> trial = {closure};
-    StepSolver<double, StepClosure<Closure, kFields>, StepMedium<OpacityOfGas, double>, Eos> solver(
-        trial, medium, gas, old, opacity, dt);
-    if (!solver.is_coupled()) {
-      cell.status |= opacity.status & kOutsideTable;
-      return false;
-    }
-    Solution<double> solution;
-    solver.solve(true, solution, nullptr);
-    return !apply(gas, solution, cell);
+RADCLOSURE_INLINE Relaxed<double, kFields> relax_grey(
+    const Closure& closure, const Species& species, const Fields<double, kFields>& fields,
+    const AllFluxes<double>* fluxes, const Gas<double>& gas, const OpacityOfGas& opacity,
+    const Eos& eos, double dt, const StepSettings& settings) {
+  static_assert(kFields == kEnergyFields || kIsCovariant<Closure>, "relax_sets takes a WithNumber");
+  using Medium = std::conditional_t<std::is_same_v<OpacityOfGas, Opacity<double>>, Opacity<double>,
+                                    ByDensityAndKt<OpacityOfGas>>;
+  Set<Closure, kFields, Medium> set = {closure, species, fields, {}};
+  if constexpr (std::is_same_v<Medium, OpacityOfGas>) {
+    set.medium = opacity;
+  } else {
+    set.medium = {&opacity};
   }
-};
-
-/// A step that fails is tried again in parts.
-template <class Step, int kFields>
-RADCLOSURE_INLINE Relaxed<double, kFields> whole_or_in_parts(const Step& fails,
-                                                             const Checked<double, kFields>& start,
-                                                             const Gas<double>& gas, double dt) {
-  Relaxed<double, kFields> cell = {start.fields, gas, 0, {}, start.status};
-  if (!fails(dt, cell)) return cell;
-
-  if (is_too_faint(cell.fields.E)) cell.fields = {};
-  Relaxed<double, kFields> in_parts = cell;
-  for (int substep = 0; substep < kSubsteps; ++substep) {
-    if (fails(share_of_substep(substep) * dt, in_parts) || has(in_parts.status, kInvalid)) {
-      cell.status |= kFailed;
-      return cell;
-    }
-  }
-  in_parts.status |= kFallback;
-  return in_parts;
-}
-
-template <int kFields>
-RADCLOSURE_INLINE Relaxed<double, kFields> invalid_step() {
-  const auto nan = not_a_number<double>();
-  return {tainted(Fields<double, kFields>{}, nan),
-          {nan, {nan, nan, nan}, nan, nan},
-          nan,
-          {nan, nan, nan},
-          kInvalid};
-}
-
-/// Of the gas, the settings and the time that a step is given.
-template <class Real>
-RADCLOSURE_INLINE Real taint_of(const Gas<Real>& gas, const Thermodynamics<Real>& state,
-                                const StepSettings& settings, Real dt) {
-  Real taint = taint_of(Vector<Real>{
-      gas.density, gas.kt,
-      settings.reduced_c > 0 && settings.reduced_c <= 1 ? Real(0) : not_a_number<Real>()});
-  Mask<Real> valid = is_below_c(gas.v) & (gas.density >= 0) & (gas.kt >= 0);
-  if (settings.heats()) {
-    taint = taint + taint_of(Vector<Real>{state.energy + state.latent, state.heat_capacity,
-                                          state.adiabatic_index});
-    valid = valid & (state.energy >= 0) & (state.heat_capacity >= 0) & (state.adiabatic_index >= 1);
-  }
-  return taint + 0 * dt + taint_unless<Real>(valid & (dt >= 0));
+  const RelaxedGas<double> after = relax_callers_sets<true>(gas, eos, dt, settings, fluxes, set);
+  return {set.fields, after.gas, after.dE, after.dM, after.status};
 }
 
 /// One backward-Euler step of length c dt. `opacity` gives an Opacity and `eos` a Thermodynamics
@@ -177,22 +138,34 @@ RADCLOSURE_INLINE Relaxed<Real, kFields> relax(const Closure& closure, const Spe
                                                const OpacityOfGas& opacity, const Eos& eos,
                                                Same<Real> dt, const StepSettings& settings = {}) {
   static_assert(std::is_same_v<Real, double>, "a stiff step needs the digits of a double");
-  static_assert(kFields == 4 || kIsCovariant<Closure>, "relax_sets takes a WithNumber");
-  Checked<Real, kFields> start = repair(fields);
-  if constexpr (!kIsCovariant<Closure>) {  // it may ask more of the fields, such as Pauli's bound
-    const Closed<Real, kFields> closed = close(in_gas(closure, gas.v), fields);
-    start = {closed.fields, closed.status};
-  }
-  const StepMedium<OpacityOfGas, Real> medium = {opacity};
-  const Thermodynamics<Real> state =
-      settings.heats() ? eos(gas.density, gas.kt) : Thermodynamics<Real>{};
-  if (!is_zero(taint_of(start.fields) + taint_of(gas, state, settings, dt)) ||
-      !is_zero(taint_of(medium(gas.density, gas.kt)))) {
-    return invalid_step<kFields>();
-  }
-  return whole_or_in_parts(
-      GreyStep<Closure, kFields, OpacityOfGas, Eos>{closure, medium, eos, settings, species}, start,
-      gas, dt);
+  return relax_grey(closure, species, fields, nullptr, gas, opacity, eos, dt, settings);
+}
+
+/// For fields that are closed already. Where the gas is slow enough for the settings' tolerance,
+/// their fluxes serve, and the step calls no closure.
+template <class Closure, class Real, int kFields, class OpacityOfGas, class Eos>
+RADCLOSURE_INLINE Relaxed<Real, kFields> relax(const Closure& closure, const Species& species,
+                                               const Closed<Real, kFields>& closed,
+                                               const Gas<Same<Real>>& gas,
+                                               const OpacityOfGas& opacity, const Eos& eos,
+                                               Same<Real> dt, const StepSettings& settings = {}) {
+  static_assert(std::is_same_v<Real, double>, "a stiff step needs the digits of a double");
+  const AllFluxes<Real> fluxes = resized<kAllFields>(closed.fluxes);
+  return relax_grey(closure, species, closed.fields, &fluxes, gas, opacity, eos, dt, settings);
+}
+
+/// `relax` under the positive spectrum. η stays as it is.
+template <class Closure, class Real, int kFields, class OpacityByEnergy, class Eos>
+RADCLOSURE_INLINE Relaxed<Real, kFields> spectral_relax(
+    const Closure& closure, const Species& species, const Fields<Real, kFields>& fields,
+    const Gas<Same<Real>>& gas, const OpacityByEnergy& opacity, const Eos& eos, Same<Real> dt,
+    const StepSettings& settings = {}, Same<Real> eta = 0) {
+  static_assert(std::is_same_v<Real, double>, "a stiff step needs the digits of a double");
+  auto set =
+      radiation_set(closure, species, fields, ByDensityAndKt<OpacityByEnergy, double>{&opacity});
+  set.eta = eta;
+  const RelaxedGas<Real> after = relax_sets(gas, eos, dt, settings, set);
+  return {set.fields, after.gas, after.dE, after.dM, after.status};
 }
 
 }  // namespace RADCLOSURE_FORMULAS

@@ -1,257 +1,481 @@
-// The implicit step's outer iteration, which alternates between the gas and the closure, and the
-// simpler models that stand in where it fails.
-//
-// A Closure has kind(), and operator()(fields, gas velocity, closed) for 14 fields.
-// A Medium has operator()(density, kT) for its Opacity, first_kink(from, to), and the questions
-// varies(), sees_density() and has_quadrupole().
+// The implicit step of any number of sets. Each round finds the depths for a given motion, balances
+// the gas with them, and closes each set, which corrects the motion. If all the depths are fixed
+// and the gas is ideal, the first of those is left out.
 
 namespace RADCLOSURE_FORMULAS {
 
-/// More of a solution, for a solver that starts from it.
-template <class Real>
-struct Details {
-  Real absorption, extinction;    ///< a and k
-  AllFields<Real> closed_fields;  ///< in the frame that they were closed in
-};
+/// The ideal gas that an equation of state is, if Ye stays as it is.
+template <class Real, class Eos>
+RADCLOSURE_INLINE IdealGas<Real> ideal_part([[maybe_unused]] const Eos& eos) {
+  if constexpr (std::is_same_v<Eos, IdealGas<Real>>) return eos;
+  if constexpr (std::is_same_v<Eos, LocalEos<Real>>) return eos.thermal;
+  return {0};
+}
 
-template <class Real, class Closure, class Medium, class Eos>
+template <class Real, class Sets, class Eos>
 class StepSolver {
  public:
-  /// The fields must be physical. `opacity` is the medium's for the old gas.
-  RADCLOSURE_INLINE StepSolver(const Closure& closure, const Medium& medium,
-                               const OldGas<Real, Eos>& gas, const OldFields<Real>& old,
-                               const Opacity<Real>& opacity, Real dt)
-      : closure_(closure),
-        medium_(medium),
-        gas_(gas),
-        old_(old),
-        first_opacity_(opacity),
-        dt_(gas.settings.reduced_c * dt) {
-    party_.set.light = old_light(old.fields.E, old.fields.F);
-    party_.set.black_body = old.black_body.energy;
-    use(opacity, Model::kAsGiven);
-  }
+  /// `state` is the old gas's.
+  RADCLOSURE_INLINE StepSolver(Sets& sets, const Gas<Real>& gas, const Eos& eos,
+                               const Thermodynamics<Real>& state, const StepSettings& settings)
+      : sets_(sets),
+        parties_(sets.parties()),
+        summary_(summary_of(sets, settings)),
+        before_(gas),
+        state_(state),
+        gas_(old_gas(gas, ideal_part<Real>(eos), settings, state)),
+        search_(sets, summary_, eos, settings.heats()) {}
 
-  /// The lanes that have opacity, and time for it to act.
-  RADCLOSURE_INLINE Mask<Real> is_coupled() const {
-    return !(is_zero(party_.set.depths.absorption) & is_zero(party_.set.depths.scattering));
-  }
-
-  /// `details` may be null. M1's are written only for a guess.
-  RADCLOSURE_INLINE void solve(Mask<Real> lanes, Solution<Real>& solution, Details<Real>* details) {
-    solution_ = &solution;
-    details_ = details;
-    is_first_ = true;
-    solution.solved = attempt(lanes, Model::kAsGiven, 1);
-    solution.guessed = Mask<Real>();
-    lanes = lanes & !solution.solved;
-    if (!any(lanes)) return;
-    const Mask<Real> overshot = overshot_;
-    solution.guessed = attempt(lanes, Model::kM1Pressure, 1);
-    if (const Mask<Real> left = lanes & !solution.guessed; any(left)) {
-      solution.guessed = solution.guessed | attempt(left, Model::kLastResort, 1);
+  /// For a part dt of a step of length `whole`. `effort` is that of the search in the earlier
+  /// parts. Returns the lanes that have opacity, and time for it to act.
+  RADCLOSURE_INLINE Mask<Real> start(Real dt, Real whole, Real effort, Mask<Real> lanes) {
+    dt_ = dt;
+    first_status_ = Flags<Real>();
+    for (int i = 0; i < sets_.size(); ++i) start_set(i, whole, lanes);
+    if (!is_plain())
+      search_.start(gas_, {before_.density, first_kt(), before_.ye, state_.eta}, state_.latent,
+                    effort);
+    Mask<Real> is_coupled = {};
+    for (int i = 0; i < sets_.size(); ++i) {
+      is_coupled = is_coupled | (is_plain() ? sets_[i].depths : sets_[i].bare).is_coupled();
+      first_status_ = first_status_ | sets_[i].status;
     }
-    if (closure_.kind().closes_in_lab()) approach_closure(solution.guessed & overshot);
+    return lanes & is_coupled & !has(first_status_, kInvalid);
   }
+
+  /// Of the old gas's opacity.
+  RADCLOSURE_INLINE const Flags<Real>& first_status() const { return first_status_; }
+
+  /// The longest dt that follows Compton's growing mode, if the gas ends at kT.
+  RADCLOSURE_INLINE Real longest_part(Real kt) const {
+    Real longest = infinity<Real>();
+    for (int i = 0; !Sets::kIsOrdinary && i < sets_.size(); ++i) {
+      if (sets_[i].model.has_compton)
+        longest = min(dt_ * longest_share(sets_[i], before_.kt, kt), longest);
+    }
+    return longest;
+  }
+
+  /// Goes down the ladder of models, and returns the lanes that one of them solves. Those of a
+  /// simpler model are a kFallback.
+  RADCLOSURE_INLINE Mask<Real> solve(Mask<Real> lanes) {
+    const double tolerance = std::fmin(std::fmax(gas_.settings.tolerance, kFullPrecision), kLoosest);
+    Mask<Real> left = lanes & !attempt(lanes, {Model::kAsGiven, tolerance, true});
+    if (any(left)) {
+      const Mask<Real> loose = tolerance > kFullPrecision ? left : left & is_guess_;
+      left = left & !attempt(loose, {Model::kAsGiven});
+      if (summary_.closes_in_lab) left = left & !approach_closure(left & overshot_);
+      left = left & !attempt(left, {Model::kM1Pressure});
+      left = left & !attempt(left, {Model::kLastResort});
+    }
+    gas_.pressure_offset = solution_.pressure_offset;
+    return lanes & !left;
+  }
+
+  RADCLOSURE_INLINE Real effort() const { return is_plain() ? Real(0) : search_.effort(); }
+  RADCLOSURE_INLINE const GasSolution<Real>& solution() const { return solution_; }
+  RADCLOSURE_INLINE const OldGas<Real>& gas() const { return gas_; }
 
  private:
-  RADCLOSURE_INLINE Parties<Real, true> parties() { return {&party_}; }
+  static constexpr bool kIsIdeal =
+      std::is_same_v<Eos, IdealGas<Real>> || std::is_same_v<Eos, LocalEos<Real>>;
+  static constexpr double kLoosest = 1e-3;
 
-  /// A P that no light has can drive |F| past E. The guess then takes the largest share of the
+  struct Rung {
+    Model model;
+    double tolerance = kFullPrecision;
+    bool may_guess = false;
+    bool is_probe = false;  ///< its solution will not be kept
+    Real share = 1;         ///< of a lab closure's excess over M1
+  };
+
+  RADCLOSURE_INLINE static SetsSummary summary_of(Sets& sets, const StepSettings& settings) {
+    SetsSummary summary;
+    for (int i = 0; i < sets.size(); ++i) summary.add(sets[i].model);
+    summary.is_plain = summary.is_plain && kIsIdeal;
+    summary.sees_density =
+        settings.moves() && (summary.sees_density || (summary.has_leptons && !kIsIdeal));
+    return summary;
+  }
+
+  RADCLOSURE_INLINE bool is_plain() const {
+    return (Sets::kIsPlain && kIsIdeal) || summary_.is_plain;
+  }
+
+  /// A gas at 0 K starts far below the light's colour.
+  RADCLOSURE_INLINE Real first_kt() const {
+    if (!any(is_zero(before_.kt))) return before_.kt;
+    Real colour = 0;
+    for (int i = 0; i < sets_.size(); ++i) {
+      const AllFields<Real>& old = sets_[i].old.fields;
+      colour =
+          max(select(old.N > 0, old.E / old.N, planck_mean(sets_[i].model.species, old.E)), colour);
+    }
+    return select(before_.kt > 0, before_.kt, select(colour > 0, 1e-9 * colour, 1e-20));
+  }
+
+  RADCLOSURE_INLINE void reset_corrections(SetInStep<Real>& set) const {
+    const Observer<Real>& frame = gas_.frame;
+    for (int i = 0; i < (set.unknowns > 0 ? set.first_term : kNumberError); ++i) set.x[i] = 0;
+    if (is_plain()) return;
+    set.term(kInertia) = set.term(kNumberInertia) = set.term(kQuadraticInertia) = frame.gamma;
+    set.term(kSupply) = set.seen;
+    set.term(kGasEnergy) = gas_.energy;
+    set.term(kQuadraticSupply) =
+        set.model.has_compton ? along(frame, along(frame, quadratic_of(set.old.fields))) : Real(0);
+  }
+
+  RADCLOSURE_INLINE void start_set(int i, Real whole, Mask<Real> lanes) {
+    SetInStep<Real>& set = sets_[i];
+    const SetModel& model = set.model;
+    set.dt = set.reduced_c * dt_;
+    set.light = old_light(set.old.fields.E, set.old.fields.F);
+    set.seen = old_energy_seen(gas_.frame, set.light);
+    parties_[i].set.light = {set.weight * set.light.energy, set.light.f, set.light.spread};
+
+    const int own = model.is_spectral ? 3 : model.has_quadrupole ? 5 : 0;
+    const int terms = model.has_compton   ? kBalanceTerms
+                      : model.lepton != 0 ? kNumberInertia + 1
+                                          : kGasEnergy + 1;
+    set.first_term = kQuadrupole + (model.closure.has_quadratic() ? own : 0);
+    set.unknowns = !is_plain() ? set.first_term + terms : model.closure.is_m1 ? 0 : set.first_term;
+    reset_corrections(set);
+
+    const Rates<Real> rates = sets_.start(i, {before_.density, before_.kt, before_.ye, state_.eta});
+    const Equilibrium<Real> shape = equilibrium_of(
+        model.species.statistics, model.lepton != 0 ? model.lepton * state_.eta : set.eta);
+    set.status = rates.status;
+    if (is_plain()) {
+      const Band band = model.emits.is_empty() ? Band::none() : Band();
+      set.depths = depths_of(rates, glow_in(band, model.species, shape, before_.kt),
+                             time_for(rates, set.dt));
+      return;
+    }
+    set.rates = rates;
+    set.rated_density = before_.density;
+    set.shape = shape;
+    first_status_ = first_status_ | flag(has(rates.status, kInvalid), kInvalid);
+    if (!Sets::kIsOrdinary && (model.is_spectral || model.has_compton))
+      look_at_old_light(i, whole, lanes);
+  }
+
+  RADCLOSURE_OUTLINE void look_at_old_light(int i, Real whole, [[maybe_unused]] Mask<Real> lanes) {
+    SetInStep<Real>& set = sets_[i];
+    const SetModel& model = set.model;
+    const Observer<Real>& gas = gas_.frame;
+    AllClosed<Real> closed = {};
+    close_unless<Real>(is_zero(gas.v), {}, sets_.closure(i), set.old.fields, gas.v, closed);
+    Comoving<Real> seen = comoving(gas, closed.fields, closed.fluxes);
+    set.term(kInertia) = inertia_of(set.seen, seen.energy.density, gas);
+    if (model.carries_number) seen.number = set.old.fields.N / set.term(kInertia);
+    const Illumination<Real> light = illumination(gas, seen);
+    if (model.has_compton) {
+      const ComptonShape<Real> shape = compton_shape(model.species, light.densities, before_.kt);
+      const Recoil<Real> recoil = recoil_of(model.species, light.densities, shape);
+      const Real cooling = gas_.settings.heats()
+                               ? set.weight * set.seen / (gas_.mass * state_.heat_capacity)
+                               : Real(0);
+      set.compton = {shape, recoil, max(cooling, 0), whole / dt_, 0, {}};
+      first_status_ =
+          first_status_ | compton_status(select(set.dt > 0, compton_inverse_mass(set.rates), 0),
+                                         before_.kt, recoil);
+    }
+    if constexpr (Sets::kHasSpectra) {
+      if (!model.is_spectral) return;
+      const Vector<Real> dipole = gas.gamma * boosted(seen.quadratic.flux, gas).space;
+      for (int k = 0; k < 3 && model.closure.has_quadratic(); ++k)
+        set.x[kDipoleSupply + k] = component(dipole, k);
+      const Flags<Real> found = sets_.spectrum(i).start(set, sets_.room(i), sets_.before(i), light,
+                                                        before_.kt, gas.gamma, lanes);
+      first_status_ = first_status_ | flag(has(found, kInvalid), kInvalid);
+    }
+  }
+
+  /// A P that no light has can drive |F| past E. The step then takes the largest share of the
   /// closure's excess over M1 that does not, so that it joins on to the roots nearby.
-  RADCLOSURE_INLINE void approach_closure(Mask<Real> lanes) {
+  RADCLOSURE_INLINE Mask<Real> approach_closure(Mask<Real> lanes) {
     constexpr int kHalvings = 20;
     Real reached = 0;
     double width = 1;
     for (int halving = 0; halving < kHalvings && any(lanes); ++halving) {
       width /= 2;
-      reached =
-          select(attempt(lanes, Model::kShareOfClosure, reached + width), reached + width, reached);
+      const Real share = reached + width;
+      reached = select(attempt(lanes, {Model::kAsGiven, kFullPrecision, false, true, share}), share,
+                       reached);
     }
-  }
-
-  RADCLOSURE_INLINE Real depth(Real chi) const {
-    return select(dt_ > 0, min(kStiffest, dt_ * chi), 0);
-  }
-
-  RADCLOSURE_INLINE void use(const Opacity<Real>& opacity, Model model) {
-    const Real absorption = depth(opacity.absorption);
-    const Real scattering =
-        max(model == Model::kLastResort ? Real(0) : -absorption, depth(opacity.scattering));
-    party_.set.depths = depths_of(absorption, scattering,
-                                  medium_.has_quadrupole() ? depth(opacity.quadrupole) : Real(0));
-    outside_table_ = has(opacity.status, kOutsideTable);
-  }
-
-  /// Balances the gas with an opacity that follows it. Returns the lanes that have converged.
-  RADCLOSURE_OUTLINE Mask<Real> balance_with_opacity(Mask<Real> lanes, Model model, Real dgamma,
-                                                     TemperatureSearch<Real>& search,
-                                                     Balance<Real>& balance) {
-    const Real gamma = gas_.frame.gamma;
-    const Real density = gas_.density * (gamma / max(gamma + dgamma, 1));
-    Mask<Real> stuck = {};
-    search.restart();
-    for (Mask<Real> going = lanes; any(going);) {
-      const Real last = party_.set.depths.extinction();
-      use(medium_(density, search.kt()), model);
-      // The source goes with the depths, or a thick cell's J would change by their ratio.
-      Real& source = party_.state.source;
-      const Real scaled = source * (party_.set.depths.extinction() / last);
-      source = select(going & is_finite(scaled), scaled, source);
-      stuck = stuck | (going & !balance_gas(gas_, parties(), kLastStep, going, balance));
-      going =
-          search.advance(medium_, party_.set.depths.absorption, balance.kt, going & !stuck, stuck);
-    }
-    return lanes & !stuck;
-  }
-
-  /// Returns how far the corrections are from agreeing with the closure.
-  RADCLOSURE_INLINE Real correct(const Trial<Real>& trial, const Motion<Real>& motion, Model model,
-                                 Real share, int unknowns, Corrected<Real>& next) const {
-    const ClosureKind kind = closure_.kind();
-    if (kind.closes_in_lab()) {
-      close_in_lab(closure_, trial, share, next);
-    } else if (!kind.is_m1 || model != Model::kAsGiven) {
-      close_in_step_frame(closure_, trial, medium_.has_quadrupole(), next);
-    }
-    if (medium_.sees_density()) {
-      next.g[kOpacityGamma] = motion.dgamma;
-      next.weights[kOpacityGamma] = 1 / motion.frame.gamma;
-    }
-    Real sum = 0;
-    for (int i = 0; i < unknowns; ++i)
-      sum = sum + square(next.weights[i] * (next.g[i] - trial.x[i]));
-    return sqrt(sum);
+    return attempt(lanes, {Model::kAsGiven, kFullPrecision, false, false, reached});
   }
 
   /// Writes and returns the lanes that it solves.
-  RADCLOSURE_OUTLINE Mask<Real> attempt(Mask<Real> going, Model model, Real share) {
-    constexpr int kMostRounds = 50;
-    // While the corrections are still far off, a rough balance serves as well.
-    constexpr double kRoughStep = 1e-2;
-    constexpr double kRoughAbove = 1e-6;
-    constexpr int kRoughRounds = 2;
-
-    if (model != Model::kAsGiven) use(first_opacity_, model);
-    const bool has_quadratic = closure_.kind().has_quadratic;
-    const int unknowns = has_quadratic && medium_.has_quadrupole() ? kCorrections : kQuadrupole;
-    Corrections<Real> x;
-    Corrected<Real> next;
-    for (int i = 0; i < unknowns; ++i) x[i] = next.g[i] = next.weights[i] = 0;
-    next.closed.status = Flags<Real>();
-    next.limited = Mask<Real>();
-    Anderson<Real, kCorrections> mixer;
-    mixer.restart(unknowns);
-    TemperatureSearch<Real> search(gas_.kt);
-    FirstGuess<Real> guess = first_guess(gas_, parties(), going);
+  RADCLOSURE_OUTLINE Mask<Real> attempt(Mask<Real> lanes, const Rung& rung) {
+    if (!any(lanes)) return lanes;
+    const bool is_given = rung.model == Model::kAsGiven;
+    const int most_rounds = is_given ? 60 : rung.model == Model::kM1Pressure ? 12 : 1;
+    // The searches for Ye and for Compton's root, and a spectrum's sums, leave more rounding.
+    const bool is_noisy = summary_.has_spectra || summary_.has_leptons || summary_.has_compton;
+    const double goal = std::fmax(rung.tolerance, is_noisy ? 10 * kFullPrecision : 0);
+    prepare();
+    FirstGuess<Real> guess;
     Balance<Real>& balance = guess.balance;
-    Mask<Real> converged = {};
-    Mask<Real> rough = {};
-    // A slow gas's first guess is good enough to find the corrections from.
-    Mask<Real> unbalanced = {};
-    if (model == Model::kAsGiven && !medium_.varies() && !closure_.kind().is_m1) {
-      unbalanced = going & guess.is_slow;
-      if (has_quadratic) rough = !guess.is_slow;
-    }
+    GasSolution<Real> found;
+    Mask<Real> going = lanes, converged = {};
+    // While the corrections are still far off, a rough balance serves as well.
+    Mask<Real> rough = is_given && (summary_.has_quadratic || !is_plain()) ? lanes : Mask<Real>();
+    Real tolerance = select(square(before_.v) < goal, goal, is_given ? max(1e-4, goal) : goal);
     for (int round = 0;; ++round) {
-      party_.set.excess = {x[kExcessAlong],
-                           {x[kExcessAcross], x[kExcessAcross + 1], x[kExcessAcross + 2]}};
-      if (medium_.varies()) {
-        going = balance_with_opacity(going, model, x[kOpacityGamma], search, balance);
-      } else if (const Mask<Real> lanes = going & !unbalanced; any(lanes)) {
-        going =
-            unbalanced | balance_gas(gas_, parties(), select(rough, kRoughStep, Real(kLastStep)),
-                                     lanes, balance);
+      const Mask<Real> has_depths = find_depths(rung.model, round, tolerance, goal, going);
+      // A slow gas's first guess is good enough to find the corrections from.
+      Mask<Real> unbalanced = {}, guessed = {};
+      if (round == 0) {
+        guess = first_guess(gas_, parties_, rung.may_guess ? rung.tolerance : 0, going);
+        is_guess_ = guessed = going & guess.suffices;
+        unbalanced = is_given && !(summary_.is_m1 && is_plain()) ? going & guess.is_slow : guessed;
+        rough = rough & !unbalanced;
+      } else if (!is_plain()) {
+        renew_sources(found.motion.dissipation, going, balance);
       }
-      const Motion<Real> motion = motion_after(gas_, balance.du);
-      const Trial<Real> trial = trial_at(old_, party_, balance, motion, &x[0]);
-      const Real left = correct(trial, motion, model, share, unknowns, next);
+      if (const Mask<Real> some = going & !unbalanced; any(some))
+        going = unbalanced |
+                balance_gas(gas_, parties_, select(rough, 1e-2, Real(kLastStep)), some, balance);
+      found.motion = motion_after(gas_, balance.du);
 
-      Mask<Real> done = going;
-      if (model < Model::kM1Pressure)
-        done = going & !rough & !unbalanced & (left <= least_change(trial, 1e-11));
-      unbalanced = Mask<Real>();
-      rough = rough & (left > kRoughAbove);
-      if (round >= kRoughRounds) rough = Mask<Real>();
-      converged = converged | done;
-      going = going & !done & is_finite(left);
-      if (!any(going) || round + 1 == kMostRounds)
-        return accept(trial, next, balance, converged, model);
-
-      Corrections<Real> mixed;
-      mixer.next(&x[0], &next.g[0], &next.weights[0], mixed);
-      for (int i = 0; i < unknowns; ++i) x[i] = select(going, mixed[i], x[i]);
+      Mask<Real> is_close = going & has_depths & !rough & (guessed | !unbalanced);
+      const Real left = correct(rung, goal, balance, found.motion, is_close);
+      going = going & is_finite(left);
+      const bool is_last = round + 1 == most_rounds;
+      converged = converged | (is_last && !is_given ? going : going & is_close);
+      going = going & !converged;
+      is_guess_ = is_guess_ & converged;
+      if (!any(going) || is_last) return accept(lanes, converged, rung, guess, found);
+      rough = round < 2 && is_plain() ? rough & (square(left) > 0.1 * goal) : Mask<Real>();
+      tolerance = select(going, max(min(1e-4 * left, tolerance), goal), tolerance);
+      for (int i = 0; i < sets_.size(); ++i) mix_corrections(sets_[i], going);
     }
   }
 
-  /// Under M1's pressure the particles move with M1's frame.
-  RADCLOSURE_INLINE Real new_number(const Trial<Real>& trial, const Corrected<Real>& last,
-                                    Model model, const Vector<Real>& flux_factor) const {
-    if (model == Model::kAsGiven) return last.number;
-    const Real seen = along(trial.gas, FourVector<Real>{1, m1_shape(flux_factor).velocity});
-    return trial.number_supply() / mul_add(trial.depths.absorption, max(seen, 0), 1);
+  RADCLOSURE_INLINE void prepare() {
+    if (!is_first_ && !is_plain()) search_.go_back();
+    for (int i = 0; i < sets_.size(); ++i) {
+      SetInStep<Real>& set = sets_[i];
+      if (!is_first_) reset_corrections(set);
+      for (int k = 0; k < set.unknowns; ++k) {
+        set.next.g[k] = set.x[k];
+        set.next.weights[k] = 0;
+      }
+      set.next.closed.status = Flags<Real>();
+      set.next.limited = Mask<Real>();
+      set.mixer.restart(set.unknowns);
+    }
   }
 
-  /// Writes the solution of those lanes in which it is physical, and returns them.
-  RADCLOSURE_INLINE Mask<Real> accept(const Trial<Real>& trial, const Corrected<Real>& last,
-                                      const Balance<Real>& balance, Mask<Real> lanes, Model model) {
-    const ClosureKind kind = closure_.kind();
-    const CheckedLight<Real> found = checked_light(trial, most_light(gas_, old_.fields.E));
-    const NewLight<Real>& light = found.light;
-    const Real energy = light.fields.time;
-    overshot_ = lanes & found.overshot;
-    lanes = lanes & found.is_physical;
-    if (model < Model::kM1Pressure && kind.closes_in_lab())
-      lanes = lanes & (trial.gas.gamma <= max(kFastestFrame, gas_.frame.gamma));
-
-    AllFields<Real> fields = resized<kAllFields>(Fields<Real, 4>{energy, light.fields.space});
-    if (kind.has_number) fields.N = new_number(trial, last, model, found.flux_factor);
-    if (kind.has_quadratic) {
-      const Observer<Real> lab = step_frame(trial.depths, trial.gas).lab;
-      set_quadratic(fields, new_quadratic(trial, quadratic_for(lab, last.closed), lab.gamma, model,
-                                          energy, lanes));
+  /// Gives the gas's iteration its depths and excesses, for the present corrections. Returns the
+  /// lanes in which the depths meet the goal.
+  RADCLOSURE_INLINE Mask<Real> find_depths(Model model, int round, Real tolerance, double goal,
+                                           Mask<Real>& going) {
+    Mask<Real> is_precise = going;
+    if (!is_plain()) {
+      const Real gamma = gas_.frame.gamma;
+      const Real density = gas_.density * (gamma / max(gamma + sets_[0].x[kOpacityGamma], 1));
+      is_precise = search_.solve(density, tolerance, goal, going);
+      stand_in_for_gas(density);
     }
-    lanes = lanes & (fields.N >= 0);
-
-    const Flags<Real> status = closure_status(trial, last) | flag(outside_table_, kOutsideTable) |
-                               flag(model == Model::kLastResort ? lanes : Mask<Real>(), kLimited);
-    write(lanes, {balance.du, balance.kt, balance.heat, light.force, fields, status, {}, {}});
-    if (details_ != nullptr && (!kind.is_m1 || model != Model::kAsGiven)) {
-      *details_ = {select(lanes, trial.depths.absorption, details_->absorption),
-                   select(lanes, trial.depths.extinction(), details_->extinction),
-                   select(lanes, last.closed.fields, details_->closed_fields)};
-    }
-    return lanes;
+    if (!is_plain() || round == 0) hand_over_depths(model);
+    for (int i = 0; i < sets_.size(); ++i) hand_over_excess(i);
+    return is_precise;
   }
 
-  /// The first attempt writes every lane, so that none is left unset.
-  RADCLOSURE_INLINE void write(Mask<Real> lanes, const Solution<Real>& found) {
-    Solution<Real>& s = *solution_;
-    if (is_first_) {
-      s.du = found.du;
-      s.kt = found.kt;
-      s.heat = found.heat;
-      s.force = found.force;
-      s.fields = fields_from(listed(found.fields));
-      s.status = found.status;
-      is_first_ = false;
-      return;
-    }
-    s.take(lanes, found);
+  RADCLOSURE_INLINE Real pressure_offset(const Thermodynamics<Real>& state) const {
+    return gas_.mass * neg_mul_add(gas_.adiabatic_index - 1, state.latent,
+                                   (state.adiabatic_index - gas_.adiabatic_index) * state.energy);
   }
 
-  const Closure& closure_;
-  const Medium& medium_;
-  const OldGas<Real, Eos>& gas_;
-  const OldFields<Real>& old_;
-  const Opacity<Real>& first_opacity_;
+  /// The gas's iteration takes an ideal gas, fitted to the true one at the kT that was found.
+  RADCLOSURE_INLINE void stand_in_for_gas(Real density) {
+    const Real kt = gas_.kt = search_.kt();
+    if (!gas_.settings.heats()) return;
+    const Thermodynamics<Real> state = search_.state_at(density, kt, search_.ye());
+    const Real energy = state.energy + state.latent;
+    gas_.eos = {max(state.heat_capacity, energy / kt)};
+    shift_ = max(mul_add(gas_.eos.heat_capacity, kt, -energy), 0);
+    gas_.specific_energy = state_.energy + shift_;
+    gas_.pressure_offset = pressure_offset(state);
+  }
+
+  RADCLOSURE_INLINE void hand_over_depths(Model model) {
+    for (int i = 0; i < sets_.size(); ++i) hand_over(sets_[i], model, gas_, parties_[i].set);
+    parties_[0].set.share = 1;
+    if (sets_.size() == 1) return;
+    Real sum = 0;
+    for (int i = 0; i < sets_.size(); ++i) {
+      parties_[i].set.share = inertia_lent(sets_[i], parties_[i].set, gas_.kt);
+      sum = sum + parties_[i].set.share;
+    }
+    const Real inverse = inverse_or_zero(sum);
+    for (int i = 0; i < sets_.size(); ++i) {
+      Real& share = parties_[i].set.share;
+      share = select(inverse > 0, share * inverse, 1.0 / sets_.size());
+    }
+  }
+
+  RADCLOSURE_INLINE void hand_over_excess(int i) {
+    const SetInStep<Real>& set = sets_[i];
+    const Real* const z = &set.x[kExcessAlong];
+    parties_[i].set.excess = {set.weight * z[0], set.weight * Vector<Real>{z[1], z[2], z[3]}};
+  }
+
+  /// s = a B + (k − a) J + δ, for the new depths.
+  RADCLOSURE_INLINE void renew_sources(Real dissipation, Mask<Real> going, Balance<Real>& balance) {
+    balance.kt = select(going, gas_.kt, balance.kt);
+    for (int i = 0; i < sets_.size(); ++i) {
+      const SetInStep<Real>& set = sets_[i];
+      auto& [light, state] = parties_[i];
+      const Depths<Real>& depths = light.depths;
+      const Real emitted = depths.absorption * light.black_body * square(square(gas_.kt));
+      const Real density = mul_add(set.weight, set.term(kSupply), emitted) /
+                           (set.term(kInertia) + depths.absorption);
+      const Real returned = depths.albedo() * light.share * dissipation;
+      state.source =
+          select(going, mul_add(depths.scattering, density, emitted + returned), state.source);
+    }
+  }
+
+  /// Returns how far the corrections are from those that they lead to. `is_close` loses the lanes
+  /// where that is too far.
+  RADCLOSURE_INLINE Real correct(const Rung& rung, double goal, const Balance<Real>& balance,
+                                 const Motion<Real>& motion, Mask<Real>& is_close) {
+    const Real inverse_budget = is_plain() ? Real(0) : inverse_or_zero(search_.budget());
+    Real all = 0;
+    if (!is_plain()) correct_gas(motion, inverse_budget);
+    for (int i = 0; i < sets_.size(); ++i) {
+      SetInStep<Real>& set = sets_[i];
+      if (set.unknowns == 0) continue;
+      const Trial<Real> trial = trial_at(set, parties_[i], balance, motion, is_guess_);
+      close_set<Sets::kHasSpectra>(sets_.closure(i), trial, rung.model, rung.share, set);
+      if (!is_plain()) correct_terms(trial, rung.model, inverse_budget, set);
+      const Mask<Real> counts = set.depths.is_coupled() & !fades(set, trial);
+      if (const Mask<Real> idle = rung.model == Model::kAsGiven ? !counts : !Mask<Real>();
+          any(idle))
+        hold_corrections(set, idle);
+      // A guess takes the excess and the drift of N afterwards, which leaves their squares.
+      Real sum = 0;
+      for (int k = 0; k < set.unknowns; ++k) {
+        sum = sum + square(set.next.weights[k] * (set.next.g[k] - set.x[k]));
+        if (k == kNumberError) sum = select(is_guess_, square(sum), sum);
+      }
+      is_close = is_close & (sum <= square(least_change(trial, goal)));
+      all = all + sum;
+    }
+    return sqrt(all);
+  }
+
+  RADCLOSURE_INLINE void correct_gas(const Motion<Real>& motion, Real inverse_budget) {
+    Corrected<Real>& next = sets_[0].next;
+    const int place = sets_[0].first_term + kGasEnergy;
+    next.g[place] = max(
+        mul_add(parties_.absorbed_share(), motion.dissipation, gas_.energy + motion.compression),
+        0);
+    next.weights[place] = inverse_budget;
+    next.g[kOpacityGamma] = motion.dgamma;
+    next.weights[kOpacityGamma] = 1 / motion.frame.gamma;
+  }
+
+  /// The kT at which the true gas has the energy that the ideal one found. `lanes` loses those that
+  /// have none.
+  RADCLOSURE_INLINE void settle_gas(Mask<Real>& lanes, GasSolution<Real>& found) const {
+    constexpr int kMostSteps = 60;
+    const Real held = gas_.eos.heat_capacity * found.kt;
+    for (int step = 0;; ++step) {
+      const Thermodynamics<Real> state =
+          search_.state_at(found.motion.density, found.kt, before_.ye + found.dye);
+      const Real miss = (state.energy + state.latent) - (held - shift_);
+      const Real rounding = 1e-15 * (step + 1) * (held + shift_ + abs(state.latent));
+      const Mask<Real> going = lanes & !(abs(miss) <= rounding) & (gas_.mass > 0);
+      found.pressure_offset = pressure_offset(state);
+      if (step == kMostSteps) lanes = lanes & !going;
+      if (step == kMostSteps || !any(going)) return;
+      found.kt = select(
+          going, min(max(found.kt - miss / state.heat_capacity, 0.25 * found.kt), 4 * found.kt),
+          found.kt);
+    }
+  }
+
+  /// Writes the solution of the lanes that were `tried`, and returns those of the `converged` ones
+  /// in which it is physical. `found` comes with its motion.
+  RADCLOSURE_INLINE Mask<Real> accept(Mask<Real> tried, Mask<Real> converged, const Rung& rung,
+                                      const FirstGuess<Real>& guess, GasSolution<Real>& found) {
+    const bool heats = gas_.settings.heats();
+    const Mask<Real> is_simpler = rung.model == Model::kAsGiven ? tried & (rung.share < 1) : tried;
+    const Mask<Real> limited = rung.model == Model::kLastResort ? tried
+                               : is_plain()                     ? Mask<Real>()
+                                                                : search_.is_limited();
+    found.kt = guess.balance.kt;
+    found.dye = found.pressure_offset = 0;
+    found.heat = guess.balance.heat;
+    found.force = {};
+    found.status = flag(limited, kLimited) | flag(is_simpler, kFallback) |
+                   flag(has(first_status_, kOutsideRange), kOutsideRange);
+    Real energy = 0;
+    for (int i = 0; i < sets_.size(); ++i) energy = energy + parties_[i].set.light.energy;
+    Verdict<Real> verdict = {rung.model,
+                             tried,
+                             gas_.kt,
+                             gas_.settings.moves()
+                                 ? 2 * mul_add(gas_.enthalpy, gas_.frame.gamma, energy)
+                                 : infinity<Real>(),
+                             max(kFastestFrame, gas_.frame.gamma),
+                             converged,
+                             {}};
+    for (int i = 0; i < sets_.size(); ++i) {
+      SetInStep<Real>& set = sets_[i];
+      if (set.unknowns > 0 && any(is_guess_)) {
+        for (int k = 0; k < kNumberError; ++k)
+          set.x[k] = select(is_guess_, set.next.g[k], set.x[k]);
+        hand_over_excess(i);
+      }
+      accept_set(set, trial_at(set, parties_[i], guess.balance, found.motion, is_guess_), verdict,
+                 found);
+    }
+    Mask<Real>& passed = verdict.passed;
+    if (const Mask<Real> guessed = is_guess_ & passed; any(guessed)) {
+      follow_force(gas_, guess.heating, parties_.absorbed_share(), guessed, found);
+      passed =
+          passed & !absorb_imbalance(gas_, light_sums<Real>(sets_), rung.tolerance, guessed, found);
+    }
+    if (!heats) found.kt = before_.kt;
+    if (!is_plain() && search_.moves_leptons())
+      found.dye = settle_leptons(sets_, search_.baryons(), before_.ye, search_.dye(), passed);
+    if (!is_plain() && heats) settle_gas(passed, found);
+    if constexpr (Sets::kHasGeneralSolver) {
+      const Mask<Real> inexact = rung.is_probe      ? Mask<Real>()
+                                 : sets_.is_exact() ? passed & is_simpler
+                                                    : passed;
+      if (any(inexact)) {
+        sets_.refine(inexact, gas_, before_, dt_,
+                     trial_at(sets_[0], parties_[0], guess.balance, found.motion, is_guess_),
+                     found);
+      }
+    }
+    overshot_ = select_mask(tried, verdict.overshot, overshot_);
+    // The first attempt writes every lane, so that none is left unset.
+    solution_ = is_first_ ? found : select(gas_, tried, found, solution_);
+    is_first_ = false;
+    return passed;
+  }
+
+  Sets& sets_;
+  decltype(sets_.parties()) parties_;
+  SetsSummary summary_;
+  const Gas<Real>& before_;
+  const Thermodynamics<Real>& state_;
+  OldGas<Real> gas_;
   Real dt_;
-  Party<Real> party_;
-  Mask<Real> outside_table_ = {};
-  Mask<Real> overshot_ = {};  ///< the last attempt converged to |F| > E
-  Solution<Real>* solution_ = nullptr;
-  Details<Real>* details_ = nullptr;
+  Real shift_;  ///< the ideal gas's e, less the true one's
+  GasSearch<Real, Sets, Eos> search_;
+  GasSolution<Real> solution_;
+  Flags<Real> first_status_;
   bool is_first_ = true;
+  /// Of the last attempt: it ended at its first guess, and it converged to |F| > E.
+  Mask<Real> is_guess_ = {}, overshot_ = {};
 };
 
 }  // namespace RADCLOSURE_FORMULAS

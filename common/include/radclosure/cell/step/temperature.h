@@ -21,54 +21,30 @@ struct HeatedGas {
 inline constexpr double kLastStep = 1e-8;
 
 /// The gas alone and the emission alone would each hold the total at some kT. The lesser of the two
-/// is within 40% of the root. The gas's energy is taken as a power law through its first state.
-template <class Real, class Eos>
-RADCLOSURE_INLINE Real highest_kt(const OldGas<Real, Eos>& old, const Thermodynamics<Real>& state,
-                                  Real kt, Real emissivity, Real total) {
-  Real by_gas = total / (old.mass * state.heat_capacity);
-  if constexpr (kIsIdeal<Eos>) {
-    const double n = old.eos.cv_power;
-    if (n != 0) by_gas = old.kt * thermal_factor(total, old.energy, 1 / (1 + n));
-  } else {
-    by_gas = max(by_gas + (kt - state.energy / state.heat_capacity), 0.01 * kt);
-  }
+/// is within 40% of the root.
+template <class Real>
+RADCLOSURE_INLINE Real highest_kt(const OldGas<Real>& old, Real emissivity, Real total) {
+  const double n = old.eos.cv_power;
+  const Real by_gas = n == 0 ? total / (old.mass * old.eos.heat_capacity)
+                             : old.kt * thermal_factor(total, old.energy, 1 / (1 + n));
   return select(total > 0, min(by_gas, sqrt(sqrt(total) / sqrt(emissivity))), 0);
 }
 
-/// Keeps Newton's method safe where the heat capacity has a peak, as in ionisation.
+/// Solves U(T) + emissivity · (kT)⁴ = U₀ + work + absorbed by Newton's method, from the guess kt.
 template <class Real>
-struct Bracket {
-  Real low = 0;
-  Real high = infinity<Real>();
-
-  RADCLOSURE_INLINE Real narrow(Real kt, Real lacking, Real next, int round) {
-    constexpr int kFreeRounds = 8;
-    low = select(lacking > 0, kt, low);
-    high = select(lacking < 0, kt, high);
-    const Mask<Real> inside = (next >= low) & (next <= high);
-    const Mask<Real> bisect =
-        round >= kFreeRounds && round % 2 == 0 ? abs(next - kt) > kLastStep * kt : !inside;
-    return select(bisect & is_finite(high), select(low > 0, sqrt(low) * sqrt(high), 0.25 * high),
-                  select(inside, next, 2 * low));
-  }
-};
-
-/// Solves U(T) + emissivity · (kT)⁴ = U₀ + work + absorbed, from the guess kt.
-template <class Real, class Eos>
-RADCLOSURE_INLINE HeatedGas<Real> solve_temperature(const OldGas<Real, Eos>& old, Real density,
+RADCLOSURE_INLINE HeatedGas<Real> solve_temperature(const OldGas<Real>& old,
                                                     const Heating<Real>& heating, Real work,
-                                                    Real kt, double last_step,
+                                                    Real kt, Same<Real> last_step,
                                                     Mask<Same<Real>> going) {
-  constexpr int kMostSteps = kIsIdeal<Eos> ? 40 : 120;
+  constexpr int kMostSteps = 40;
   if (!old.settings.heats()) {
     const Real fourth = square(square(kt));
     return {kt, neg_mul_add(heating.emissivity, fourth, heating.absorbed), fourth, 0, 0, 1, going};
   }
   const Real total = heating.absorbed + (old.mass * old.specific_energy + work);
   HeatedGas<Real> found = {kt, 0, 0, 0, 0, 0, going};
-  [[maybe_unused]] Bracket<Real> bracket = {};
   for (int round = 0; round < kMostSteps && any(going); ++round) {
-    const Thermodynamics<Real> state = old.eos(density, kt);
+    const Thermodynamics<Real> state = old.eos(old.density, kt);
     const Real cube = kt * kt * kt;
     const Real emitted_per_kt = heating.emissivity * cube;
     const Real heat = neg_mul_add(emitted_per_kt, kt, heating.absorbed);
@@ -83,10 +59,8 @@ RADCLOSURE_INLINE HeatedGas<Real> solve_temperature(const OldGas<Real, Eos>& old
     Mask<Real> far = {};
     if (round == 0) far = going & (abs(lacking) > 0.3 * total);
     if (any(far))
-      next = select(
-          far, select(total < 0, 0.5 * kt, highest_kt(old, state, kt, heating.emissivity, total)),
-          next);
-    if constexpr (!kIsIdeal<Eos>) next = bracket.narrow(kt, lacking, next, round);
+      next = select(far, select(total < 0, 0.5 * kt, highest_kt(old, heating.emissivity, total)),
+                    next);
     // The side with the lesser heat capacity has the lesser rounding.
     const Real gained = select(gas_slope < light_slope, mul_add(gas_slope, step, -spare),
                                neg_mul_add(light_slope, step, heat));

@@ -22,7 +22,7 @@ class SetSpectrum {
     const SurveySums<Real> survey = nodes_.pass(SurveySums<Real>{});
     status_ = survey.status | flag(lanes & !(survey.extinction.weight > 0), kInvalid);
     dt_ = min(set.dt, kStiffest / survey.extinction.value());
-    no_losses_ = fit_losses(nodes_, survey, light, model.closure.has_quadratic,
+    no_losses_ = fit_losses(nodes_, survey, light, model.closure.has_quadratic(),
                             dt_ / set.term(kInertia), lanes & !has(status_, kInvalid) & (dt_ > 0));
     take(nodes_.pass(no_losses_));
     return status_;
@@ -31,43 +31,42 @@ class SetSpectrum {
   /// About how many e-folds of energy the nodes cover.
   RADCLOSURE_INLINE Real breadth() const { return breadth_; }
 
-  /// The depths for a gas at kT, whose equilibrium has this shape and glow. `medium` is that gas's,
-  /// or null if it is still the old one. Returns the opacity's status.
-  RADCLOSURE_OUTLINE Flags<Real> find(const Medium* medium, Real kt, const Equilibrium<Real>& shape,
+  /// The opacity is now that of this medium, which must last.
+  RADCLOSURE_INLINE void move_to(const Medium& medium) {
+    nodes_.move_to(medium);
+    is_stale_ = true;
+  }
+
+  /// The depths for a gas at kT, whose equilibrium has this shape and glow. Returns the opacity's
+  /// status.
+  RADCLOSURE_OUTLINE Flags<Real> find(Real kt, const Equilibrium<Real>& shape,
                                       const Densities<Real>& glow, SetDepths<Real>& depths) {
-    const bool has_moved = follow(kt, shape.mu);
     EmissionSums<Real> emitted = {&shape, 1 / kt, dt_ * inverse_gamma_, {}, {}, {}};
-    Flags<Real> status = status_;
-    if (medium != nullptr) {
-      const TrialSums sums = nodes_.pass(TrialSums{medium, no_losses_, emitted, {}, {}});
-      status = sums.trial_status;
+    if (follow(kt, shape.mu) || is_stale_) {
+      const BothSums sums = nodes_.pass(BothSums{no_losses_, emitted, {}});
       take(sums.lost);
       emitted = sums.emitted;
-    } else {
-      if (has_moved) take(nodes_.pass(no_losses_));
-      if (any(glow.number > 0)) emitted = nodes_.pass(emitted);
+      status_ = sums.status;
+    } else if (any(glow.number > 0)) {
+      emitted = nodes_.pass(emitted);
     }
     depths = lost_;
     // What the gas emits and does not absorb again is emission/(γ + absorption).
     const Densities<Real> again = Densities<Real>{1, 1, 1} + inverse_gamma_ * lost_.absorption;
     depths.emission = {(dt_ * values_of(emitted.emission)) * again * glow,
                        {emitted.power(0), emitted.power(1), emitted.power(2)}};
-    return status;
+    return status_;
   }
 
  private:
-  /// Takes each node's opacity from the trial gas.
-  struct TrialSums {
-    const Medium* medium;
+  struct BothSums {
     LossSums<Real> lost;
     EmissionSums<Real> emitted;
-    Flags<Real> status, trial_status;
+    Flags<Real> status;
 
-    RADCLOSURE_INLINE void add(const Node<Real>& old) {
-      Node<Real> now = old;
-      trial_status = trial_status | now.take_opacity(*medium);
-      lost.add(old, now);
-      emitted.add(now);
+    RADCLOSURE_INLINE void add(const Node<Real>& node) {
+      lost.add(node);
+      emitted.add(node);
     }
   };
 
@@ -84,6 +83,7 @@ class SetSpectrum {
 
   RADCLOSURE_INLINE void take(const LossSums<Real>& lost) {
     const Mean<Real>& energy = lost.absorption[1];
+    is_stale_ = false;
     lost_ = {dt_ * values_of(lost.absorption),
              {},
              dt_ * lost.energy_flux.value(),
@@ -98,6 +98,7 @@ class SetSpectrum {
   Real first_kt_, laid_kt_, laid_mu_;
   LossSums<Real> no_losses_;
   SetDepths<Real> lost_;
+  bool is_stale_;  ///< `lost_` is for another opacity
   Flags<Real> status_;
   Nodes<Real, Medium> nodes_;
 };

@@ -3,66 +3,34 @@
 
 namespace RADCLOSURE_FORMULAS {
 
-/// Of an equation of state that takes Ye, or one that does not.
-template <class Eos, class Real>
-RADCLOSURE_INLINE Thermodynamics<Real> state_of(const Eos& eos, Real density, Real kt,
-                                                [[maybe_unused]] Real ye) {
-  if constexpr (std::is_invocable_v<const Eos&, Real, Real, Real>) {
-    return eos(density, kt, ye);
-  } else {
-    return eos(density, kt);
-  }
-}
-
-/// The step's corrections are found to this share of their size, if the gas must be searched for.
-inline constexpr double kSearchTolerance = 1e-10;
-
-/// What any of the sets has.
-struct SetsSummary {
-  bool is_plain = true;
-  bool has_corrections = false, varies = false, sees_density = false, has_leptons = false,
-       has_compton = false;
-
-  RADCLOSURE_INLINE void add(const SetModel& model) {
-    is_plain = is_plain && model.is_plain();
-    has_corrections = has_corrections || !is_plain || !model.closure.is_m1;
-    varies = varies || model.varies;
-    sees_density = sees_density || model.sees_density;
-    has_leptons = has_leptons || model.lepton != 0;
-    has_compton = has_compton || model.has_compton;
-  }
-};
-
 template <class Real, class Sets, class Eos>
 class GasSearch {
  public:
-  /// `first` is the old gas, at a kT above 0. Its D is `mass`, and it has this latent energy.
-  RADCLOSURE_INLINE GasSearch(Sets& sets, const SetsSummary& summary, const Eos& eos,
-                              const StepSettings& settings, const Matter<Real>& first,
-                              Mask<Real> is_frozen, Real mass, Real latent)
-      : sets_(sets),
-        summary_(summary),
-        eos_(eos),
-        heats_(settings.heats()),
-        first_(first),
-        is_frozen_(is_frozen),
-        mass_(mass),
-        first_latent_(latent),
-        baryons_(summary.has_leptons && heats_ ? mass * (1 / settings.baryon_mass) : Real(0)),
-        matter_(first),
-        search_(first.kt, !summary.varies) {}
+  RADCLOSURE_INLINE GasSearch(Sets& sets, const SetsSummary& summary, const Eos& eos, bool heats)
+      : sets_(sets), summary_(summary), eos_(eos), heats_(heats) {}
 
-  /// Finds every set's `bare` depths for the old gas. `effort` is the step's so far.
-  RADCLOSURE_INLINE void start(Real effort) {
+  /// Finds every set's `bare` depths for the old gas, which has this latent energy. `first` is that
+  /// gas at a kT above 0. `effort` is the step's so far.
+  RADCLOSURE_OUTLINE void start(const OldGas<Real>& gas, const Matter<Real>& first, Real latent,
+                                Real effort) {
+    first_ = matter_ = first;
+    is_frozen_ = is_zero(gas.kt);
+    mass_ = gas.mass;
+    first_latent_ = latent;
     effort_ = effort;
     is_lost_ = effort_ > kMostEffort;
+    first_root_ = first.kt;
+    has_solved_ = false;
+    breadth_ = 0;
     if constexpr (Sets::kHasSpectra) {
       for (int i = 0; i < sets_.size(); ++i) {
         if (sets_[i].model.is_spectral) breadth_ = max(sets_.spectrum(i).breadth(), breadth_);
       }
     }
+    forget();
     for (int i = 0; i < sets_.size(); ++i) find_depths(i, any(is_frozen_));
-    if (!summary_.has_leptons || !heats_) return;
+    if (!moves_leptons()) return;
+    baryons_ = mass_ * (1 / gas.settings.baryon_mass);
     const Real other = first_.ye + select(first_.ye < 0.5, 1e-6, Real(-1e-6));
     eta_by_ye_ = max(
         (state_of(eos_, first_.density, first_.kt, other).eta - first_.eta) / (other - first_.ye),
@@ -72,52 +40,38 @@ class GasSearch {
   /// To the first root that it found. Where a search has failed, the gas stays at its old kT.
   RADCLOSURE_INLINE void go_back() {
     move_to({first_.density, select(is_lost_, first_.kt, first_root_), first_.ye, first_.eta});
-    dye_ = ye_by_kt_ = 0;
-    search_ = TemperatureSearch<Real>(matter_.kt, !summary_.varies);
-    for (int i = 0; i < sets_.size(); ++i) sets_[i].growth = 0;
+    forget();
   }
 
   /// Sets every set's `depths` for the first root, to within `tolerance`. `going` loses the lanes
-  /// that fail. Returns those that meet kSearchTolerance.
-  RADCLOSURE_OUTLINE Mask<Real> solve(Real density, Real tolerance, Mask<Real>& going) {
+  /// that fail. Returns those that meet `goal`.
+  RADCLOSURE_OUTLINE Mask<Real> solve(Real density, Real tolerance, double goal,
+                                      Mask<Real>& going) {
     density_ = density;
-    if (summary_.sees_density) {
-      const Mask<Real> moved =
-          going & (abs(density - matter_.density) > max(tolerance, kStalestGas) * density);
-      if (any(moved))
-        move_to({select(moved, density, matter_.density), matter_.kt, matter_.ye, matter_.eta});
+    const Mask<Real> moved =
+        summary_.sees_density
+            ? going & (abs(density - matter_.density) > staleness_for(tolerance) * density)
+            : Mask<Real>();
+    if (any(moved | (going & is_pinned_))) {
+      is_pinned_ = is_pinned_ & !going;
+      move_to({select(moved, density, matter_.density), matter_.kt, matter_.ye, matter_.eta});
     }
     const Real last_step = last_step_for(tolerance);
-    search_.restart();
-    Mask<Real> stuck = {};
-    for (Mask<Real> searching = going;;) {
-      if (summary_.has_leptons && heats_) balance_leptons(1e-3 * tolerance, searching);
-      const Real step = newton_step(searching, stuck);
-      searching = searching & !stuck & !is_lost_ & (abs(step) > last_step);
-      // The step's first search has a limit of its own, which allows for a table's kinks.
-      effort_ = select(searching & (effort_ > 0), effort_ + breadth_, effort_);
-      stuck = stuck | (searching & (effort_ > kMostEffort));
-      searching = searching & !stuck;
-      if (any(searching)) {
-        searching = search_.advance(sets_, opacity_, matter_.kt * exp(min(max(step, -30), 30)),
-                                    searching, stuck);
-      }
-      if (!any(searching)) {
-        going = going & !stuck;
-        is_lost_ = is_lost_ | stuck;
-        if (solved_++ == 0) first_root_ = matter_.kt;
-        effort_ = max(effort_, 1);
-        finish(has_slopes() ? select(abs(step) <= last_step, step, 0) : Real(0));
-        const Mask<Real> is_asked = tolerance <= kSearchTolerance;
-        if (!has_slopes() || summary_.sees_density) return is_asked;
-        return is_asked | (abs(step) <= last_step_for(kSearchTolerance));
-      }
-      const Real kt = search_.kt();
-      last_kt_ = select(searching, matter_.kt, last_kt_);
-      last_dye_ = dye_;
-      dye_ = mul_add(ye_by_kt_, kt - matter_.kt, dye_);
-      move_to({matter_.density, kt, matter_.ye, matter_.eta});
-    }
+    Mask<Real> pinned = {}, stuck = {};
+    Real step = walk(tolerance, going, pinned, stuck);
+    pinned = pinned & !(abs(step) <= kNoise);
+    if (any(pinned)) step = straddle(tolerance, pinned, stuck);
+    stuck = stuck | (pinned & !(abs(step) <= max(last_step, kNoise)));
+
+    going = going & !stuck;
+    is_lost_ = is_lost_ | stuck;
+    if (!has_solved_) first_root_ = matter_.kt;
+    has_solved_ = true;
+    effort_ = max(effort_, 1);
+    finish(has_slopes() ? select(abs(step) <= last_step, step, 0) : Real(0));
+    const Mask<Real> is_asked = tolerance <= goal;
+    if (!has_slopes() || summary_.sees_density) return is_asked;
+    return is_asked | (abs(step) <= last_step_for(goal));
   }
 
   /// The gas that `solve` found.
@@ -128,7 +82,10 @@ class GasSearch {
   RADCLOSURE_INLINE Real effort() const { return effort_; }
   RADCLOSURE_INLINE Real baryons() const { return baryons_; }
   RADCLOSURE_INLINE Mask<Real> is_limited() const {
-    return min(reactions_.raising, reactions_.lowering) < 1;
+    return moves_leptons() ? min(reactions_.raising, reactions_.lowering) < 1 : Mask<Real>();
+  }
+  RADCLOSURE_INLINE bool moves_leptons() const {
+    return !Sets::kIsOrdinary && summary_.has_leptons && heats_;
   }
   /// With the latent energy that it has gained.
   RADCLOSURE_INLINE Thermodynamics<Real> state_at(Real density, Real kt, Real ye) const {
@@ -140,19 +97,79 @@ class GasSearch {
   RADCLOSURE_INLINE Real budget() const { return budget_; }
 
  private:
-  /// The opacity is that of a gas whose kT and density are within this share of the new ones.
-  static constexpr double kStalestGas = 1e-8;
   /// Bounds a hopeless step's cost. Beyond it, the opacity is that of each part's old kT.
   static constexpr double kMostEffort = 1e5;
+  /// A step in ln kT that the rounding of the depths can cause.
+  static constexpr double kNoise = 1e-10;
 
   RADCLOSURE_INLINE bool has_slopes() const {
     return !summary_.has_leptons && !summary_.has_compton;
   }
 
+  /// The opacity is that of a gas whose kT and density are within this share of the new ones. A
+  /// spectrum is expensive, and its quadrature has a far larger error.
+  RADCLOSURE_INLINE Real staleness_for(Real tolerance) const {
+    return summary_.has_spectra ? max(tolerance, 1e-8) : 0.1 * tolerance;
+  }
   /// If the slopes are exact, a step leaves its square.
   RADCLOSURE_INLINE Real last_step_for(Real tolerance) const {
     if (!has_slopes()) return 0.1 * tolerance;
-    return summary_.varies ? max(tolerance, kStalestGas) : 0.1 * sqrt(tolerance);
+    return summary_.sees_temperature ? staleness_for(tolerance) : 0.1 * sqrt(tolerance);
+  }
+
+  /// All that earlier searches have learnt.
+  RADCLOSURE_INLINE void forget() {
+    search_.start(!summary_.sees_temperature);
+    is_pinned_ = Mask<Real>();
+    dye_ = 0;
+    if constexpr (Sets::kIsOrdinary) return;
+    reactions_ = {1, 1};
+    ye_by_kt_ = last_dye_ = 0;
+    last_kt_ = infinity<Real>();
+    for (int i = 0; i < sets_.size(); ++i) sets_[i].compton.growth = 0;
+  }
+
+  /// Moves kT to the first root, and returns the step that is left.
+  RADCLOSURE_INLINE Real walk(Real tolerance, Mask<Real> lanes, Mask<Real>& pinned,
+                              Mask<Real>& stuck) {
+    const Real last_step = last_step_for(tolerance);
+    search_.restart(matter_.kt);
+    for (;;) {
+      const Real step = newton_step(tolerance, lanes, stuck);
+      lanes = lanes & !stuck & !is_lost_ & (abs(step) > last_step);
+      // The step's first search has a limit of its own, which allows for a table's kinks.
+      effort_ = select(lanes & (effort_ > 0), effort_ + breadth_, effort_);
+      stuck = stuck | (lanes & (effort_ > kMostEffort));
+      lanes = lanes & !stuck;
+      if (any(lanes))
+        lanes = search_.advance(sets_, opacity_, min(max(step, -30), 30), lanes, pinned, stuck);
+      if (!any(lanes)) return step;
+      const Real kt = search_.kt();
+      if (moves_leptons()) {
+        last_kt_ = select(lanes, matter_.kt, last_kt_);
+        last_dye_ = dye_;
+        dye_ = mul_add(ye_by_kt_, kt - matter_.kt, dye_);
+      }
+      move_to({matter_.density, kt, matter_.ye, matter_.eta});
+    }
+  }
+
+  /// Where the opacity jumps across the root, or is too steep for the digits of kT, the gas stays
+  /// at that edge. It has the mixture of the two sides' depths that balances it there.
+  RADCLOSURE_OUTLINE Real straddle(Real tolerance, Mask<Real> lanes, Mask<Real>& stuck) {
+    const Real kt = select(lanes, search_.below(), matter_.kt);
+    far_kt_ = select(lanes, search_.above(), any(is_pinned_) ? far_kt_ : kt);
+    odds_ = any(is_pinned_) ? odds_ : Real(0);
+    is_pinned_ = is_pinned_ | lanes;
+    RisingRoot<Real> root(0, -700, 700);
+    for (;;) {
+      odds_ = select(lanes, root.x(), odds_);
+      move_to({matter_.density, kt, matter_.ye, matter_.eta});
+      const Real step = newton_step(tolerance, lanes, stuck);
+      lanes = lanes & !stuck & (abs(step) > 1e-3 * tolerance);
+      if (any(lanes)) lanes = root.advance(-step, 0.5 * abs(step), lanes);
+      if (!any(lanes)) return step;
+    }
   }
 
   RADCLOSURE_INLINE void move_to(const Matter<Real>& matter) {
@@ -160,24 +177,56 @@ class GasSearch {
     for (int i = 0; i < sets_.size(); ++i) sets_[i].is_stale = true;
   }
 
-  RADCLOSURE_OUTLINE void find_depths(int i, bool has_moved) {
+  /// An opacity that does not depend on T is looked up again only for another density.
+  RADCLOSURE_INLINE void look_up(int i, const Matter<Real>& matter) {
+    SetInStep<Real>& set = sets_[i];
+    const bool is_denser =
+        set.model.sees_density && any(!is_zero(matter.density - set.rated_density));
+    if (!set.model.sees_temperature && !is_denser) return;
+    set.rates = sets_.move_to(i, matter);
+    set.rated_density = matter.density;
+    if constexpr (Sets::kHasSpectra) {
+      if (set.model.is_spectral) sets_.spectrum(i).move_to(sets_.now(i));
+    }
+  }
+
+  /// Sets `bare` for the gas at kT, with the opacity that was last looked up.
+  RADCLOSURE_OUTLINE void find_bare_depths(int i, Real kt) {
     SetInStep<Real>& set = sets_[i];
     const SetModel& model = set.model;
-    if (has_moved && model.varies) set.take(sets_.move_to(i, matter_));
-    if (has_moved && model.lepton != 0)
-      set.shape = equilibrium_of(model.species.statistics, model.lepton * matter_.eta);
-    Glow<Real> glow = glow_in(model.emits, model.species, set.shape, matter_.kt);
+    Glow<Real> glow =
+        glow_in(Sets::kIsOrdinary ? Band() : model.emits, model.species, set.shape, kt);
     if (!heats_) glow.unit = select(is_frozen_, 0, Real(1)) * glow.unit;
-    set.bare = {};
-    set.status = Flags<Real>();
+    const Real dt = time_for(set.rates, set.dt);
+    set.bare = depths_of(set.rates, glow, dt);
+    set.status = set.rates.status;
     if constexpr (Sets::kHasSpectra) {
       if (model.is_spectral) {
-        set.status = sets_.spectrum(i).find(has_moved && model.varies ? &sets_.now(i) : nullptr,
-                                            matter_.kt, set.shape, glow.unit, set.bare);
+        SetDepths<Real> spectral;
+        set.status = set.status | sets_.spectrum(i).find(kt, set.shape, glow.unit, spectral);
+        add_spectrum(set.bare, spectral);
       }
     }
-    add_rates(set, glow, matter_.kt, first_.kt);
+    if (!Sets::kIsOrdinary && model.has_emissivity)
+      set.status = set.status | add_emissivity(set.bare, dt * set.rates.emissivity, kt, first_.kt);
+  }
+
+  RADCLOSURE_OUTLINE void find_depths(int i, bool has_moved) {
+    SetInStep<Real>& set = sets_[i];
+    if (has_moved) look_up(i, matter_);
+    if (!Sets::kIsOrdinary && has_moved && set.model.lepton != 0)
+      set.shape = equilibrium_of(set.model.species.statistics, set.model.lepton * matter_.eta);
+    find_bare_depths(i, matter_.kt);
     set.is_stale = false;
+    if (!any(is_pinned_) || !set.model.sees_temperature) return;
+
+    const SetDepths<Real> near = set.bare;
+    const Flags<Real> status = set.status;
+    look_up(i, {matter_.density, select(is_pinned_, far_kt_, matter_.kt), matter_.ye, matter_.eta});
+    find_bare_depths(i, matter_.kt);
+    set.bare = mixture(select(is_pinned_, 1 / (1 + exp(odds_)), 1), near,
+                       select(is_pinned_, 1 / (1 + exp(-odds_)), 0), set.bare);
+    set.status = set.status | status;
   }
 
   RADCLOSURE_INLINE LeptonSum<Real> lepton_sum(const Reactions<Real>& reactions) const {
@@ -203,7 +252,7 @@ class GasSearch {
       matter_.eta = state_of(eos_, matter_.density, matter_.kt, matter_.ye).eta;
       for (int i = 0; i < sets_.size(); ++i) {
         SetInStep<Real>& set = sets_[i];
-        if (has_moved && (set.model.varies || set.model.lepton != 0)) set.is_stale = true;
+        if (has_moved && (set.model.sees_temperature || set.model.lepton != 0)) set.is_stale = true;
         if (set.is_stale && set.model.lepton != 0) find_depths(i, true);
       }
       sum = lepton_sum({1, 1});
@@ -241,6 +290,7 @@ class GasSearch {
     SetInStep<Real>& set = sets_[i];
     if (set.is_stale) find_depths(i, true);
     set.depths = set.bare;
+    if constexpr (Sets::kIsOrdinary) return;
     if (const int lepton = set.model.lepton; lepton != 0) {
       set.depths.absorption = reactions_.on_absorption(lepton) * set.bare.absorption;
       set.depths.emission.unit = reactions_.on_emission(lepton) * set.bare.emission.unit;
@@ -249,7 +299,9 @@ class GasSearch {
   }
 
   /// In ln kT, for the logarithm of what the gas has and absorbs over what it keeps and emits.
-  RADCLOSURE_OUTLINE Real newton_step(Mask<Real> lanes, Mask<Real>& stuck) {
+  /// That is the residual of its energy equation, in which no term grows with the depths.
+  RADCLOSURE_OUTLINE Real newton_step(Real tolerance, Mask<Real> lanes, Mask<Real>& stuck) {
+    if (moves_leptons()) balance_leptons(1e-3 * tolerance, lanes);
     const Real kt = matter_.kt, fourth = square(square(kt));
     Real gained = sets_[0].term(kGasEnergy), spent = 0, slope = 0;
     opacity_ = least_normal<Real>();
@@ -304,15 +356,18 @@ class GasSearch {
   Mask<Real> is_frozen_;
   Real mass_, first_latent_, baryons_;
   Matter<Real> matter_;
-  Real dye_ = 0;  ///< with the digits that Ye lacks
-  Real density_ = 0, kt_ = 0, budget_ = 0;
-  Real opacity_ = 0;  ///< a sum over the sets, whose changes limit the search's steps
-  Real first_root_ = 0, effort_ = 0, breadth_ = 0;
-  int solved_ = 0;
-  Mask<Real> is_lost_ = {};
-  Reactions<Real> reactions_ = {1, 1};
+  Real dye_;  ///< with the digits that Ye lacks
+  Real density_, kt_, budget_;
+  Real opacity_;  ///< a sum over the sets, whose changes limit the search's steps
+  Real first_root_, effort_, breadth_;
+  bool has_solved_;
+  Mask<Real> is_lost_;
+  /// At an edge: the kT of its other side, and the logarithm of the odds for that side's depths.
+  Mask<Real> is_pinned_;
+  Real far_kt_, odds_;
+  Reactions<Real> reactions_;
   /// Guides to the search for Ye: dη/dYe, and dYe/dkT since the last kT.
-  Real eta_by_ye_ = 0, ye_by_kt_ = 0, last_kt_ = infinity<Real>(), last_dye_ = 0;
+  Real eta_by_ye_, ye_by_kt_, last_kt_, last_dye_;
   TemperatureSearch<Real> search_;
 };
 

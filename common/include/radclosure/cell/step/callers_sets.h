@@ -1,4 +1,4 @@
-// The implicit step of one cell's sets, with the caller's opacities and equation of state.
+// The caller's sets of one cell, as the solver takes them.
 
 namespace RADCLOSURE_FORMULAS {
 
@@ -27,6 +27,42 @@ RADCLOSURE_INLINE Set<Closure, kFields, Medium> radiation_set(const Closure& clo
 }
 
 template <class Closure>
+inline constexpr bool kIsCovariant =
+    std::is_same_v<Closure, M1> || std::is_same_v<Closure, Grad5> ||
+    std::is_same_v<Closure, Grad14>;
+
+/// The closure for a gas of another velocity.
+template <class Closure, class Real>
+RADCLOSURE_INLINE const Closure& in_gas(const Closure& closure, const Vector<Real>& /*v*/) {
+  return closure;
+}
+template <class Real>
+RADCLOSURE_INLINE FluidFrame<Real> in_gas(const FluidFrame<Real>& closure, const Vector<Real>& v) {
+  return {v, closure.law};
+}
+
+template <class Closure, int kFields>
+struct StepClosure {
+  const Closure& closure;
+
+  RADCLOSURE_INLINE ClosureKind kind() const {
+    return {layout_of(kFields), kIsCovariant<Closure>, std::is_same_v<Closure, M1>};
+  }
+  template <class Real>
+  RADCLOSURE_INLINE void operator()(const AllFields<Real>& fields, const Vector<Real>& v,
+                                    AllClosed<Real>& wide) const {
+    const Closed<Real, kFields> closed = close_finite(in_gas(closure, v), resized<kFields>(fields));
+    wide = {resized<kAllFields>(closed.fields), resized<kAllFields>(closed.fluxes), closed.frame,
+            closed.status};
+  }
+};
+
+template <class Functor, class Real, class = void>
+inline constexpr bool kHasKinks = false;
+template <class Functor, class Real>
+inline constexpr bool kHasKinks<Functor, Real, std::void_t<decltype(&Functor::first_kink)>> = true;
+
+template <class Closure>
 RADCLOSURE_INLINE const Closure& without_number(const Closure& closure) {
   return closure;
 }
@@ -44,7 +80,7 @@ struct SetTraits<Set<Closure, kFields, Medium>> {
   using Given = Set<Closure, kFields, Medium>;
   using Inner = std::decay_t<decltype(without_number(Given::closure))>;
   static constexpr bool kCarriesNumber = !std::is_same_v<Inner, Closure>;
-  static constexpr int kAllFields = kFields;
+  static constexpr int kCount = kFields;
   static constexpr int kClosedFields = kFields - static_cast<int>(kCarriesNumber);
   static constexpr bool kIsConstant =
       std::is_same_v<Medium, Opacity<double>> || std::is_same_v<Medium, Rates<double>>;
@@ -107,12 +143,20 @@ struct SetTraits<Set<Closure, kFields, Medium>> {
       sum = sum + mean_rates(means.emission.energy, means.emission.energy, means.rosseland);
       sum.status |= means.status;
     }
-    return sum;
+    return checked(sum);
+  }
+
+  RADCLOSURE_INLINE static constexpr bool gives_rates() {
+    if constexpr (kIsGrey)
+      return std::is_convertible_v<std::invoke_result_t<const Medium&, Matter<double>>,
+                                   Rates<double>>;
+    return false;
   }
 
   /// A medium that varies shows at the old gas whether it has Compton's terms or an emissivity.
   RADCLOSURE_INLINE static SetModel model(const Given& set, const Matter<double>& matter) {
-    const Rates<double> first = grey_rates(set, matter);
+    const Rates<double> first =
+        kIsConstant || gives_rates() ? grey_rates(set, matter) : Rates<double>();
     return {closure(set).kind(),
             kCarriesNumber,
             {set.species.statistics, set.multiplicity * set.species.state_density},
@@ -123,7 +167,7 @@ struct SetTraits<Set<Closure, kFields, Medium>> {
             !kIsConstant || !is_zero(first.quadrupole),
             kIsSpectral,
             first.inverse_electron_energy > 0,
-            !kIsConstant || first.emissivity.energy + first.emissivity.number > 0};
+            gives_rates() || first.emissivity.energy + first.emissivity.number > 0};
   }
 
   RADCLOSURE_INLINE static Checked<double, kFields> repaired(const Given& set,
@@ -170,12 +214,15 @@ struct SetList<Item, Rest...> {
   SetList<Rest...> rest;
 };
 
-/// The Sets of sets/set.h.
-template <class... Items>
+/// The Sets of set.h.
+template <bool kOrdinary, class... Items>
 class CallersSets {
  public:
   static constexpr int kSize = (kSetsIn<Items> + ...);
   static constexpr bool kHasSpectra = (TraitsOf<Items>::kIsSpectral || ...);
+  static constexpr bool kIsOrdinary = kOrdinary;
+  static constexpr bool kIsPlain = kOrdinary && (TraitsOf<Items>::kIsConstant && ...);
+  static constexpr bool kHasGeneralSolver = false;
   using List = SetList<Items...>;
 
   struct Closure {
@@ -213,7 +260,9 @@ class CallersSets {
 
   RADCLOSURE_INLINE static int size() { return kSize; }
   RADCLOSURE_INLINE SetInStep<double>& operator[](int i) { return sets_[i]; }
-  RADCLOSURE_INLINE Parties<double, false> parties() { return {&parties_[0], &rounds_[0], kSize}; }
+  RADCLOSURE_INLINE Parties<double, kSize == 1> parties() {
+    return {&parties_[0], &rounds_[0], kSize};
+  }
   RADCLOSURE_INLINE Closure closure(int i) const { return {list_, i}; }
 
   RADCLOSURE_INLINE Rates<double> start(int i, const Matter<double>& matter) {
@@ -250,93 +299,5 @@ class CallersSets {
   Array<SetRound<double>, kSize> rounds_;
   std::conditional_t<kHasSpectra, Array<Spectral, kSize>, bool> spectra_;
 };
-
-/// By the rules of docs/sets.md.
-RADCLOSURE_INLINE bool is_valid_set(const SetInStep<double>& set, const Gas<double>& gas,
-                                    const StepSettings& settings) {
-  const SetModel& model = set.model;
-  const bool is_photon = model.species.statistics == Statistics::kPhoton;
-  if (model.has_compton && (!is_photon || model.emits.is_partial())) return false;
-  if (model.lepton != 0 &&
-      (model.lepton * model.lepton != 1 || !model.has_number() ||
-       model.species.statistics != Statistics::kFermion ||
-       (settings.heats() && !(settings.baryon_mass > 0 && gas.ye >= 0 && gas.ye <= 1)))) {
-    return false;
-  }
-  return set.reduced_c > 0 && set.reduced_c <= 1 && model.species.state_density > 0 &&
-         model.emits.low >= 0 && model.emits.high >= model.emits.low && is_finite(set.eta);
-}
-
-/// One backward-Euler step of length c dt for all the sets, each of which is a Set or an array of
-/// them. It updates their fields and dN. `eos` gives a Thermodynamics for a density and a kT, and
-/// may also take Ye.
-template <class Eos, class... Items>
-RADCLOSURE_INLINE RelaxedGas<double> relax_sets(const Gas<double>& gas, const Eos& eos, double dt,
-                                                StepSettings settings, Items&... items) {
-  const SetList<Items...> list(items...);
-  CallersSets<Items...> sets(list);
-  const Thermodynamics<double> state = state_of(eos, gas.density, gas.kt, gas.ye);
-  const Matter<double> matter = {gas.density, gas.kt, gas.ye, state.eta};
-  Status status = flag(!is_zero(taint_of(gas, state, settings, dt) + 0 * state.eta), kInvalid);
-  Array<Emitter, CallersSets<Items...>::kSize> emitters;
-  for (int i = 0; i < sets.size(); ++i) {
-    list.visit(i, [&](auto traits, const auto& set) {
-      emitters[i] = {set.species.statistics, set.emits, set.multiplicity};
-      const auto start = traits.repaired(set, gas.v);
-      status |= start.status;
-      sets[i].model = traits.model(set, matter);
-      sets[i].old.fields = resized<kAllFields>(start.fields);
-      sets[i].reduced_c = set.reduced_c * settings.reduced_c;
-      sets[i].eta = set.eta;
-    });
-    status |= flag(!is_valid_set(sets[i], gas, settings), kInvalid);
-  }
-  status |= flag(emitted_twice(&emitters[0], sets.size()) >= 0, kInvalid);
-  settings.reduced_c = 1;
-  RelaxedGas<double> cell = {gas, 0, {}, 0, status};
-  if (!has(status, kInvalid)) cell = step_sets(sets, gas, eos, settings, dt, true);
-  cell.status |= status;
-
-  const double taint = taint_unless<double>(!has(cell.status, kInvalid));
-  for (int i = 0; i < sets.size(); ++i) {
-    list.visit(i, [&](auto traits, auto& set) {
-      set.fields = resized<decltype(traits)::kAllFields>(sets[i].old.fields);
-      set.dN = is_zero(taint) ? sets[i].gained : taint;
-      if (!is_zero(taint)) set.fields = tainted(set.fields, taint);
-    });
-  }
-  if (is_zero(taint)) return cell;
-  return {
-      {taint, {taint, taint, taint}, taint, taint}, taint, {taint, taint, taint}, taint, kInvalid};
-}
-
-/// The opacity of spectral_relax, as a Set's medium.
-template <class Functor>
-struct ByDensityAndKt {
-  const Functor* opacity;
-
-  RADCLOSURE_INLINE Opacity<double> operator()(const Matter<double>& matter, double energy) const {
-    return (*opacity)(matter.density, matter.kt, energy);
-  }
-  RADCLOSURE_INLINE double first_edge(double from, double to) const {
-    return CallersMedium<Functor>{{}, opacity, 0, 0}.first_edge(from, to);
-  }
-  RADCLOSURE_INLINE double first_kink(double from, double to) const {
-    return StepMedium<Functor, double>{*opacity}.first_kink(from, to);
-  }
-};
-
-/// `relax` under the positive spectrum. η stays as it is.
-template <class Closure, class Real, int kFields, class OpacityByEnergy, class Eos>
-RADCLOSURE_INLINE Relaxed<Real, kFields> spectral_relax(
-    const Closure& closure, const Species& species, const Fields<Real, kFields>& fields,
-    const Gas<Same<Real>>& gas, const OpacityByEnergy& opacity, const Eos& eos, Same<Real> dt,
-    const StepSettings& settings = {}, Same<Real> eta = 0) {
-  static_assert(std::is_same_v<Real, double>, "a stiff step needs the digits of a double");
-  auto set = radiation_set(closure, species, fields, ByDensityAndKt<OpacityByEnergy>{&opacity});
-  set.eta = eta;
-  const RelaxedGas<Real> after = relax_sets(gas, eos, dt, settings, set);
-  return {set.fields, after.gas, after.dE, after.dM, after.status};
-}
 
 }  // namespace RADCLOSURE_FORMULAS

@@ -1,7 +1,14 @@
-// Closes one set's new light for a trial gas. Beyond step/corrections.h, N and Q have depths of
-// their own here, and the search for the gas gets its BalanceTerms.
+// Closes one set's new light for a trial gas. Beyond corrections.h, N and Q have depths of their
+// own here, and the search for the gas gets its BalanceTerms.
 
 namespace RADCLOSURE_FORMULAS {
+
+/// Each is tried where those before it fail.
+enum class Model {
+  kAsGiven,
+  kM1Pressure,
+  kLastResort  ///< that, and no negative scattering
+};
 
 /// depth − other, or 0 if that is lost in their rounding.
 template <class Real>
@@ -19,25 +26,37 @@ RADCLOSURE_INLINE Depths<Real> depths_with_extinction(Real absorption, Real exti
 
 /// The set's depths and emission, as the gas's iteration takes them. Its energies count c/ĉ times.
 template <class Real>
-RADCLOSURE_INLINE void hand_over(const SetInStep<Real>& set, Model model, Real gas_energy,
+RADCLOSURE_INLINE void hand_over(const SetInStep<Real>& set, Model model, const OldGas<Real>& gas,
                                  LightSet<Real>& to) {
   const SetDepths<Real>& d = set.depths;
-  // The gas may emit what it does not absorb at all. It then absorbs too little to matter.
   const Real emission = d.emission.unit.energy * (1 / set.model.species.state_density);
-  const Real harmless = select(gas_energy > 0, 1e-30 * gas_energy / set.seen, 1);
-  const Real least = max(min(min(harmless, 1e-40), 1e-80 * emission), 1e-200 * emission);
+  Real least = 0;
+  // The gas may emit what it does not absorb at all. It then absorbs too little to matter.
+  if (any(min(d.absorption.energy, d.flux) < 1e-80 * emission)) {
+    const Real harmless = select(gas.energy > 0, 1e-30 * gas.energy / set.seen, 1);
+    least = max(min(min(harmless, 1e-40), 1e-80 * emission), 1e-200 * emission);
+  }
   const Real absorption = max(d.absorption.energy, least);
   to.depths = depths_with_extinction(
       absorption, max(d.flux, model == Model::kLastResort ? absorption : least), d.given_back);
   to.depths.absorbed_share = max(to.depths.absorbed_share, d.absorbed_share);
   to.black_body = select(absorption > 0, set.weight * d.emission.unit.energy / absorption, 0);
-  // The dissipation goes to the sets by the inertia that each lends to the gas.
-  to.share = to.depths.gas_share * mul_add(set.weight, set.seen, 1e-200);
+}
+
+/// The dissipation goes to the sets by the inertia that each lends to the gas: that of its old
+/// light, or where all are next to dark, of what the gas emits into it.
+template <class Real>
+RADCLOSURE_INLINE Real inertia_lent(const SetInStep<Real>& set, const LightSet<Real>& light,
+                                    Real kt) {
+  const Real a = light.depths.absorption;
+  const Real emitted = light.black_body * square(square(kt)) * (a / (1 + a));
+  return light.depths.gas_share * mul_add(set.weight, set.seen, 1e-12 * emitted);
 }
 
 template <class Real>
 RADCLOSURE_INLINE Trial<Real> trial_at(const SetInStep<Real>& set, const Party<Real>& party,
-                                       const Balance<Real>& balance, const Motion<Real>& motion) {
+                                       const Balance<Real>& balance, const Motion<Real>& motion,
+                                       Mask<Same<Real>> is_guess) {
   const Real r = set.reduced_c;
   const Excess<Real> excess = excess_in_force(party.set, party.state.beamed);
   return {set.old,
@@ -50,13 +69,14 @@ RADCLOSURE_INLINE Trial<Real> trial_at(const SetInStep<Real>& set, const Party<R
           r * party.set.share * party.set.depths.albedo() * motion.dissipation,
           thermal_densities(set.depths.emission.unit, Real(1), balance.kt),
           party.state.beamed,
-          set.depths.absorption.number};
+          set.depths.absorption.number,
+          is_guess};
 }
 
 /// Whether Q is closed in a frame of its own.
 template <class Real>
 RADCLOSURE_INLINE bool has_own_frame(const SetInStep<Real>& set, Model model) {
-  return set.model.is_spectral && set.model.closure.has_quadratic && model == Model::kAsGiven;
+  return set.model.is_spectral && set.model.closure.has_quadratic() && model == Model::kAsGiven;
 }
 
 /// The same trial, with Q's depths. A simpler model absorbs no more of Q than it takes of F.
@@ -111,7 +131,7 @@ RADCLOSURE_OUTLINE FourTensor<Real> correct_quadratic_alone(const Trial<Real>& t
   Corrected<Real>& next = set.next;
   next.limited = limit_anisotropy(frame.gas, (depths.scattering < 0) | !is_zero(returned), supply);
   close_quadratic(frame.dilution * supply, next.closed);
-  correct_quadratic(trial, frame, model, false, next);
+  correct_quadratic<Real>(trial, frame, model, nullptr, next);
   set.quadratic = quadratic_for(frame.lab, next.closed);
 
   // The dipole that is lost is known better than the one that is left.
@@ -131,23 +151,24 @@ RADCLOSURE_OUTLINE FourTensor<Real> correct_quadratic_alone(const Trial<Real>& t
   return quadratic_for(observer_with(sqrt(1 + square(u)), u), next.closed);
 }
 
-template <class Real, class Closure>
+/// A closure that holds only in the lab has this share of its excess over M1.
+template <bool kHasSpectra, class Real, class Closure>
 RADCLOSURE_INLINE void close_set(const Closure& closure, const Trial<Real>& trial, Model model,
-                                 SetInStep<Real>& set) {
-  const ClosureKind kind = set.model.closure;
-  if (has_own_frame(set, model)) {
+                                 Real share, SetInStep<Real>& set) {
+  const ClosureKind kind = closure.kind();
+  if (kHasSpectra && has_own_frame(set, model)) {
     const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
     AllFields<Real> fields = low_fields(trial, frame, true);
     set_quadratic(fields, correct_quadratic_alone(for_quadratic(trial, set, model), trial.depths,
                                                   frame.apart, set));
-    closure(fields, trial.gas.v, set.next.closed);
+    close_trial(closure, trial, fields, set.next.closed);
     correct_energy(trial, frame, set.next);
     correct_number(trial, frame, set.next);
-  } else if (kind.has_quadratic) {
+  } else if (kind.has_quadratic()) {
     close_in_step_frame(closure, for_quadratic(trial, set, model),
                         set.model.has_quadrupole && !set.model.is_spectral, set.next);
   } else if (model == Model::kAsGiven && kind.closes_in_lab()) {
-    close_in_lab(closure, trial, Real(1), set.next);
+    close_in_lab(closure, trial, share, set.next);
   } else if (model == Model::kAsGiven && !kind.is_m1) {
     close_in_step_frame(closure, trial, false, set.next);
   }
@@ -166,7 +187,7 @@ RADCLOSURE_OUTLINE Real energy_inertia(const Trial<Real>& trial) {
 /// Without a closure of their own, the particles drift as their energy does.
 template <class Real>
 RADCLOSURE_INLINE bool closes_number(const SetInStep<Real>& set, Model model) {
-  return set.model.closure.has_number && model == Model::kAsGiven;
+  return set.model.closure.has_number() && model == Model::kAsGiven;
 }
 
 /// All of the set's next BalanceTerms but the gas's. `inverse_budget` judges their effect on kT.
@@ -191,7 +212,7 @@ RADCLOSURE_INLINE void correct_terms(const Trial<Real>& trial, Model model, Real
                           : g[kInertia];
   const Real own = a.number / (g[kNumberInertia] + a.number);
   weights[kNumberInertia] = (set.model.has_compton ? Real(1) : own) / g[kNumberInertia];
-  if (!set.model.has_compton || !set.model.closure.has_quadratic) return;
+  if (!set.model.has_compton || !set.model.closure.has_quadratic()) return;
 
   const Trial<Real> other = for_quadratic(trial, set, model);
   const QuadraticModel<Real> q = quadratic_model(other, quadratic_of(set.old.fields));
