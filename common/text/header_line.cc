@@ -88,7 +88,10 @@ std::vector<Heading> headings_in(std::string_view line, char separator) {
   if (separator == kAligned) fields = join_units(fields);
   std::vector<Heading> headings;
   headings.reserve(fields.size());
-  for (const std::string& field : fields) headings.push_back(parse_heading(field));
+  for (std::string& field : fields) {
+    std::ranges::replace(field, '\n', ' ');
+    headings.push_back(parse_heading(field));
+  }
   while (!headings.empty() && headings.back().name.empty()) headings.pop_back();
   return headings;
 }

@@ -1,6 +1,7 @@
 #include "common/text/headings.h"
 
 #include <algorithm>
+#include <array>
 
 #include "common/core/refuse.h"
 #include "common/core/text.h"
@@ -24,6 +25,61 @@ bool is_near(const std::string& given, const std::string& wanted) {
       given.rbegin();
   if (front > 0 && front + back >= wanted.size() && given.size() <= wanted.size() + 4) return true;
   return front > 0 && front + back + 1 >= std::max(given.size(), wanted.size());
+}
+
+// Removes the first of these words that `text` starts with, and returns it.
+std::string_view take_word(std::string_view& text, std::string_view choices) {
+  for (const std::string_view word : words(choices)) {
+    if (!text.starts_with(word)) continue;
+    text.remove_prefix(word.size());
+    return word;
+  }
+  return {};
+}
+
+// If it is a code's name for the gas's velocity or momentum, the direction in it, which may be
+// empty. The Python package's _velocities.py has the same rules.
+std::optional<std::string> direction_of_motion(std::string_view name) {
+  constexpr std::string_view kOwners = "gas fluid hydro matter prims prim cons";
+  const std::string letters = essence(name.substr(name.find_last_of("./:") + 1));
+  std::string_view rest = letters;
+  take_word(rest, kOwners);
+  const std::string_view before = take_word(rest, "radial theta phi x y z r");
+  take_word(rest, kOwners);
+  const std::string_view word =
+      take_word(rest, "velocities velocity veloc vel v momentumdensity momentum mom uvec uu u");
+  take_word(rest, kOwners);
+  if (word.empty()) return std::nullopt;
+  // A bare u is the internal energy, and xv the cells' centres.
+  if (!before.empty()) {
+    return rest.empty() && word.size() > 2 ? std::optional(std::string(before)) : std::nullopt;
+  }
+  if (rest.size() == 2 && rest[0] == 'x' && rest[1] >= '1' && rest[1] <= '3') rest.remove_prefix(1);
+  const std::string_view after = take_word(rest, "radial rad theta th phi ph x y z r 0 1 2 3");
+  if (!rest.empty() || (after.empty() && word.size() < 3 && word != "v")) return std::nullopt;
+  return std::string(after);
+}
+
+// The headings that other codes would give vx, vy or vz.
+std::vector<std::string> velocity_headings(const std::vector<Heading>& headings,
+                                           std::string_view name) {
+  if (name != "vx" && name != "vy" && name != "vz") return {};
+  const auto has = [&](const char* direction) {
+    return std::ranges::any_of(
+        headings, [&](const Heading& one) { return direction_of_motion(one.name) == direction; });
+  };
+  const int axis = name[1] - 'x';
+  constexpr std::array kDirections = {"x r rad radial", "y th theta", "z ph phi"};
+  const std::string number = std::to_string(has("0") && !has("3") ? axis : axis + 1);
+  std::vector<std::string> found;
+  for (const Heading& heading : headings) {
+    const std::optional<std::string> direction = direction_of_motion(heading.name);
+    if (direction && (*direction == number || (direction->empty() && axis == 0) ||
+                      std::ranges::count(words(kDirections[axis]), *direction) > 0)) {
+      found.push_back(heading.name);
+    }
+  }
+  return found;
 }
 
 }  // namespace
@@ -66,7 +122,9 @@ std::optional<std::size_t> find_heading(const std::vector<Heading>& headings, st
 
 std::vector<std::string> near_headings(const std::vector<Heading>& headings, std::string_view name,
                                        const std::vector<std::string>& known) {
-  std::vector<std::string> near;
+  std::vector<std::string> near = velocity_headings(headings, name);
+  std::erase_if(near, [&](const std::string& one) { return std::ranges::count(known, one) > 0; });
+  if (!near.empty()) return near;
   for (const Heading& heading : headings) {
     const std::string own = essence(heading.name);
     // "F_x" is a slip for Fx, and so none for Fy.

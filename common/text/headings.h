@@ -26,7 +26,8 @@ Heading parse_heading(std::string_view text);
 std::optional<std::size_t> find_heading(const std::vector<Heading>& headings, std::string_view name,
                                         const std::vector<std::string>& known);
 
-/// The headings that look like slips for `name`, and are not themselves `known`.
+/// The headings that look like slips for `name`, or like another code's name for it, and are not
+/// themselves `known`.
 std::vector<std::string> near_headings(const std::vector<Heading>& headings, std::string_view name,
                                        const std::vector<std::string>& known);
 

@@ -28,6 +28,8 @@ struct Candidate {
   bool is_decorated = false;
   bool is_remark = false;
   std::optional<std::size_t> legend_start = std::nullopt;
+  /// Where it starts, if a name in quotes runs over lines.
+  std::optional<std::size_t> wrapped_from = std::nullopt;
 
   auto rank() const { return std::tuple(!commented && known.size() > 1, known.size(), line); }
 };
@@ -95,9 +97,11 @@ class Search {
     FillerRun fillers;
     while (bytes_ < kMostHeaderBytes && most_lines > 0 && lines_.next()) {
       const std::string& line = lines_.line();
-      if (fillers.add(line)) continue;
+      const bool ends_wrapped_header = extend_wrapped(line);
+      if (!ends_wrapped_header && fillers.add(line)) continue;
       bytes_ += line.size() + sizeof(NumberedLine);
       seen_.push_back({lines_.line_number(), line, lines_.is_unfinished(), fillers.end()});
+      if (ends_wrapped_header) continue;
       extend_legend(seen_.back());
       if (!is_comment(line)) {
         if (!is_remark(line)) --most_lines;
@@ -109,6 +113,27 @@ class Search {
       add_candidates(seen_.back(), true);
     }
     return std::nullopt;
+  }
+
+  // A spreadsheet saves a heading of several lines in quotes. Says if this line ends such a header.
+  bool extend_wrapped(const std::string& line) {
+    const bool has_odd_quotes = std::ranges::count(line, '"') % 2 == 1;
+    if (!wrapped_) {
+      std::vector<std::string> fields;
+      const auto leaves_open = [&](char separator) {
+        return split_fields(line, separator, fields) == Quotes::kStillOpen;
+      };
+      if (has_odd_quotes && !is_comment(line) && std::ranges::any_of(kSeparators, leaves_open)) {
+        wrapped_ = {lines_.line_number(), line};
+      }
+      return false;
+    }
+    wrapped_->text.append("\n").append(line);
+    if (!has_odd_quotes && wrapped_->text.size() < LineReader::kLongestLine) return false;
+    const NumberedLine whole = {lines_.line_number(), std::move(wrapped_->text)};
+    const std::size_t first = wrapped_->number;
+    wrapped_.reset();
+    return add_candidates(whole, false, first);
   }
 
   // A legend is a candidate once a row follows it.
@@ -148,7 +173,9 @@ class Search {
     return one;
   }
 
-  void add_candidates(const NumberedLine& line, bool is_decorated) {
+  // Says if there were any.
+  bool add_candidates(const NumberedLine& line, bool is_decorated,
+                      std::optional<std::size_t> wrapped_from = std::nullopt) {
     std::optional<Candidate> best;
     for (const char separator : kSeparators) {
       Candidate one = split(line, separator, is_decorated);
@@ -165,12 +192,16 @@ class Search {
     if (!best ||
         (is_decorated && std::ranges::equal(best->headings, headings_in(line.text, best->separator),
                                             is_same_heading)))
-      return;
+      return false;
+    best->wrapped_from = wrapped_from;
     add(*best);
     // Several tabs in a row may be empty fields, or may only line the columns up.
     if (best->separator == '\t' && line.text.find("\t\t") != std::string::npos) {
-      add(split(line, kAligned, is_decorated));
+      Candidate aligned = split(line, kAligned, is_decorated);
+      aligned.wrapped_from = wrapped_from;
+      add(aligned);
     }
+    return true;
   }
 
   // A line that fits as it stands wins over another that fits only without its decoration.
@@ -273,7 +304,8 @@ class Search {
     const Candidate& found = match.header;
     std::vector<NumberedLine> above;
     for (; !seen_.empty() && seen_.front().number <= found.line; seen_.pop_front()) {
-      if (seen_.front().number < found.line) above.push_back(std::move(seen_.front()));
+      if (seen_.front().number < found.wrapped_from.value_or(found.line))
+        above.push_back(std::move(seen_.front()));
     }
     TableHeader header = {.line = found.line,
                           .headings = found.headings,
@@ -303,6 +335,7 @@ class Search {
   std::vector<Candidate> candidates_;  // best first
   std::size_t most_known_ = 0;
   Candidate legend_ = {};
+  std::optional<NumberedLine> wrapped_;  // from a line whose quote is still open
 };
 
 }  // namespace

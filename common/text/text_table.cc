@@ -178,6 +178,7 @@ bool TextTable::split_row() {
       row_.text.append("\n").append(more.text);
     } while (std::ranges::count(more.text, '"') % 2 == 0);
     quotes = split_fields(row_.text, separator(), fields_);
+    if (quotes == Quotes::kClosed && !header_.is_row(row_.text) && repeats_header()) return false;
   }
   if (quotes == Quotes::kMisplaced) fail("a field goes on after its closing quote");
   if (has_fields(fields_, headings().size())) return true;

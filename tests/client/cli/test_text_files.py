@@ -46,6 +46,11 @@ FORMS = {
     "fortran": " E Fx Fy Fz\n 1.5D+05 0. 0. 0.\n 0.25d1 -.125E+01 1.0-105 0.0Q0\n",
     "exact name wins": "e,E,Fx,Fy,Fz\n7,150000,0,0,0\n7,2.5,-1.25,1e-105,0\n",
     "text over lines": 'E,Fx,Fy,Fz,remark\n150000,0,0,0,"a\n\nb"\n2.5,-1.25,1e-105,0,#N/A\n',
+    "wrapped heading": 'E,Fx,Fy,Fz,"radius\n[cm]"\n150000,0,0,0,5\n2.5,-1.25,1e-105,0,6\n',
+    "wrapped units": CLEAN.replace(",", ";").replace("\n", "\r\n").replace(
+        "E;Fx", '"E\n[MeV^4]";"Fx\n\n(MeV^4)"'),
+    "wrapped and joined": 'A 12" plate\n"the\nzone",E,Fx,Fy,Fz\n1,150000,0,0,0\n'
+                          '"the\nzone",E,Fx,Fy,Fz\n2,2.5,-1.25,1e-105,0\n',
     "numbered rows": "#,E,Fx,Fy,Fz\n1,150000,0,0,0\n#N/A,2.5,-1.25,1e-105,0\n",
 }
 
