@@ -26,10 +26,11 @@ target_link_libraries(radclosure_bench
 
 radclosure_library(process bench/server_process.cc)
 
-radclosure_library(files files/draft.cc files/formats.cc files/gzip.cc files/hdf5.cc
-  files/hdf5_catalogue.cc files/hdf5_column.cc files/hdf5_copies.cc files/hdf5_encoding.cc
-  files/hdf5_filters.cc files/hdf5_layout.cc files/hdf5_ownership.cc files/hdf5_parts.cc
-  files/hdf5_reader.cc files/hdf5_replacement.cc files/hdf5_storage.cc files/hdf5_values.cc
+radclosure_library(files files/draft.cc files/float_range.cc files/formats.cc files/gzip.cc
+  files/hdf5.cc files/hdf5_axes.cc files/hdf5_catalogue.cc files/hdf5_column.cc files/hdf5_copies.cc
+  files/hdf5_encoding.cc files/hdf5_filters.cc files/hdf5_layout.cc files/hdf5_listings.cc
+  files/hdf5_ownership.cc files/hdf5_parts.cc files/hdf5_reader.cc files/hdf5_reordering.cc
+  files/hdf5_replacement.cc files/hdf5_scales.cc files/hdf5_storage.cc files/hdf5_values.cc
   files/hdf5_writer.cc files/leftover.cc files/output_file.cc files/text_files.cc
   files/update_lock.cc)
 target_link_libraries(radclosure_files PUBLIC radclosure::interface

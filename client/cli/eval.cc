@@ -129,8 +129,8 @@ class TableRun {
       : evaluator_(evaluator),
         command_(command),
         plan_(plan_for(evaluator, command, command.method)),
-        from_hdf5_(files::holds_hdf5(command.source.path)),
-        to_hdf5_(files::takes_hdf5(command.destination.path)) {
+        from_hdf5_(files::gives_hdf5(command.source.path)),
+        to_hdf5_(files::takes_hdf5(command.destination.path, from_hdf5_)) {
     check_output(command, from_hdf5_, to_hdf5_);
     // The input may be that file, or lead to it, and must not be read in an older version.
     if (from_hdf5_ && to_hdf5_) lock_output();
@@ -257,7 +257,7 @@ class TableRun {
     lock_output();
     files::Destination destination = command_.destination;
     destination.attributes = attributes_of(evaluator_, command_);
-    return files::write_hdf5(destination, written_, reader_->shape(),
+    return files::write_hdf5(destination, written_, reader_->grid(),
                              from_hdf5_ ? &command_.source : nullptr, *lock_);
   }
 

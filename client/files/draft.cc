@@ -10,6 +10,7 @@
 #include <random>
 #include <system_error>
 #include <tuple>
+#include <vector>
 
 #include "common/core/refuse.h"
 #include "common/core/text.h"
@@ -39,6 +40,19 @@ void copy_access(const char* from, const struct stat& old, int to) {
   }
   fchmod(to, old.st_mode & ACCESSPERMS);
   copy_extended_attributes(from, to);
+}
+
+bool copy_bytes(int from, int to) {
+  std::vector<char> bytes(1 << 20);
+  while (true) {
+    const ssize_t count = read(from, bytes.data(), bytes.size());
+    if (count <= 0) return count == 0;
+    for (ssize_t done = 0; done < count;) {
+      const ssize_t more = write(to, bytes.data() + done, count - done);
+      if (more < 0) return false;
+      done += more;
+    }
+  }
 }
 
 }  // namespace
@@ -74,6 +88,17 @@ Draft::Draft(std::string name) : name_(std::move(name)), place_(place_of(name_))
   close(file);
 }
 
+// std::filesystem::copy_file reports a full disk as an input/output error.
+void Draft::copy_old_content() const {
+  const int from = open(place_.c_str(), O_RDONLY | O_CLOEXEC);
+  const int to = from < 0 ? -1 : open(path().c_str(), O_WRONLY | O_CLOEXEC);
+  int fault = to >= 0 && copy_bytes(from, to) ? 0 : errno;
+  if (to >= 0 && close(to) != 0 && fault == 0) fault = errno;
+  if (from >= 0) close(from);
+  errno = fault;
+  if (fault != 0) refuse_write(name_);
+}
+
 void Draft::flush() const {
   const int file = open(path().c_str(), O_WRONLY | O_CLOEXEC);
   const bool stored = file >= 0 && fsync(file) == 0;
@@ -93,8 +118,13 @@ bool Draft::commit_as_new() const {
   return true;
 }
 
+std::string cause_of(int fault) {
+  const std::string text = std::generic_category().message(fault);
+  return fault == ENOSPC ? text + "; the disk is full" : text;
+}
+
 void refuse_write(const std::string& name) {
-  refuse("{}: cannot write it: {}", name, std::generic_category().message(errno));
+  refuse("{}: cannot write it: {}", name, cause_of(errno));
 }
 
 }  // namespace radclosure::files

@@ -17,6 +17,8 @@ class Draft {
   explicit Draft(std::string name);
 
   const std::string& path() const { return file_->path(); }
+  /// Fills it with what the file holds now.
+  void copy_old_content() const;
   /// Returns once the draft is on the disk.
   void flush() const;
   /// Puts a flushed draft in its place.
@@ -32,6 +34,9 @@ class Draft {
 
 /// Where symbolic links lead, even if nothing is there yet.
 std::filesystem::path place_of(const std::string& name);
+
+/// What a value of errno means to the user.
+std::string cause_of(int fault);
 
 /// Throws the Error for errno.
 [[noreturn]] void refuse_write(const std::string& name);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 #include <map>
 
 #include "client/files/hdf5.h"
@@ -52,7 +53,18 @@ bool holds_hdf5(const std::string& path) {
   return H5Fis_hdf5(path.c_str()) > 0;
 }
 
-bool takes_hdf5(const std::string& path) {
+bool gives_hdf5(const std::string& path) {
+  std::string start(4, 0);
+  if (path != "-" && is_regular(path) && !is_open_stream(path)) {
+    std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  }
+  if (start == "CDF\x01" || start == "CDF\x02" || start == "CDF\x05") {
+    refuse("{}: it is classic netCDF, which is not HDF5; convert it with nccopy -k nc4", path);
+  }
+  return holds_hdf5(path);
+}
+
+bool takes_hdf5(const std::string& path, bool from_hdf5) {
   if (is_open_stream(path)) return false;
   if (holds_hdf5(path)) return true;
   if (is_regular(path) && !holds_text(path)) {
@@ -60,7 +72,8 @@ bool takes_hdf5(const std::string& path) {
            access(path.c_str(), R_OK) == 0 ? "is neither a text table nor HDF5" : "cannot be read");
   }
   const std::string ending = ending_of(path);
-  return ending == ".h5" || ending == ".hdf5" || ending == ".hdf" || ending == ".he5";
+  return ending == ".h5" || ending == ".hdf5" || ending == ".hdf" || ending == ".he5" ||
+         (from_hdf5 && (ending == ".nc" || ending == ".nc4"));
 }
 
 std::optional<std::string> format_named_by(const std::string& path) {

@@ -9,9 +9,13 @@ namespace radclosure::files {
 /// By its content, which may follow a user block.
 bool holds_hdf5(const std::string& path);
 
-/// Whether an output is to be HDF5: an existing HDF5 file, or a name such as *.h5.
+/// Whether an input is HDF5, and not text. Refuses classic netCDF, which is neither.
+bool gives_hdf5(const std::string& path);
+
+/// Whether an output is to be HDF5: an existing HDF5 file, or a name such as *.h5, or for
+/// an input in HDF5 also *.nc.
 /// Refuses an existing file that is neither HDF5 nor text, since writing would destroy it.
-bool takes_hdf5(const std::string& path);
+bool takes_hdf5(const std::string& path, bool from_hdf5);
 
 /// The format other than text that a name such as *.npy stands for.
 std::optional<std::string> format_named_by(const std::string& path);

@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <numeric>
 
+#include "client/files/draft.h"
 #include "client/files/hdf5_filters.h"
 #include "common/core/number_text.h"
 #include "common/core/refuse.h"
@@ -24,6 +25,7 @@ std::string cause() {
       text.find(fmt::format("errno = {},", EWOULDBLOCK)) != std::string::npos) {
     return "another program has it open for writing";
   }
+  if (text.find(fmt::format("errno = {},", ENOSPC)) != std::string::npos) return cause_of(ENOSPC);
   const std::string_view lead = "error message = '";
   const std::size_t at = text.find(lead);
   if (at == std::string::npos) return text;
@@ -82,33 +84,58 @@ std::uint64_t cells_in(const Shape& shape) {
   return std::accumulate(shape.begin(), shape.end(), std::uint64_t{1}, std::multiplies());
 }
 
+Id growing_space(const Shape& shape, const std::vector<bool>& is_unlimited, hid_t creation) {
+  if (std::ranges::count(is_unlimited, true) == 0) return space_of(shape);
+  const std::vector<hsize_t> extents(shape.begin(), shape.end());
+  std::vector<hsize_t> limits = extents;
+  std::vector<hsize_t> chunk(shape.size());
+  hsize_t room = 1 << 16;
+  for (std::size_t axis = shape.size(); axis-- > 0;) {
+    if (is_unlimited[axis]) limits[axis] = H5S_UNLIMITED;
+    chunk[axis] = std::clamp<hsize_t>(extents[axis], 1, room);
+    room /= chunk[axis];
+  }
+  const int rank = static_cast<int>(shape.size());
+  checked(H5Pset_chunk(creation, rank, chunk.data()), "HDF5");
+  return {H5Screate_simple(rank, extents.data(), limits.data()), "HDF5"};
+}
+
+// Each takes whole slices of the slowest axis that it can.
+std::vector<Box> slabs_of(const Shape& shape, std::uint64_t first, std::uint64_t count) {
+  std::vector<Box> slabs;
+  while (count > 0) {
+    Box slab = {Shape(shape.size()), Shape(shape.size(), 1)};
+    std::uint64_t slice = 1;
+    std::uint64_t cells = 1;
+    for (std::size_t axis = shape.size(); axis-- > 0; slice *= shape[axis]) {
+      slab.corner[axis] = first / slice % shape[axis];
+      if (cells != slice || count < slice) continue;
+      slab.lengths[axis] = std::min(shape[axis] - slab.corner[axis], count / slice);
+      cells *= slab.lengths[axis];
+    }
+    slabs.push_back(std::move(slab));
+    first += cells;
+    count -= cells;
+  }
+  return slabs;
+}
+
 Id select_cells(const Shape& shape, std::uint64_t first, std::uint64_t count) {
   return select_cells_in_box(shape, Shape(shape.size()), shape, first, count);
 }
 
-// A run of cells is a few slabs: each takes whole slices of the slowest axis that it can.
 Id select_cells_in_box(const Shape& whole, const Shape& corner, const Shape& box,
                        std::uint64_t first, std::uint64_t count) {
   Id space = space_of(whole);
   if (count == cells_in(whole)) return space;
   H5Sselect_none(space);
-  while (count > 0) {
-    std::vector<hsize_t> start(corner.begin(), corner.end());
-    std::vector<hsize_t> extents(box.size(), 1);
-    std::uint64_t slice = 1;
-    std::uint64_t slab = 1;
-    for (std::size_t axis = box.size(); axis-- > 0; slice *= box[axis]) {
-      const std::uint64_t place = first / slice % box[axis];
-      start[axis] += place;
-      if (slab != slice || count < slice) continue;
-      extents[axis] = std::min<hsize_t>(box[axis] - place, count / slice);
-      slab *= extents[axis];
-    }
+  for (const Box& slab : slabs_of(box, first, count)) {
+    std::vector<hsize_t> start(box.size());
+    std::ranges::transform(corner, slab.corner, start.begin(), std::plus());
+    const std::vector<hsize_t> extents(slab.lengths.begin(), slab.lengths.end());
     checked(
         H5Sselect_hyperslab(space, H5S_SELECT_OR, start.data(), nullptr, extents.data(), nullptr),
         "HDF5");
-    first += slab;
-    count -= slab;
   }
   return space;
 }
@@ -144,6 +171,18 @@ std::string text_from(const std::function<ssize_t(char*, std::size_t)>& fill) {
 
 std::string file_of(hid_t object) {
   return text_from([&](char* to, std::size_t size) { return H5Fget_name(object, to, size); });
+}
+
+std::vector<std::string> paths_in_file(hid_t object, const std::string& what) {
+  const Id root(H5Gopen2(object, "/", H5P_DEFAULT), what);
+  std::vector<std::string> paths = {"/"};
+  const auto add = [](hid_t /*root*/, const char* path, const H5L_info_t* link, void* all) {
+    if (link->type == H5L_TYPE_HARD)
+      static_cast<std::vector<std::string>*>(all)->push_back(std::string("/") + path);
+    return herr_t{0};
+  };
+  checked(H5Lvisit(root, H5_INDEX_NAME, H5_ITER_NATIVE, add, &paths), what);
+  return paths;
 }
 
 std::vector<std::string> members_of(hid_t group) {

@@ -57,6 +57,16 @@ Shape shape_of(hid_t dataset);
 std::string shape_text(const Shape& shape);
 std::uint64_t cells_in(const Shape& shape);
 
+/// A space that can grow along some axes. Such a one needs chunks, which `creation` gets.
+Id growing_space(const Shape& shape, const std::vector<bool>& is_unlimited, hid_t creation);
+
+struct Box {
+  Shape corner;
+  Shape lengths;
+};
+
+/// The few boxes that make up `count` cells, from `first` in row-major order.
+std::vector<Box> slabs_of(const Shape& shape, std::uint64_t first, std::uint64_t count);
 /// A space with `count` cells selected, from `first` in row-major order.
 Id select_cells(const Shape& shape, std::uint64_t first, std::uint64_t count);
 /// The same, counting only the cells of a `box` that starts at `corner`.
@@ -73,6 +83,16 @@ std::string text_from(const std::function<ssize_t(char*, std::size_t)>& fill);
 /// The path of the file that an object is in.
 std::string file_of(hid_t object);
 
+/// The two parts of a path. The first is empty or ends in a slash.
+inline std::string folder_of(const std::string& path) {
+  return path.substr(0, path.rfind('/') + 1);
+}
+inline std::string last_name_in(const std::string& path) {
+  return path.substr(path.rfind('/') + 1);
+}
+
+/// The root and every hard link of the file that an object is in.
+std::vector<std::string> paths_in_file(hid_t object, const std::string& what);
 std::vector<std::string> members_of(hid_t group);
 bool is_hard_link(hid_t group, const std::string& name);
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "client/files/hdf5_axes.h"
+#include "client/files/hdf5_listings.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
 #include "common/text/unit_text.h"
@@ -9,13 +11,8 @@
 namespace radclosure::files::hdf5 {
 namespace {
 
-std::string unit_of(hid_t object) {
-  std::string unit;
-  for (const char* name : kUnitAttributes) unit = text_attribute(object, name).value_or(unit);
-  return unit;
-}
-
-std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
+// netCDF stores a variable so, if a dimension has its name.
+constexpr std::string_view kBesideDimension = "_nc4_non_coord_";
 
 }  // namespace
 
@@ -28,12 +25,12 @@ Catalogue::Catalogue(hid_t group, const Source& source, const Wanted& wanted, st
   }
   std::vector<NamedPart> parts;
   for (const std::string& path : paths) {
-    const std::vector<NamedPart> datasets = datasets_in(path);
+    const std::vector<NamedPart> datasets = datasets_in(path, wanted);
     for (const NamedPart& dataset : datasets) add(dataset);
     std::ranges::copy(parts_in(path, datasets, wanted), std::back_inserter(parts));
   }
   std::erase_if(parts, [&](const NamedPart& part) { return has(parse_heading(part.name).name); });
-  const std::set<std::string> visited = add_paths(wanted, parts);
+  const std::set<std::string> visited = add_paths(wanted);
   // Whole datasets that suffice are read alone, so a result never depends on what lies beside them.
   if (!wanted.is_complete(headings_)) {
     for (const NamedPart& part : parts) {
@@ -43,7 +40,7 @@ Catalogue::Catalogue(hid_t group, const Source& source, const Wanted& wanted, st
   }
   for (const std::string& path : visited) {
     if (std::ranges::count(paths, path) > 0) continue;
-    const std::vector<NamedPart> datasets = datasets_in(path);
+    const std::vector<NamedPart> datasets = datasets_in(path, wanted);
     std::ranges::copy(datasets, std::back_inserter(parts));
     std::ranges::copy(parts_in(path, datasets, wanted), std::back_inserter(parts));
   }
@@ -51,7 +48,7 @@ Catalogue::Catalogue(hid_t group, const Source& source, const Wanted& wanted, st
 }
 
 // A link that leads nowhere is a column too, so that reading it fails and no default is taken.
-std::vector<NamedPart> Catalogue::datasets_in(const std::string& path) {
+std::vector<NamedPart> Catalogue::datasets_in(const std::string& path, const Wanted& wanted) {
   const Id holder(H5Gopen2(group_, (path + ".").c_str(), H5P_DEFAULT),
                   fmt::format("{}: cannot open the group {}", where_, quote(path)));
   const std::vector<std::string> names = members_of(holder);
@@ -60,6 +57,15 @@ std::vector<NamedPart> Catalogue::datasets_in(const std::string& path) {
     const Id member = Id::if_valid(H5Oopen(holder, name.c_str(), H5P_DEFAULT));
     if (member >= 0 && H5Iget_type(member) != H5I_DATASET) {
       if (H5Iget_type(member) == H5I_GROUP && path.empty()) groups_.push_back(quote(name));
+      continue;
+    }
+    if (name.starts_with(kBesideDimension)) {
+      datasets.push_back({name.substr(kBesideDimension.size()), path + name, {path + name}});
+      continue;
+    }
+    if (is_bare_dimension(member) &&
+        (std::ranges::count(wanted.kept, name) == 0 ||
+         std::ranges::count(names, std::string(kBesideDimension) + name) > 0)) {
       continue;
     }
     // Beside a result "E", its input "E [erg/cm^3]" goes by its whole name.
@@ -73,7 +79,7 @@ std::vector<NamedPart> Catalogue::datasets_in(const std::string& path) {
 std::vector<NamedPart> Catalogue::parts_in(const std::string& path,
                                            const std::vector<NamedPart>& datasets,
                                            const Wanted& wanted) try {
-  std::vector<NamedPart> parts = variables_in(group_, path, doubts_);
+  std::vector<NamedPart> parts = variables(path);
   std::vector<NamedPart> wholes = parts;
   wholes.insert(wholes.end(), datasets.begin(), datasets.end());
   for (NamedPart& whole : wholes) {
@@ -82,7 +88,11 @@ std::vector<NamedPart> Catalogue::parts_in(const std::string& path,
       return std::ranges::count(wanted.names, whole.name + axis) > 0;
     };
     if (std::ranges::none_of(std::string_view("xyz"), is_wanted)) continue;
-    for (NamedPart& component : components_of(group_, whole)) {
+    const NamedPart* const first = variable_in(whole.part.dataset, 0);
+    const std::optional<Slice> listed = first != nullptr ? first->part.slice : std::nullopt;
+    for (NamedPart& component :
+         components_of(group_, whole,
+                       listed && listed->axis ? std::optional(listed->length) : std::nullopt)) {
       // An attribute may have named it already.
       const auto is_named = [&](const NamedPart& part) {
         return part.label == component.label && part.name == component.name;
@@ -91,9 +101,46 @@ std::vector<NamedPart> Catalogue::parts_in(const std::string& path,
     }
   }
   return parts;
-} catch (const Error& error) {  // a dataset that nobody wants may be beyond this HDF5
+} catch (const Error& error) {
   doubts_.emplace_back(error.what());
   return {};
+}
+
+const std::vector<NamedPart>& Catalogue::variables(const std::string& path) {
+  const auto [found, is_new] = variables_.try_emplace(path);
+  try {
+    if (is_new) found->second = variables_in(group_, path, doubts_);
+  } catch (const Error& error) {  // a dataset that nobody wants may be beyond this HDF5
+    doubts_.emplace_back(error.what());
+  }
+  return found->second;
+}
+
+const NamedPart* Catalogue::variable_in(const std::string& dataset, std::uint64_t index) {
+  for (const NamedPart& one : variables(folder_of(dataset))) {
+    const std::optional<Slice>& slice = one.part.slice;
+    if (one.part.dataset == dataset && slice && slice->index == index) return &one;
+  }
+  return nullptr;
+}
+
+// Attributes that list a dataset's variables show which axis an index is on, and give its unit.
+NamedPart Catalogue::as_listed(NamedPart named) {
+  std::optional<Slice>& slice = named.part.slice;
+  const NamedPart* const first = slice ? variable_in(named.part.dataset, 0) : nullptr;
+  if (!slice || first == nullptr || !first->part.slice) return named;
+  const Slice& listed = *first->part.slice;
+  if (const NamedPart* const same = variable_in(named.part.dataset, slice->index)) {
+    named.unit = same->unit;
+  }
+  if (slice->axis) return named;
+  if (slice->kind == Slice::Kind::kIndexed) {
+    slice->kind = Slice::Kind::kNamed;
+    slice->length = listed.length;
+  }
+  slice->axis = listed.axis;
+  slice->span = listed.span;
+  return named;
 }
 
 bool Catalogue::has(const std::string& name) const {
@@ -102,7 +149,8 @@ bool Catalogue::has(const std::string& name) const {
   });
 }
 
-void Catalogue::add(const NamedPart& named) {
+void Catalogue::add(const NamedPart& given) {
+  const NamedPart named = as_listed(given);
   const Part& part = named.part;
   const std::string folder = folder_of(part.dataset);
   Heading heading = {named.name, parse_heading(part.dataset.substr(folder.size())).unit,
@@ -115,31 +163,27 @@ void Catalogue::add(const NamedPart& named) {
     heading.name = own.name;
     if (!own.unit.empty()) heading.unit = own.unit;
   }
-  const Id dataset = Id::if_valid(H5Oopen(group_, part.dataset.c_str(), H5P_DEFAULT));
-  if (const std::string unit = dataset >= 0 ? unit_of(dataset) : ""; !unit.empty())
-    heading.unit = unit;
+  const Id dataset = Id::if_valid(H5Dopen2(group_, part.dataset.c_str(), H5P_DEFAULT));
+  for (const std::string& unit : {dataset >= 0 ? unit_of(dataset, part) : "", named.unit}) {
+    if (!unit.empty()) heading.unit = unit;
+  }
   // On a group that radclosure has written to, the units may be those of one of its runs.
   const Id holder = Id::if_valid(H5Gopen2(group_, (folder + ".").c_str(), H5P_DEFAULT));
-  if (holder >= 0 && !has_attribute(holder, "radclosure_format") &&
-      is_unit_system(unit_of(holder))) {
-    heading.hinted_unit = unit_of(holder);
+  if (holder >= 0 && !has_attribute(holder, "radclosure_format")) {
+    const std::vector<std::string> units = units_on(holder);
+    if (units.size() == 1 && is_unit_system(units.front())) heading.hinted_unit = units.front();
   }
   headings_.push_back(std::move(heading));
   parts_.push_back(part);
 }
 
 // Adds the wanted names that are paths, and returns the groups that they lead to.
-std::set<std::string> Catalogue::add_paths(const Wanted& wanted,
-                                           const std::vector<NamedPart>& parts) {
+std::set<std::string> Catalogue::add_paths(const Wanted& wanted) {
   std::set<std::string> visited;
   for (const std::vector<std::string>* names : {&wanted.names, &wanted.kept}) {
     for (const std::string& name : *names) {
       if (name.find_first_of("/[") == std::string::npos || has(name)) continue;
-      // An attribute's names show which axis a bare index is on.
-      const auto named = std::ranges::find(parts, name, &NamedPart::label);
-      const bool is_named = named != parts.end() && named->part.slice &&
-                            named->part.slice->kind == Slice::Kind::kNamed;
-      const std::optional<Part> part = is_named ? named->part : part_at(group_, name, where_);
+      const std::optional<Part> part = part_at(group_, name, where_);
       if (!part) continue;
       add({name, name, *part});
       if (names == &wanted.names) visited.insert(folder_of(part->dataset));
@@ -178,7 +222,7 @@ void Catalogue::split_last_axis(const std::string& name, std::size_t count) {
       part.slice = Slice{Slice::Kind::kBins, index, std::nullopt, count};
     }
     headings_.push_back(heading);
-    parts_.push_back(part);
+    parts_.push_back(as_listed({heading.name, heading.label, part}).part);
   }
 }
 

@@ -23,18 +23,22 @@ class Catalogue {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
-  std::vector<NamedPart> datasets_in(const std::string& path);
+  std::vector<NamedPart> datasets_in(const std::string& path, const Wanted& wanted);
   std::vector<NamedPart> parts_in(const std::string& path, const std::vector<NamedPart>& datasets,
                                   const Wanted& wanted);
+  const std::vector<NamedPart>& variables(const std::string& path);
+  const NamedPart* variable_in(const std::string& dataset, std::uint64_t index);
+  NamedPart as_listed(NamedPart named);
   bool has(const std::string& name) const;
-  void add(const NamedPart& named);
-  std::set<std::string> add_paths(const Wanted& wanted, const std::vector<NamedPart>& parts);
+  void add(const NamedPart& given);
+  std::set<std::string> add_paths(const Wanted& wanted);
   void warn_of_unread(const std::vector<NamedPart>& parts, const Wanted& wanted);
 
   hid_t group_;
   std::string where_;
   std::vector<Heading> headings_;
   std::vector<Part> parts_;
+  std::map<std::string, std::vector<NamedPart>> variables_;  // by the group
   std::vector<std::string> groups_;
   std::vector<std::string> doubts_;
   std::vector<std::string> warnings_;

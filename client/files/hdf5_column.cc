@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "client/files/hdf5_filters.h"
-#include "client/files/hdf5_layout.h"
 #include "common/core/refuse.h"
 
 namespace radclosure::files::hdf5 {
@@ -60,8 +59,6 @@ bool ColumnReader::holds_numbers() const {
   return H5Tget_class(type_) == H5T_FLOAT || H5Tget_class(type_) == H5T_INTEGER;
 }
 
-Shape ColumnReader::cells() const { return axis_ ? without_axis(shape_, *axis_) : shape_; }
-
 bool ColumnReader::reads_whole_axis() const {
   return part_.slice && axis_ == shape_.size() - 1 && holds_numbers() &&
          (shape_.back() <= kLongestSharedAxis || part_.slice->kind == Slice::Kind::kBins);
@@ -82,8 +79,11 @@ void ColumnReader::transfer(hid_t type, const Block& block, void* to) const {
   const std::uint64_t width = reads_whole_axis() ? shape_.back() : 1;
   if (axis_ && part_.slice) {
     const auto axis = static_cast<std::ptrdiff_t>(*axis_);
-    box.insert(box.begin() + axis, width);
-    corner.insert(corner.begin() + axis, reads_whole_axis() ? 0 : part_.slice->index);
+    std::uint64_t index = reads_whole_axis() ? 0 : part_.slice->index;
+    for (std::size_t k = part_.slice->span; k-- > 0; index /= shape_[*axis_ + k]) {
+      box.insert(box.begin() + axis, width);
+      corner.insert(corner.begin() + axis, index % shape_[*axis_ + k]);
+    }
   }
   const Id memory = space_of({count_in(block) * width});
   const Id selection = select_cells_in_box(

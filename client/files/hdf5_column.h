@@ -32,7 +32,15 @@ class ColumnReader {
   /// A slice needs this before all that follows.
   void set_axis(std::size_t axis) { axis_ = axis; }
   /// With the ghost zones.
-  Shape cells() const;
+  Shape cells() const { return without_slice(shape_); }
+  /// The same for anything else that the dataset has for each axis.
+  template <class T>
+  std::vector<T> without_slice(std::vector<T> all) const {
+    if (!axis_ || !part_.slice) return all;
+    const auto first = all.begin() + static_cast<std::ptrdiff_t>(*axis_);
+    all.erase(first, first + static_cast<std::ptrdiff_t>(part_.slice->span));
+    return all;
+  }
   /// A single number stands for all the cells.
   bool is_single() const { return cells_in(cells()) == 1; }
 

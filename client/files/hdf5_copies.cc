@@ -1,7 +1,5 @@
 #include "client/files/hdf5_copies.h"
 
-#include <hdf5_hl.h>
-
 #include <algorithm>
 
 #include "client/files/formats.h"
@@ -14,21 +12,19 @@ namespace {
 
 // A copy of its mapping would look for the sources from the new file, and find none.
 void copy_virtual(hid_t from, hid_t group, const std::string& name, const std::string& what) {
-  constexpr std::uint64_t kBlockCells = 1 << 16;
   const Id type(H5Tcopy(from), what);
   const Shape shape = shape_of(from);
   const Id to(
       H5Dcreate2(group, name.c_str(), type, space_of(shape), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
       what);
-  for (std::uint64_t done = 0; done < cells_in(shape); done += kBlockCells) {
-    const std::uint64_t count = std::min(kBlockCells, cells_in(shape) - done);
-    const Id memory = space_of({count});
-    const Id cells = select_cells(shape, done, count);
-    std::vector<std::byte> bytes(count * H5Tget_size(type));
-    checked(H5Dread(from, type, memory, cells, H5P_DEFAULT, bytes.data()), what);
-    checked(H5Dwrite(to, type, memory, cells, H5P_DEFAULT, bytes.data()), what);
-    H5Dvlen_reclaim(type, memory, H5P_DEFAULT, bytes.data());
-  }
+  copy_values(from, {Shape(shape.size()), shape}, to, what);
+}
+
+// netCDF's numbers would mean other dimensions here, and a scale of several axes needs them.
+bool holds_only_in_its_file(hid_t dataset, const std::string& attribute) {
+  return attribute == kDimensionNumber || attribute == kDimensionNumbers ||
+         ((attribute == "CLASS" || attribute == "NAME") && is_scale(dataset) &&
+          number_attribute(dataset, kDimensionNumbers).size() > 1);
 }
 
 }  // namespace
@@ -42,7 +38,7 @@ Copies::Copies(const Source& original, const std::vector<std::string>& names, hi
     Id dataset(H5Dopen2(from, name.c_str(), H5P_DEFAULT),
                fmt::format("{}: cannot read {}", original.path, quote(name)));
     std::string holder = file_of(dataset);
-    originals_.push_back({name_of_copy(name), std::move(dataset), std::move(holder)});
+    originals_.push_back({last_name_in(name), std::move(dataset), std::move(holder)});
   }
 }
 
@@ -58,7 +54,9 @@ void Copies::make(Replacement& replacement) const {
     }
     const Id copy(H5Dopen2(group_, name.c_str(), H5P_DEFAULT), what_);
     for (const std::string& attribute : attributes_of(dataset)) {
-      if (!holds_references(dataset, attribute)) Values(dataset, attribute, what_).write_to(copy);
+      if (holds_references(dataset, attribute) || holds_only_in_its_file(dataset, attribute))
+        continue;
+      Values(dataset, attribute, what_).write_to(copy);
     }
     replacement.inherit(name, copy, [](const std::string& /*unit*/) { return false; });
     record_copy(group_, name, what_);
@@ -73,10 +71,7 @@ Id Copies::counterpart(const Original& holder, Address target) const {
   }
   if (!is_same_file(holder.file, path_)) return {};
   // By its path, since the draft may have a new dataset there.
-  const auto path = [&](char* to, std::size_t size) {
-    return H5Rget_name(holder.dataset, H5R_OBJECT, &target, to, size);
-  };
-  return Id::if_valid(H5Oopen(group_, text_from(path).c_str(), H5P_DEFAULT));
+  return Id::if_valid(H5Oopen(group_, path_to(holder.dataset, target).c_str(), H5P_DEFAULT));
 }
 
 bool Copies::copy_references(const Original& original, hid_t copy) const {
@@ -102,17 +97,7 @@ bool Copies::copy_references(const Original& original, hid_t copy) const {
   return is_whole;
 }
 
-bool Copies::attach_scales(const Original& original, hid_t copy) const {
-  bool is_whole = true;
-  for (const auto& [axis, scale] : scales_of(original.dataset)) {
-    const Id target = counterpart(original, address_of(scale));
-    if (target >= 0) checked(H5DSattach_scale(copy, target, axis), what_);
-    is_whole = is_whole && target >= 0;
-  }
-  return is_whole;
-}
-
-std::vector<std::string> Copies::connect() const {
+std::vector<std::string> Copies::connect(Scales& scales) const {
   std::vector<std::string> notes;
   for (const Original& original : originals_) {
     const Id copy(H5Dopen2(group_, original.name.c_str(), H5P_DEFAULT), what_);
@@ -120,10 +105,8 @@ std::vector<std::string> Copies::connect() const {
       notes.push_back(fmt::format("{}: the references of {} to objects that are not kept are null",
                                   path_, quote(original.name)));
     }
-    if (!attach_scales(original, copy)) {
-      notes.push_back(fmt::format("{}: {} lacks the dimension scales that --keep does not name",
-                                  path_, quote(original.name)));
-    }
+    const Axes axes = axes_of(original.dataset);
+    scales.carry(copy, axes, Shape(axes.size()));
   }
   return notes;
 }

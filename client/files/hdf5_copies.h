@@ -1,13 +1,9 @@
 #pragma once
 
 #include "client/files/hdf5_replacement.h"
+#include "client/files/hdf5_scales.h"
 
 namespace radclosure::files::hdf5 {
-
-/// The name of the copy of a dataset.
-inline std::string name_of_copy(const std::string& path) {
-  return path.substr(path.rfind('/') + 1);
-}
 
 /// Copies kept datasets from one HDF5 group to another, so that they mean there what they meant.
 class Copies {
@@ -18,8 +14,8 @@ class Copies {
 
   /// Copies the values, and the attributes without references.
   void make(Replacement& replacement) const;
-  /// Points references and dimension scales at the copies. Returns notes on those that are lost.
-  std::vector<std::string> connect() const;
+  /// Gives the copies their scales, and points references at them. Returns notes on lost ones.
+  std::vector<std::string> connect(Scales& scales) const;
 
  private:
   struct Original {
@@ -31,7 +27,6 @@ class Copies {
   /// What stands in the output for an object that `holder` refers to, if anything does.
   Id counterpart(const Original& holder, Address target) const;
   bool copy_references(const Original& original, hid_t copy) const;
-  bool attach_scales(const Original& original, hid_t copy) const;
 
   hid_t group_;
   std::string path_;

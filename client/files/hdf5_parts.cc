@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <charconv>
-#include <numeric>
 
+#include "client/files/hdf5_listings.h"
+#include "client/files/hdf5_scales.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
 
@@ -57,59 +58,46 @@ std::optional<Slice> parse_subscript(std::string_view text, std::size_t rank) {
   return slice;
 }
 
-// An attribute has a list of them, or one text with commas or spaces.
-std::vector<std::string> variable_names_on(hid_t object) {
-  constexpr std::array<std::string_view, 11> kAttributes = {
-      "variablenames", "varnames",    "variables", "componentnames", "components", "fieldnames",
-      "fields",        "columnnames", "columns",   "names",          "labels"};
-  const std::vector<std::string> present = attributes_of(object);
-  for (const std::string_view wanted : kAttributes) {
-    const auto attribute = std::ranges::find(present, wanted, [](const std::string& name) {
-      std::string letters = lower_case(name);
-      std::erase_if(letters, [](char c) { return c == '_' || c == ' '; });
-      return letters;
-    });
-    if (attribute == present.end()) continue;
-    std::vector<std::string> names = texts_attribute(object, attribute->c_str());
-    if (names.size() > 1) return names;
-    if (names.empty()) continue;
-    const std::string& text = names.front();
-    const auto parts = text.find(',') != std::string::npos ? split(text, ',') : words(text);
-    return {parts.begin(), parts.end()};
-  }
-  return {};
-}
-
 bool has_end_of(const Shape& shape, std::uint64_t length) {
   return !shape.empty() && (shape.front() == length || shape.back() == length);
 }
 
-void add_variables(const std::string& dataset, std::span<const std::string> names,
-                   std::optional<std::size_t> axis, std::vector<NamedPart>& all) {
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    all.push_back(
-        {names[i],
-         fmt::format("{}[{}]", dataset, i),
-         {.dataset = dataset, .slice = Slice{Slice::Kind::kNamed, i, axis, names.size()}}});
+void add_variables(const std::string& dataset, const Listing& listing,
+                   std::vector<NamedPart>& all) {
+  const std::size_t count = listing.names.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    NamedPart one = {listing.names[i], dataset, {dataset}, listing.unit(i)};
+    if (listing.span > 0) {
+      one.label += fmt::format("[{}]", i);
+      one.part.slice = Slice{Slice::Kind::kNamed, i, listing.axis, count, listing.span};
+    }
+    all.push_back(std::move(one));
   }
 }
 
-// Athena++ lists all names in one attribute, and says how many of them each dataset has.
-bool add_athena_variables(hid_t holder, const std::string& path, std::span<const std::string> names,
-                          std::vector<NamedPart>& all) {
-  const std::vector<std::string> datasets = texts_attribute(holder, "DatasetNames");
-  const std::vector<double> counts = number_attribute(holder, "NumVariables");
-  if (counts.size() != datasets.size() ||
-      !std::ranges::all_of(counts, [](double count) { return count >= 0; }) ||
-      std::accumulate(counts.begin(), counts.end(), 0.0) != static_cast<double>(names.size())) {
-    return false;
+// An axis whose coordinates are "x", "y" and "z" says which component is which.
+std::optional<std::pair<std::size_t, std::vector<std::string>>> axis_of_directions(
+    const Axes& axes) {
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    if (axes[axis].length != 2 && axes[axis].length != 3) continue;
+    std::vector<std::string> labels = text_coordinates(axes[axis]);
+    for (std::string& label : labels) label = lower_case(label);
+    const auto is_direction = [](const std::string& label) {
+      return label == "x" || label == "y" || label == "z";
+    };
+    if (!labels.empty() && std::ranges::all_of(labels, is_direction)) return {{axis, labels}};
   }
-  for (std::size_t i = 0; i < datasets.size(); ++i) {
-    const auto count = static_cast<std::size_t>(counts[i]);
-    add_variables(path + datasets[i], names.first(count), 0, all);
-    names = names.subspan(count);
+  return std::nullopt;
+}
+
+// How many components a vector of this shape has, or 0. Only names can show an inner axis.
+std::uint64_t component_count(const Axes& axes) {
+  const Shape shape = lengths_of(axes);
+  for (const std::uint64_t count : {3, 2}) {
+    if (has_end_of(shape, count)) return count;
   }
-  return true;
+  const auto fits = [](const Axis& axis) { return axis.length == 3 && !axis.names.empty(); };
+  return std::ranges::any_of(axes, fits) ? 3 : 0;
 }
 
 void add_members(hid_t dataset, const std::string& path, std::vector<NamedPart>& all) {
@@ -175,7 +163,7 @@ std::vector<NamedPart> variables_in(hid_t group, const std::string& path,
                                     std::vector<std::string>& doubts) {
   const Id holder = Id::if_valid(H5Gopen2(group, (path + ".").c_str(), H5P_DEFAULT));
   if (holder < 0) return {};
-  const std::vector<std::string> shared = variable_names_on(holder);
+  const Listing shared = listing_on(holder);
   std::vector<NamedPart> all;
   // Those that the group's names fit, by their rank. Coordinates may fit too, but have fewer axes.
   std::map<std::size_t, std::vector<std::string>> fitting;
@@ -184,39 +172,68 @@ std::vector<NamedPart> variables_in(hid_t group, const std::string& path,
     if (dataset < 0) continue;
     add_members(dataset, path + name, all);
     const Shape shape = shape_of(dataset);
-    if (const std::vector<std::string> own = variable_names_on(dataset); !own.empty()) {
-      add_variables(path + name, own, std::nullopt, all);
-    } else if (has_end_of(shape, shared.size()) &&
+    if (const Listing own = listing_on(dataset); !own.names.empty()) {
+      add_variables(path + name, own, all);
+    } else if (has_end_of(shape, shared.names.size()) &&
                !has_attribute(dataset, "radclosure_attributes")) {
       fitting[shape.size()].push_back(path + name);
     }
   }
-  if (shared.empty()) return all;
+  for (const auto& [dataset, listing] : parthenon_listings(holder, doubts)) {
+    add_variables(path + dataset, listing, all);
+  }
+  if (shared.names.empty()) return all;
   if (has_attribute(holder, "DatasetNames")) {
-    if (!add_athena_variables(holder, path, shared, all)) {
-      doubts.emplace_back("its attributes DatasetNames, NumVariables and VariableNames disagree");
+    for (const auto& [dataset, listing] : athena_listings(holder, doubts)) {
+      add_variables(path + dataset, listing, all);
     }
   } else if (fitting.empty()) {
     doubts.push_back(
         fmt::format("it names {} variables, but no dataset's first or last axis has that length",
-                    shared.size()));
+                    shared.names.size()));
   } else {
-    for (const std::string& dataset : fitting.rbegin()->second)
-      add_variables(dataset, shared, std::nullopt, all);
+    for (const std::string& dataset : fitting.rbegin()->second) add_variables(dataset, shared, all);
   }
   return all;
 }
 
-std::vector<NamedPart> components_of(hid_t group, const NamedPart& whole) {
+std::string unit_of(hid_t dataset, const Part& part) {
+  Listing listing = {.units = units_on(dataset)};
+  if (listing.units.size() < 2) return listing.units.empty() ? "" : listing.units.front();
+  std::uint64_t index = 0;
+  if (!part.members.empty()) {
+    listing.names = member_names(type_of_members(dataset, {}));
+    index = std::ranges::find(listing.names, part.members.front()) - listing.names.begin();
+  } else if (part.item) {
+    listing.names.resize(items_in(type_of_members(dataset, {})));
+    index = *part.item;
+  } else if (part.slice && std::ranges::count(shape_of(dataset), listing.units.size()) > 0) {
+    listing.names.resize(part.slice->length != 0 ? part.slice->length : listing.units.size());
+    index = part.slice->index;
+  }
+  return listing.unit(index);
+}
+
+std::vector<NamedPart> components_of(hid_t group, const NamedPart& whole,
+                                     std::optional<std::uint64_t> listed) {
   const Id dataset = dataset_if_any(group, whole.part.dataset);
   if (dataset < 0 || whole.part.slice || whole.part.item) return {};
   const Id type = type_of_members(dataset, whole.part.members);
   const std::vector<std::string> members = member_names(type);
-  const Shape shape = items_in(type) > 0 ? Shape{items_in(type)} : shape_of(dataset);
-  const std::uint64_t length = has_end_of(shape, 3) ? 3 : 2;
-  const bool has_axis = members.empty() && has_end_of(shape, length) &&
-                        (items_in(type) > 0 || whole.part.members.empty());
+  const Axes axes = items_in(type) > 0 ? Axes{{items_in(type)}} : axes_of(dataset);
+  const std::uint64_t length = listed.value_or(component_count(axes));
+  const bool is_plain = members.empty() && (items_in(type) > 0 || whole.part.members.empty());
+  const bool has_axis = is_plain && (length == 2 || length == 3);
   std::vector<NamedPart> components;
+  if (const auto directions = is_plain ? axis_of_directions(axes) : std::nullopt) {
+    const auto& [axis, labels] = *directions;
+    for (std::uint64_t i = 0; i < labels.size(); ++i) {
+      components.push_back(
+          {whole.name + labels[i], fmt::format("{}[{}]", whole.label, i), whole.part});
+      components.back().part.slice = Slice{Slice::Kind::kNamed, i, axis, labels.size()};
+    }
+    return components;
+  }
   for (std::uint64_t i = 0; i < 3; ++i) {
     const std::string axis(1, "xyz"[i]);
     NamedPart one = {whole.name + axis, fmt::format("{}[{}]", whole.label, i), whole.part};

@@ -11,10 +11,12 @@ struct Slice {
 
   Kind kind;
   std::uint64_t index;
-  /// The first or the last, if it is not yet known which.
+  /// Nothing, if it is not yet known.
   std::optional<std::size_t> axis = std::nullopt;
   /// The axis's length, or 0 if any will do.
   std::uint64_t length = 0;
+  /// A tensor's components are counted over several axes in a row.
+  std::size_t span = 1;
 };
 
 /// Where a column's values are.
@@ -34,6 +36,8 @@ struct NamedPart {
   /// Spells it out, as part_at reads it.
   std::string label;
   Part part;
+  /// From a list beside that of the names.
+  std::string unit = {};
 };
 
 /// The type that a part's members lead to. It is an array if the part has an item.
@@ -50,7 +54,11 @@ std::optional<Part> part_at(hid_t group, const std::string& path, const std::str
 std::vector<NamedPart> variables_in(hid_t group, const std::string& path,
                                     std::vector<std::string>& doubts);
 
-/// Fx, Fy and Fz, if F may be a vector.
-std::vector<NamedPart> components_of(hid_t group, const NamedPart& whole);
+/// The unit that a dataset's own attributes give a part of it. They may list one for each part.
+std::string unit_of(hid_t dataset, const Part& part);
+
+/// Fx, Fy and Fz, if F may be a vector. `listed` is the number of its components, if the file says.
+std::vector<NamedPart> components_of(hid_t group, const NamedPart& whole,
+                                     std::optional<std::uint64_t> listed);
 
 }  // namespace radclosure::files::hdf5

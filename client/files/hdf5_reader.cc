@@ -4,16 +4,65 @@
 #include "client/files/hdf5_catalogue.h"
 #include "client/files/hdf5_column.h"
 #include "client/files/hdf5_layout.h"
+#include "client/files/hdf5_listings.h"
 #include "client/files/hdf5_ownership.h"
-#include "client/files/hdf5_values.h"
+#include "client/files/hdf5_reordering.h"
+#include "client/files/hdf5_scales.h"
 #include "common/core/refuse.h"
 
 namespace radclosure::files {
 namespace {
 
+using hdf5::Axes;
+using hdf5::axes_text;
 using hdf5::Id;
-using hdf5::shape_text;
 using hdf5::Slice;
+
+// The cells have the axes of the column that ranks highest, or of the first such.
+auto rank_of_axes(const Axes& axes) {
+  const auto long_ones = std::ranges::count_if(axes, [](auto& axis) { return axis.length != 1; });
+  return std::tuple(long_ones, std::ranges::count_if(axes, &hdf5::Axis::is_labelled),
+                    long_ones == 0 ? axes.size() : 0);
+}
+
+// One run of the cells, as columns of any order of axes have it.
+class CellRun {
+ public:
+  CellRun(const hdf5::Grid& grid, std::uint64_t first, std::size_t rows)
+      : grid_(grid), whole_{grid.inner, grid.ghosts, first, rows} {}
+
+  /// Without an order, the column has the cells' own.
+  template <class T>
+  std::vector<T> read(const hdf5::ColumnReader& reader,
+                      std::vector<T> (hdf5::ColumnReader::*part)(hdf5::Block&) const,
+                      const std::optional<hdf5::AxisOrder>& order) {
+    if (!order) return (reader.*part)(whole_);
+    std::vector<T> all;
+    all.reserve(whole_.rows);
+    for (auto& [block, places] : pieces(*order)) {
+      const std::vector<T> stored = (reader.*part)(block);
+      for (const std::uint32_t place : places) all.push_back(stored[place]);
+    }
+    return all;
+  }
+
+ private:
+  using Pieces = std::vector<std::pair<hdf5::Block, std::vector<std::uint32_t>>>;
+
+  Pieces& pieces(const hdf5::AxisOrder& order) {
+    const auto [found, is_new] = pieces_.try_emplace(order);
+    if (!is_new) return found->second;
+    for (auto& [box, places] : hdf5::pieces_of(grid_, order, whole_.first, whole_.rows)) {
+      found->second.emplace_back(
+          hdf5::Block{box.lengths, box.corner, 0, hdf5::cells_in(box.lengths)}, std::move(places));
+    }
+    return found->second;
+  }
+
+  const hdf5::Grid& grid_;
+  hdf5::Block whole_;
+  std::map<hdf5::AxisOrder, Pieces> pieces_;
+};
 
 class Hdf5Reader final : public TableReader {
  public:
@@ -40,29 +89,39 @@ class Hdf5Reader final : public TableReader {
     for (std::size_t i = first; i < selected_.size(); ++i) order.push_back(&selected_[i]);
     std::ranges::stable_sort(order, {}, [](const Selected* one) {
       const std::optional<Slice>& slice = one->reader.part().slice;
-      if (!slice || slice->axis || slice->kind == Slice::Kind::kBins) return 0;
-      return slice->kind == Slice::Kind::kNamed ? 1 : slice->kind == Slice::Kind::kVector ? 2 : 3;
+      if (!slice || slice->axis) return 0;
+      if (slice->kind == Slice::Kind::kBins) return 1;
+      return slice->kind == Slice::Kind::kNamed ? 2 : slice->kind == Slice::Kind::kVector ? 3 : 4;
     });
+    // Kept columns come later, and must fit the inputs.
+    const bool is_settled = has_cells();
     for (Selected* one : order) {
       find_axis(one->reader);
-      take_shape(one->reader);
+      Axes axes = cell_axes(one->reader);
+      if (is_settled || rank_of_axes(axes) <= rank_of_axes(grid_.axes)) continue;
+      grid_.axes = std::move(axes);
+      shaped_ = one->reader.part().dataset;
     }
-    ghosts_ = hdf5::ghosts_for(cells_, given_ghosts_, where_);
-    inner_ = cells_;
-    for (std::size_t axis = 0; axis < inner_.size(); ++axis) inner_[axis] -= 2 * ghosts_[axis];
+    for (Selected* one : order) arrange(*one);
+    grid_.inner = hdf5::lengths_of(grid_.axes);
+    grid_.ghosts = hdf5::ghosts_for(grid_.inner, given_ghosts_, where_);
+    for (std::size_t axis = 0; axis < grid_.inner.size(); ++axis) {
+      grid_.inner[axis] -= 2 * grid_.ghosts[axis];
+    }
   }
 
   bool copies_whole(std::size_t place) override {
     const hdf5::Part& part = catalogue_.part(place);
-    if (!part.is_whole() || inner_ == cells_) return part.is_whole();
-    const Shape shape =
-        hdf5::shape_of(Id(H5Dopen2(group_, part.dataset.c_str(), H5P_DEFAULT), where_));
-    if (shape != cells_ && hdf5::cells_in(shape) > 1) {
+    if (!part.is_whole() || !has_ghosts()) return part.is_whole();
+    const Axes axes =
+        hdf5::axes_of(Id(H5Dopen2(group_, part.dataset.c_str(), H5P_DEFAULT), where_));
+    const bool has_all_cells = covers_cells(axes) && hdf5::match_axes(axes, grid_.axes);
+    if (!has_all_cells && hdf5::cells_in(hdf5::lengths_of(axes)) > 1) {
       notes_.push_back(
           fmt::format("{}: {} does not have the cells' shape, so it keeps any ghost zones", where_,
                       quote(part.dataset)));
     }
-    return shape != cells_;
+    return !has_all_cells;
   }
 
   void check_destination(const Destination& destination,
@@ -81,23 +140,29 @@ class Hdf5Reader final : public TableReader {
   }
 
   std::size_t read(std::size_t most_rows) override {
-    const std::size_t rows = std::min<std::uint64_t>(most_rows, hdf5::cells_in(inner_) - done_);
-    hdf5::Block block = {inner_, ghosts_, done_, rows};
-    for (const auto& [column, reader] : selected_) {
-      if (column->is_kept) {
-        column->texts = reader.texts(block);
+    const std::uint64_t left = hdf5::cells_in(grid_.inner) - done_;
+    const std::size_t rows = std::min<std::uint64_t>(most_rows, left);
+    if (done_ + rows > ahead_end_) read_ahead(rows, left);
+    CellRun run(grid_, done_, rows);
+    for (const Selected& one : selected_) {
+      if (one.column->is_kept) {
+        one.column->texts = run.read(one.reader, &hdf5::ColumnReader::texts, one.order);
+      } else if (one.is_read_ahead()) {
+        const auto next = one.ahead.end() - static_cast<std::ptrdiff_t>(ahead_end_ - done_);
+        one.column->values.assign(next, next + static_cast<std::ptrdiff_t>(rows));
       } else {
-        column->values = reader.values(block);
+        one.column->values = run.read(one.reader, &hdf5::ColumnReader::values, one.order);
       }
     }
     done_ += rows;
     return rows;
   }
 
-  std::optional<Shape> shape() const override { return inner_; }
+  const hdf5::Grid* grid() const override { return &grid_; }
 
   std::optional<double> fraction_read() const override {
-    return static_cast<double>(done_) / std::max(static_cast<double>(hdf5::cells_in(inner_)), 1.0);
+    return static_cast<double>(done_) /
+           std::max(static_cast<double>(hdf5::cells_in(grid_.inner)), 1.0);
   }
 
   std::vector<std::string> notes() const override {
@@ -105,8 +170,15 @@ class Hdf5Reader final : public TableReader {
   }
 
   std::vector<std::string> warnings() const override {
-    return with(catalogue_.warnings(),
-                "cells that were never written are read as the fill value, in",
+    std::vector<std::string> all = catalogue_.warnings();
+    all.insert(all.end(), doubts_.begin(), doubts_.end());
+    if (!unnamed_.empty() && std::ranges::any_of(selected_, &Selected::is_transposed)) {
+      all.push_back(
+          fmt::format("{}: the datasets differ in the order of their axes, and {} names none; it "
+                      "is taken as {}",
+                      where_, quote(unnamed_), axes_text(grid_.axes)));
+    }
+    return with(all, "cells that were never written are read as the fill value, in",
                 &hdf5::ColumnReader::has_gaps);
   }
 
@@ -118,13 +190,45 @@ class Hdf5Reader final : public TableReader {
   struct Selected {
     Column* column;
     hdf5::ColumnReader reader;
+    /// Nothing, if it has the cells' own axes or is a single number.
+    std::optional<hdf5::AxisOrder> order = std::nullopt;
+    std::vector<double> ahead = {};
+
+    bool is_transposed() const { return order && hdf5::AxisMatch{*order}.is_transposed(); }
+    bool is_read_ahead() const { return is_transposed() && !column->is_kept; }
   };
+
+  bool has_cells() const { return hdf5::cells_in(hdf5::lengths_of(grid_.axes)) != 1; }
+  bool has_ghosts() const { return grid_.inner != hdf5::lengths_of(grid_.axes); }
+  bool covers_cells(const Axes& axes) const {
+    return hdf5::cells_in(hdf5::lengths_of(axes)) == hdf5::cells_in(hdf5::lengths_of(grid_.axes));
+  }
+
+  const Axes& dataset_axes(const hdf5::ColumnReader& reader) {
+    const auto [found, is_new] = axes_.try_emplace(reader.part().dataset);
+    if (is_new) found->second = hdf5::axes_of(reader.dataset());
+    return found->second;
+  }
+
+  Axes cell_axes(const hdf5::ColumnReader& reader) {
+    return reader.without_slice(dataset_axes(reader));
+  }
+
+  void read_ahead(std::size_t rows, std::uint64_t left) {
+    const std::size_t columns = std::ranges::count_if(selected_, &Selected::is_read_ahead);
+    const std::size_t blocks = hdf5::kReorderedValues / std::max<std::size_t>(columns, 1) / rows;
+    ahead_end_ = done_ + std::min<std::uint64_t>(std::max<std::size_t>(blocks, 1) * rows, left);
+    CellRun run(grid_, done_, ahead_end_ - done_);
+    for (Selected& one : selected_) {
+      if (!one.is_read_ahead()) continue;
+      one.ahead = run.read(one.reader, &hdf5::ColumnReader::values, one.order);
+    }
+  }
 
   void check_result(const Column& result, hid_t group, bool is_own_group) const {
     const Id old = Id::if_valid(H5Dopen2(group, result.name.c_str(), H5P_DEFAULT));
-    for (const auto& [input, reader] : selected_) {
-      const bool is_partial =
-          !reader.part().is_whole() || (inner_ != cells_ && !reader.is_single());
+    for (const auto& [input, reader, order, ahead] : selected_) {
+      const bool is_partial = !reader.part().is_whole() || (has_ghosts() && !reader.is_single());
       const bool replaces = old >= 0 && hdf5::address_of(old) == hdf5::address_of(reader.dataset());
       const bool shadows = is_own_group && !result.place && input->name == result.name;
       if (shadows && reader.part().dataset.find('/') != std::string::npos) {
@@ -148,6 +252,13 @@ class Hdf5Reader final : public TableReader {
       fail(fmt::format("dataset {} does not hold plain numbers",
                        quote(headings()[*column.place].label)));
     }
+    if (hdf5::has_unknown_scale(group_, reader.part().dataset)) {
+      refuse(
+          "{}: dataset {} holds Athena++'s integers, which span a range from vmin to vmax that the "
+          "file does not record; have it write floats, or give the dataset the attributes "
+          "add_offset = vmin and scale_factor = (vmax - vmin)/(the type's largest number)",
+          where_, quote(reader.part().dataset));
+    }
     selected_.push_back({&column, std::move(reader)});
   }
 
@@ -157,41 +268,64 @@ class Hdf5Reader final : public TableReader {
     if (!part.slice) return;
     Slice slice = *part.slice;
     const bool is_open = !slice.axis && slice.kind != Slice::Kind::kBins;
-    const Shape shape = hdf5::shape_of(reader.dataset());
+    const Axes& own = dataset_axes(reader);
     for (const Selected& other : selected_) {
       const hdf5::Part& sibling = other.reader.part();
       if (!is_open || sibling.dataset != part.dataset || !sibling.slice) continue;
       slice.index = std::max(slice.index, sibling.slice->index);
       if (sibling.slice->axis) slice.axis = sibling.slice->axis;
     }
-    const auto [axis, is_guess] = hdf5::choose_axis(
-        part.dataset, shape, slice, shaped_.empty() ? std::nullopt : std::optional(cells_), where_);
-    if (is_guess) {
-      notes_.push_back(fmt::format(
+    const hdf5::AxisChoice choice = hdf5::choose_axis(
+        part.dataset, own, slice, has_cells() ? std::optional(grid_.axes) : std::nullopt, where_);
+    const auto say = [&](std::size_t other) {
+      return fmt::format(
           "{}: the variables of {} are taken to be on the {} axis of {}; {} picks the other",
-          where_, quote(part.dataset), axis == 0 ? "first" : "last", shape_text(shape),
-          axis == 0 ? "[...,3]" : "[3,...]"));
+          where_, quote(part.dataset), choice.axis == 0 ? "first" : "last", axes_text(own),
+          hdf5::subscript_for(other, own.size(), 3));
+    };
+    if (choice.rival) {
+      doubts_.insert(say(*choice.rival));
+    } else if (choice.is_guess) {
+      notes_.push_back(say(choice.axis == 0 ? own.size() - 1 : 0));
     }
-    reader.set_axis(axis);
+    reader.set_axis(choice.axis);
   }
 
-  void take_shape(const hdf5::ColumnReader& reader) {
-    const Shape shape = reader.cells();
+  void arrange(Selected& one) {
+    const hdf5::ColumnReader& reader = one.reader;
+    if (reader.is_single()) return;
     const std::string& name = reader.part().dataset;
-    if (!reader.is_single() && !shaped_.empty() && shape != cells_) {
-      fail(fmt::format("dataset {} has the shape {}{}, but {} has {}", quote(name),
-                       shape_text(shape), reader.part().slice ? " in each variable" : "",
-                       quote(shaped_), shape_text(cells_)));
+    const Axes axes = cell_axes(reader);
+    const std::string shapes = fmt::format(
+        "dataset {} has the shape {}{}, but {} has {}", quote(name), axes_text(axes),
+        reader.part().slice ? " in each variable" : "", quote(shaped_), axes_text(grid_.axes));
+    const std::optional<hdf5::AxisMatch> match = hdf5::match_axes(axes, grid_.axes);
+    if (!match) fail(shapes);
+    if (!match->is_direct(grid_.axes.size())) one.order = match->order;
+    if (reader.part().is_whole() && covers_cells(axes)) {
+      grid_.inputs.push_back(
+          {hdf5::file_of(reader.dataset()), hdf5::address_of(reader.dataset()), match->order});
     }
-    if (!reader.is_single()) shaped_ = name;
-    if (!reader.is_single() || (shaped_.empty() && shape.size() > cells_.size())) cells_ = shape;
+    if (std::ranges::none_of(axes, &hdf5::Axis::is_labelled)) unnamed_ = name;
+    if (match->pairs_other_names) {
+      doubts_.insert(
+          fmt::format("{}: {}; axes of other names are matched by position", where_, shapes));
+      return;
+    }
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      const std::optional<std::size_t> place = match->order[i];
+      if (!place || !hdf5::have_other_coordinates(axes[i], grid_.axes[*place])) continue;
+      doubts_.insert(fmt::format(
+          "{}: the coordinates {} and {} differ, but cells are matched by position", where_,
+          quote(axes[i].scales.front()), quote(grid_.axes[*place].scales.front())));
+    }
   }
 
   // Adds a message that lists the columns to which something applies.
   std::vector<std::string> with(std::vector<std::string> messages, std::string_view text,
                                 bool (hdf5::ColumnReader::*applies)() const) const {
     std::vector<std::string> names;
-    for (const auto& [column, reader] : selected_) {
+    for (const auto& [column, reader, order, ahead] : selected_) {
       if ((reader.*applies)()) names.push_back(quote(headings()[*column->place].label));
     }
     if (!names.empty())
@@ -205,10 +339,12 @@ class Hdf5Reader final : public TableReader {
   Id group_;
   hdf5::Catalogue catalogue_;
   std::vector<Selected> selected_;
-  std::string shaped_;  // a dataset of more than one cell
-  Shape cells_;
-  Shape ghosts_;
-  Shape inner_;
+  std::map<std::string, Axes> axes_;  // by the dataset
+  hdf5::Grid grid_;
+  std::string shaped_;   // the dataset whose axes the cells have
+  std::string unnamed_;  // one with no names on its axes
+  std::uint64_t ahead_end_ = 0;
+  std::set<std::string> doubts_;
   std::uint64_t done_ = 0;
   std::vector<std::string> notes_;
 };

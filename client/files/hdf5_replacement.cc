@@ -44,14 +44,20 @@ void Replacement::examine(const std::string& name, bool becomes_copy) {
   if (dataset >= 0 && H5Iget_type(dataset) != H5I_DATASET) {
     refuse("{}: {} is there already, and is no dataset", what_, quote(name));
   }
+  if (!becomes_copy && is_bare_dimension(dataset)) {
+    refuse("{}: {} is the name of a dimension there; give --output-group or another file", what_,
+           quote(name));
+  }
   Old& old = old_[name];
   old.becomes_copy = becomes_copy;
   // Of a link to another place, only the link goes.
   const bool is_here = dataset >= 0 && is_hard_link(group_, name);
-  if (!is_here || !is_own_dataset(group_, name, dataset)) foreign_.push_back(quote(name));
+  old.is_own = is_here && is_own_dataset(group_, name, dataset);
+  if (!old.is_own) foreign_.push_back(quote(name));
   if (!is_here) return;
 
   old.shape = shape_of(dataset);
+  old.axes = axes_of(dataset);
   const Id creation(H5Dget_create_plist(dataset), what_);
   H5Pget_attr_creation_order(creation, &old.attribute_order);
   if (H5Pget_layout(creation) == H5D_CHUNKED) {
@@ -59,9 +65,11 @@ void Replacement::examine(const std::string& name, bool becomes_copy) {
     H5Sget_simple_extent_dims(Id(H5Dget_space(dataset), what_), nullptr, old.limits.data());
     H5Pget_chunk(creation, static_cast<int>(old.chunk.size()), old.chunk.data());
   }
-  const std::set<std::string> own = own_attributes(dataset);
+  std::set<std::string> left_out = own_attributes(dataset);
+  left_out.insert("DIMENSION_LABELS");
+  if (!is_scale(dataset)) left_out.insert({kDimensionNumber, kDimensionNumbers});
   for (const std::string& attribute : attributes_of(dataset)) {
-    if (own.contains(attribute) || holds_references(dataset, attribute)) continue;
+    if (left_out.contains(attribute) || holds_references(dataset, attribute)) continue;
     old.attributes.emplace_back(dataset, attribute, what_);
     const std::optional<std::string> text = text_attribute(dataset, attribute.c_str());
     if (text && std::ranges::count(kUnitAttributes, attribute) > 0) old.units[attribute] = *text;
@@ -69,27 +77,17 @@ void Replacement::examine(const std::string& name, bool becomes_copy) {
   const Address address = address_of(dataset);
   if (++lost_links_[address] < links_to(dataset)) return;
   removed_[address] = name;
-  if (!becomes_copy) return;
-  // A copy brings its own scales.
   for (const auto& [axis, scale] : scales_of(dataset)) H5DSdetach_scale(dataset, scale, axis);
 }
 
 void Replacement::find_holders() {
-  const Id root(H5Gopen2(group_, "/", H5P_DEFAULT), what_);
-  std::vector<std::string> paths = {"."};
-  const auto add = [](hid_t /*root*/, const char* path, const H5L_info_t* link, void* all) {
-    if (link->type == H5L_TYPE_HARD)
-      static_cast<std::vector<std::string>*>(all)->emplace_back(path);
-    return herr_t{0};
-  };
-  checked(H5Lvisit(root, H5_INDEX_NAME, H5_ITER_NATIVE, add, &paths), what_);
   std::set<Address> seen;
-  for (const std::string& path : paths) {
+  for (const std::string& path : paths_in_file(group_, what_)) {
     try {
-      const Id object(H5Oopen(root, path.c_str(), H5P_DEFAULT), what_);
+      const Id object(H5Oopen(group_, path.c_str(), H5P_DEFAULT), what_);
       if (seen.insert(address_of(object)).second) add_holders_on(object);
     } catch (const Error&) {  // a later HDF5 wrote it, or a filter is missing
-      unsearched_.push_back(quote(path));
+      unsearched_.push_back(quote(path.substr(1)));
     }
   }
 }
@@ -114,8 +112,8 @@ bool Replacement::is_worth_keeping(hid_t object, const Values& values) const {
     return std::ranges::any_of(values.references(),
                                [&](const Reference& r) { return removed_.contains(r.target()); });
   }
-  if (!old_.at(removed->second).becomes_copy) return true;
-  if (values.attribute() != "REFERENCE_LIST") return values.attribute() != "DIMENSION_LIST";
+  if (values.attribute() == "DIMENSION_LIST") return false;
+  if (!old_.at(removed->second).becomes_copy || values.attribute() != "REFERENCE_LIST") return true;
   // The scales that release 0.1.0 copied list datasets that are not there.
   return std::ranges::all_of(values.references(), [&](const Reference& reference) {
     const Address target = reference.target();
@@ -167,12 +165,7 @@ void Replacement::restore_references() const {
   };
   const auto open_in_old_shape = [&](const std::string& name) {
     Id dataset = open(name);
-    if (shape_of(dataset) != old_.at(name).shape) {
-      refuse(
-          "{}: the file refers to the dataset {}, which would change its shape; give "
-          "--output-group or another file",
-          what_, quote(name));
-    }
+    if (shape_of(dataset) != old_.at(name).shape) refuse_new_shape(name);
     return dataset;
   };
   for (const auto& [object, successor, values] : holders_) {
@@ -184,6 +177,22 @@ void Replacement::restore_references() const {
     }
     values.write_to(heir >= 0 ? heir : object);
   }
+}
+
+Axes Replacement::old_axes(const std::string& name, hid_t dataset) const {
+  if (!old_.contains(name)) return {};
+  const Old& old = old_.at(name);
+  if (shape_of(dataset) == old.shape) return old.axes;
+  const auto has_scale = [](const Axis& axis) { return !axis.scales.empty(); };
+  if (!old.is_own && std::ranges::any_of(old.axes, has_scale)) refuse_new_shape(name);
+  return {};
+}
+
+void Replacement::refuse_new_shape(const std::string& name) const {
+  refuse(
+      "{}: the file refers to the dataset {}, which would change its shape; give --output-group or "
+      "another file",
+      what_, quote(name));
 }
 
 std::vector<std::string> Replacement::notes() const {

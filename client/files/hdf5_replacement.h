@@ -3,12 +3,12 @@
 #include <map>
 #include <set>
 
-#include "client/files/hdf5_values.h"
+#include "client/files/hdf5_axes.h"
 
 namespace radclosure::files::hdf5 {
 
-/// Lets new datasets take the place of old ones: with their attributes, their dimension scales,
-/// and every reference that the file has to them.
+/// Lets new datasets take the place of old ones: with their attributes, and every reference that
+/// the file has to them. It takes the old ones off their dimension scales.
 class Replacement {
  public:
   /// Removes the group's datasets of these names, and holds on to what must outlive them.
@@ -24,6 +24,8 @@ class Replacement {
                const std::function<bool(const std::string&)>& unit_fits);
   /// Call this once, when the new datasets have their final shapes.
   void restore_references() const;
+  /// The old dataset's axes, if they fit the new one. Refuses to drop another program's scales.
+  Axes old_axes(const std::string& name, hid_t dataset) const;
 
   std::vector<std::string> notes() const;
 
@@ -31,7 +33,9 @@ class Replacement {
   struct Old {
     bool becomes_copy = false;
     unsigned attribute_order = 0;
+    bool is_own = false;
     Shape shape;
+    Axes axes;
     std::vector<hsize_t> limits;
     std::vector<hsize_t> chunk;
     std::vector<Values> attributes;
@@ -45,6 +49,7 @@ class Replacement {
   };
 
   void examine(const std::string& name, bool becomes_copy);
+  [[noreturn]] void refuse_new_shape(const std::string& name) const;
   void find_holders();
   void add_holders_on(hid_t object);
   bool is_worth_keeping(hid_t object, const Values& values) const;

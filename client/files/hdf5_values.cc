@@ -2,6 +2,7 @@
 
 #include <hdf5_hl.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace radclosure::files::hdf5 {
@@ -68,6 +69,12 @@ Address address_of(hid_t object) {
   return address;
 }
 
+std::string path_to(hid_t origin, Address address) {
+  return text_from([&](char* to, std::size_t size) {
+    return H5Rget_name(origin, H5R_OBJECT, &address, to, size);
+  });
+}
+
 Reference::Reference(hid_t origin, std::byte* place, bool is_region)
     : place_(place), size_(is_region ? sizeof(hdset_reg_ref_t) : sizeof(hobj_ref_t)) {
   if (!is_region) {
@@ -123,18 +130,33 @@ void Values::write_to(hid_t object) const {
   if (!bytes_.empty()) checked(H5Awrite(held, type_, bytes_.data()), what_);
 }
 
+void copy_values(hid_t from, const Box& box, hid_t to, const std::string& what) {
+  constexpr std::uint64_t kBlockCells = 1 << 16;
+  const Id type(H5Tcopy(from), what);
+  for (std::uint64_t done = 0; done < cells_in(box.lengths); done += kBlockCells) {
+    const std::uint64_t count = std::min(kBlockCells, cells_in(box.lengths) - done);
+    const Id memory = space_of({count});
+    const Id source = select_cells_in_box(shape_of(from), box.corner, box.lengths, done, count);
+    const Id target = select_cells(box.lengths, done, count);
+    std::vector<std::byte> bytes(count * H5Tget_size(type));
+    checked(H5Dread(from, type, memory, source, H5P_DEFAULT, bytes.data()), what);
+    checked(H5Dwrite(to, type, memory, target, H5P_DEFAULT, bytes.data()), what);
+    H5Dvlen_reclaim(type, memory, H5P_DEFAULT, bytes.data());
+  }
+}
+
 bool holds_references(hid_t object, const std::string& attribute) {
   return H5Tdetect_class(type_of(object, attribute, "HDF5"), H5T_REFERENCE) > 0;
 }
 
 // An attachment that leads nowhere ends its axis's list.
 std::vector<std::pair<unsigned, Id>> scales_of(hid_t dataset) {
-  using Scales = std::vector<std::pair<unsigned, Id>>;
+  using Found = std::vector<std::pair<unsigned, Id>>;
   const auto add = [](hid_t /*dataset*/, unsigned axis, hid_t scale, void* all) {
-    static_cast<Scales*>(all)->emplace_back(axis, Id::if_valid(H5Oopen(scale, ".", H5P_DEFAULT)));
+    static_cast<Found*>(all)->emplace_back(axis, Id::if_valid(H5Oopen(scale, ".", H5P_DEFAULT)));
     return herr_t{0};
   };
-  Scales scales;
+  Found scales;
   if (!has_attribute(dataset, "DIMENSION_LIST")) return scales;
   for (unsigned axis = 0; axis < shape_of(dataset).size(); ++axis) {
     H5DSiterate_scales(dataset, axis, nullptr, add, &scales);

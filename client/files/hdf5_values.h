@@ -12,6 +12,9 @@ namespace radclosure::files::hdf5 {
 using Address = hobj_ref_t;
 
 Address address_of(hid_t object);
+/// A path to an address in the file of `origin`. Empty if no link leads there.
+std::string path_to(hid_t origin, Address address);
+inline std::string path_of(hid_t object) { return path_to(object, address_of(object)); }
 
 /// A reference to an object or to a region of one. It lives in some Values.
 class Reference {
@@ -53,6 +56,9 @@ class Values {
   std::vector<std::byte> bytes_;
   std::vector<Reference> references_;
 };
+
+/// Fills the dataset `to` with a box of `from`, which has the same type.
+void copy_values(hid_t from, const Box& box, hid_t to, const std::string& what);
 
 bool holds_references(hid_t object, const std::string& attribute);
 

@@ -1,12 +1,12 @@
 #include <algorithm>
-#include <cmath>
-#include <filesystem>
 #include <limits>
 
+#include "client/files/float_range.h"
 #include "client/files/formats.h"
 #include "client/files/hdf5_copies.h"
 #include "client/files/hdf5_filters.h"
 #include "client/files/hdf5_ownership.h"
+#include "client/files/hdf5_reordering.h"
 #include "client/files/update_lock.h"
 #include "common/core/number_text.h"
 #include "common/core/refuse.h"
@@ -36,14 +36,15 @@ herr_t stop_at_external_link(const char* /*file*/, const char* /*group*/,
 
 class Hdf5Writer final : public TableWriter {
  public:
-  Hdf5Writer(Destination destination, std::vector<const Column*> columns,
-             std::optional<Shape> shape, const Source* original, const UpdateLock& lock)
+  Hdf5Writer(Destination destination, std::vector<const Column*> columns, const hdf5::Grid* grid,
+             const Source* original, const UpdateLock& lock)
       : destination_(std::move(destination)),
         what_(destination_.path + ": cannot write it"),
         lock_(lock),
         draft_(destination_.path),
         columns_(std::move(columns)),
-        shape_(std::move(shape)) {
+        grid_(grid),
+        float_range_(what_) {
     open_file();
     open_group();
     const std::vector<std::string> copied =
@@ -52,7 +53,9 @@ class Hdf5Writer final : public TableWriter {
     for (const Column* column : columns_) made.push_back(column->name);
     made.emplace_back("status");
     std::vector<std::string> copy_names(copied.size());
-    std::ranges::transform(copied, copy_names.begin(), hdf5::name_of_copy);
+    std::ranges::transform(copied, copy_names.begin(), hdf5::last_name_in);
+    find_replaced_inputs();
+    scales_.emplace(group_, destination_.path, copy_names);
     replacement_.emplace(group_, destination_.path, made, copy_names);
     if (original != nullptr) copies_.emplace(*original, copied, group_, destination_.path);
   }
@@ -64,8 +67,12 @@ class Hdf5Writer final : public TableWriter {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (columns_[i]->is_kept) {
         store_kept(datasets_[i], *columns_[i]);
+        continue;
+      }
+      if (destination_.float32) float_range_.add(*columns_[i]);
+      if (const auto found = reordered_.find(columns_[i]->name); found != reordered_.end()) {
+        found->second.add(datasets_[i], columns_[i]->values, what_);
       } else {
-        if (destination_.float32) check_range(*columns_[i]);
         store(datasets_[i], H5T_NATIVE_DOUBLE, columns_[i]->values.data(), rows);
       }
     }
@@ -74,7 +81,10 @@ class Hdf5Writer final : public TableWriter {
   }
 
   void commit() override {
-    if (!shape_) connect_datasets();
+    if (grid_ == nullptr) connect_datasets();
+    if (const std::optional<std::string> loss = float_range_.finish()) {
+      notes_.push_back(fmt::format("{}: {}", destination_.path, *loss));
+    }
     for (Id& dataset : datasets_) checked(H5Dclose(dataset.release()), what_);
     checked(H5Gclose(group_.release()), what_);
     checked(H5Fclose(file_.release()), what_);
@@ -102,14 +112,24 @@ class Hdf5Writer final : public TableWriter {
     const Id access(H5Pcreate(H5P_FILE_ACCESS), what_);
     H5Pset_fclose_degree(access, H5F_CLOSE_SEMI);
     if (holds_hdf5(destination_.path)) {
-      std::error_code fault;
-      std::filesystem::copy_file(destination_.path, draft,
-                                 std::filesystem::copy_options::overwrite_existing, fault);
-      if (fault) refuse("{}: {}", what_, fault.message());
+      draft_.copy_old_content();
       file_ = Id(H5Fopen(draft, H5F_ACC_RDWR, access), what_);
     } else {
-      file_ = Id(H5Fcreate(draft, H5F_ACC_TRUNC, H5P_DEFAULT, access), what_);
+      file_ = Id(H5Fcreate(draft, H5F_ACC_TRUNC, group_creation(H5P_FILE_CREATE), access), what_);
     }
+  }
+
+  bool has_labelled_axes() const {
+    return grid_ != nullptr && std::ranges::any_of(grid_->axes, &hdf5::Axis::is_labelled);
+  }
+
+  // netCDF adds to a file only if all its groups know the order of their members.
+  Id group_creation(hid_t kind) const {
+    Id creation(H5Pcreate(kind), what_);
+    if (has_labelled_axes() || (file_ >= 0 && hdf5::has_attribute(file_, "_NCProperties"))) {
+      H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
+    }
+    return creation;
   }
 
   void open_group() {
@@ -125,7 +145,8 @@ class Hdf5Writer final : public TableWriter {
       H5Pset_create_intermediate_group(with_parents, 1);
       const std::string what =
           fmt::format("{}: cannot make the group {}", destination_.path, quote(name));
-      group_ = Id(H5Gcreate2(file_, name, with_parents, H5P_DEFAULT, access), what);
+      group_ =
+          Id(H5Gcreate2(file_, name, with_parents, group_creation(H5P_GROUP_CREATE), access), what);
     }
     hdf5::check_format(group_, fmt::format("{}: group {}", destination_.path, quote(name)));
     describe(group_, destination_.attributes);
@@ -149,6 +170,34 @@ class Hdf5Writer final : public TableWriter {
     return names;
   }
 
+  // A result that takes an input's place keeps that dataset's axes, in their order.
+  void find_replaced_inputs() {
+    if (grid_ == nullptr || grid_->inner != hdf5::lengths_of(grid_->axes)) return;
+    for (const Column* column : columns_) {
+      if (column->is_kept || !hdf5::is_hard_link(group_, column->name)) continue;
+      const Id old(H5Oopen(group_, column->name.c_str(), H5P_DEFAULT), what_);
+      const auto input = std::ranges::find_if(grid_->inputs, [&](const hdf5::Grid::Input& one) {
+        return one.address == hdf5::address_of(old) && is_same_file(one.file, destination_.path);
+      });
+      if (input == grid_->inputs.end()) continue;
+      replaced_inputs_.insert(column->name);
+      if (hdf5::AxisMatch{input->order}.is_direct(grid_->axes.size())) continue;
+      reordered_.try_emplace(column->name, *grid_, input->order,
+                             hdf5::kReorderedValues / grid_->inputs.size());
+    }
+  }
+
+  Id space_for(const std::string& name, hid_t creation) const {
+    if (reordered_.contains(name)) {
+      return replacement_->space_for(name, reordered_.at(name).shape(), creation);
+    }
+    std::vector<bool> is_unlimited;
+    for (const hdf5::Axis& axis : grid_->axes) is_unlimited.push_back(axis.is_unlimited);
+    return replaced_inputs_.contains(name) || std::ranges::count(is_unlimited, true) == 0
+               ? replacement_->space_for(name, grid_->inner, creation)
+               : hdf5::growing_space(grid_->inner, is_unlimited, creation);
+  }
+
   void describe(hid_t object, const std::map<std::string, std::string>& attributes) {
     for (const std::string& name : hdf5::describe(object, attributes, what_)) {
       foreign_attributes_.insert(quote(name));
@@ -162,9 +211,9 @@ class Hdf5Writer final : public TableWriter {
     const hsize_t none = 0;
     const hsize_t unlimited = H5S_UNLIMITED;
     const hsize_t chunk = std::clamp<hsize_t>(first_rows, 1, kChunkRows);
-    if (!shape_) H5Pset_chunk(creation, 1, &chunk);
-    const Id space = shape_ ? replacement_->space_for(column.name, *shape_, creation)
-                            : Id(H5Screate_simple(1, &none, &unlimited), what_);
+    if (grid_ == nullptr) H5Pset_chunk(creation, 1, &chunk);
+    const Id space = grid_ != nullptr ? space_for(column.name, creation)
+                                      : Id(H5Screate_simple(1, &none, &unlimited), what_);
     const std::string what =
         fmt::format("{}: cannot make the dataset {}", destination_.path, quote(column.name));
     Id dataset(
@@ -205,7 +254,7 @@ class Hdf5Writer final : public TableWriter {
     hdf5::set_attribute(datasets_.back(), "flag_masks", H5T_NATIVE_UINT32, masks.data(),
                         {masks.size()}, what_);
     describe(datasets_.back(), {{"flag_meanings", fmt::to_string(fmt::join(meanings, " "))}});
-    if (shape_) connect_datasets();
+    if (grid_ != nullptr) connect_datasets();
   }
 
   // This needs the datasets' final shapes.
@@ -213,17 +262,22 @@ class Hdf5Writer final : public TableWriter {
     if (copies_) copies_->make(*replacement_);
     replacement_->restore_references();
     notes_ = replacement_->notes();
-    if (copies_) std::ranges::copy(copies_->connect(), std::back_inserter(notes_));
+    if (copies_) std::ranges::copy(copies_->connect(*scales_), std::back_inserter(notes_));
+    for (std::size_t i = 0; i < datasets_.size(); ++i) {
+      label_axes(i < columns_.size() ? columns_[i]->name : "status", datasets_[i]);
+    }
+    scales_->number_dimensions();
+    std::ranges::copy(scales_->notes(), std::back_inserter(notes_));
+    scales_.reset();
     copies_.reset();
     replacement_.reset();
   }
 
-  void check_range(const Column& column) const {
-    for (const double value : column.values) {
-      if (std::isfinite(value) && std::abs(value) > std::numeric_limits<float>::max()) {
-        refuse("{}: column {} holds {}, which is too large for --float32", what_,
-               quote(column.name), value);
-      }
+  void label_axes(const std::string& name, hid_t dataset) {
+    if (has_labelled_axes() && !replaced_inputs_.contains(name)) {
+      scales_->carry(dataset, grid_->axes, grid_->ghosts);
+    } else {
+      scales_->restore(dataset, replacement_->old_axes(name, dataset));
     }
   }
 
@@ -248,9 +302,9 @@ class Hdf5Writer final : public TableWriter {
 
   void store(hid_t dataset, hid_t type, const void* values, std::size_t rows) const {
     const hsize_t end = done_ + rows;
-    if (!shape_) checked(H5Dset_extent(dataset, &end), what_);
+    if (grid_ == nullptr) checked(H5Dset_extent(dataset, &end), what_);
     const Id memory = hdf5::space_of({rows});
-    const Id cells = hdf5::select_cells(shape_.value_or(Shape{end}), done_, rows);
+    const Id cells = hdf5::select_cells(grid_ != nullptr ? grid_->inner : Shape{end}, done_, rows);
     checked(H5Dwrite(dataset, type, memory, cells, H5P_DEFAULT, values), what_);
   }
 
@@ -259,12 +313,16 @@ class Hdf5Writer final : public TableWriter {
   const UpdateLock& lock_;
   Draft draft_;
   std::vector<const Column*> columns_;
-  std::optional<Shape> shape_;
+  const hdf5::Grid* grid_;
+  FloatRange float_range_;
   Id file_;
   Id group_;
   std::vector<Id> datasets_;  // one for each column, and the statuses
   std::optional<hdf5::Replacement> replacement_;
   std::optional<hdf5::Copies> copies_;
+  std::optional<hdf5::Scales> scales_;
+  std::set<std::string> replaced_inputs_;
+  std::map<std::string, hdf5::ReorderedWriter> reordered_;
   std::uint64_t done_ = 0;
   std::vector<std::string> notes_;
   std::set<std::string> foreign_attributes_;
@@ -273,10 +331,9 @@ class Hdf5Writer final : public TableWriter {
 }  // namespace
 
 std::unique_ptr<TableWriter> write_hdf5(const Destination& destination,
-                                        std::vector<const Column*> columns,
-                                        const std::optional<Shape>& shape, const Source* original,
-                                        const UpdateLock& lock) {
-  return std::make_unique<Hdf5Writer>(destination, std::move(columns), shape, original, lock);
+                                        std::vector<const Column*> columns, const hdf5::Grid* grid,
+                                        const Source* original, const UpdateLock& lock) {
+  return std::make_unique<Hdf5Writer>(destination, std::move(columns), grid, original, lock);
 }
 
 }  // namespace radclosure::files

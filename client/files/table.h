@@ -17,6 +17,10 @@ namespace radclosure::files {
 
 using Shape = std::vector<std::uint64_t>;
 
+namespace hdf5 {
+struct Grid;
+}
+
 /// One column's part of a block.
 struct Column {
   std::string name;
@@ -84,8 +88,8 @@ class TableReader {
   /// Reads the next rows, and returns how many. Fewer than `most_rows` means the end.
   virtual std::size_t read(std::size_t most_rows) = 0;
 
-  /// The selected columns' shape, if it is known before they are read.
-  virtual std::optional<Shape> shape() const { return std::nullopt; }
+  /// The selected columns' axes, if they are known before the columns are read.
+  virtual const hdf5::Grid* grid() const { return nullptr; }
   virtual std::optional<double> fraction_read() const = 0;
   /// What the user should know of the rows that were read.
   virtual std::vector<std::string> notes() const { return {}; }
@@ -114,11 +118,10 @@ std::unique_ptr<TableWriter> write_text(const Destination& destination,
 class UpdateLock;
 
 std::unique_ptr<TableReader> read_hdf5(const Source& source, const Wanted& wanted);
-/// Without a shape, the datasets grow with the rows. If `original` is given, the copies come
-/// from that HDF5 file. The lock on the destination must outlive the writer.
+/// Without a grid, the datasets grow with the rows. If `original` is given, the copies come
+/// from that HDF5 file. The grid and the lock on the destination must outlive the writer.
 std::unique_ptr<TableWriter> write_hdf5(const Destination& destination,
-                                        std::vector<const Column*> columns,
-                                        const std::optional<Shape>& shape, const Source* original,
-                                        const UpdateLock& lock);
+                                        std::vector<const Column*> columns, const hdf5::Grid* grid,
+                                        const Source* original, const UpdateLock& lock);
 
 }  // namespace radclosure::files

@@ -61,6 +61,86 @@ def test_athena(snapshot):
     assert "NumVariables and VariableNames disagree" in refusal("eval", path, *M1)
 
 
+@pytest.mark.parametrize("kind", ["u1", ">u2", "u4", "u8"])
+def test_athenas_integers_are_refused(snapshot, kind):
+    path = athena(snapshot, np.ones((4, 2, 1, 1, 3), kind))
+    for flags in (["--map", "E=Er"], mapped("rad[{}]")):
+        assert "'rad' holds Athena++'s integers" in refusal("eval", path, *M1, *flags)
+    radclosure("eval", path, *M1, "--map", "E=rho", "--set", "Fx=0,Fy=0,Fz=0")
+
+
+def parthenon(snapshot, datasets, names, **more):
+    """`names` has those of each dataset's components."""
+    path = snapshot(datasets)
+    with h5py.File(path, "a") as file:
+        file.create_group("Info").attrs.update(
+            OutputDatasetNames=list(datasets), NumComponents=np.uint64([len(n) for n in names]),
+            ComponentNames=sum(names, []), **more)
+    return path
+
+
+FLUX = ["rad.F_0", "rad.F_1", "rad.F_2"]
+INDEXED = ["--map", "E=rad.E,Fx=rad.F[0],Fy=rad.F[1],Fz=rad.F[2]"]
+
+
+@pytest.mark.parametrize("shape", [(3, 1, 1, 2), (3, 3, 3, 3), (1, 1, 4, 3), (5, 2, 3, 4)])
+def test_parthenon(snapshot, shape):
+    values = fields(*shape)
+    datasets = {"rad.E": values[0], "rad.F": np.moveaxis(values[1:], 0, 1)}
+    path = parthenon(snapshot, datasets, [["rad.E"], FLUX])
+    assert assert_reads(path, values, *INDEXED) == ""
+    assert assert_reads(path, values, "--map", "E=rad.E,Fx=rad.F_0,Fy=rad.F_1,Fz=rad.F_2") == ""
+    path = parthenon(snapshot, dict(zip("EF", datasets.values())), [["E"], ["F_0", "F_1", "F_2"]])
+    assert assert_reads(path, values) == ""
+    path = parthenon(snapshot, {"cons": np.moveaxis(values, 0, 1)}, [NAMES], OutputFormatVersion=3)
+    assert assert_reads(path, values) == assert_reads(path, values, *mapped("cons[{}]")) == ""
+
+
+def test_parthenons_other_layouts(snapshot):
+    values = fields(3, 2, 1, 4)
+    first = {"rad.E": values[0, ..., None], "rad.F": np.moveaxis(values[1:], 0, -1)}
+    second = {"rad.E": values[0, :, None], "rad.F": np.moveaxis(values[1:], 0, 1)}
+    for datasets, more in ((first, {}), (second, {"OutputFormatVersion": 2})):
+        path = parthenon(snapshot, datasets, [["rad.E"], FLUX], **more)
+        got = numbers(radclosure("eval", path, *M1, "--want", "state", *INDEXED).stdout)
+        np.testing.assert_array_equal([got[name] for name in NAMES], values.reshape(4, -1))
+    tensor = np.moveaxis(values, 0, 1).reshape(3, 2, 2, 2, 1, 4)
+    assert_reads(parthenon(snapshot, {"u": tensor}, [NAMES], OutputFormatVersion=3), values)
+
+
+def test_axes_of_one_length_are_not_guessed(snapshot):
+    values = fields(3, 1, 1, 2)
+    path = snapshot({"rad.E": values[0], "rad.F": np.moveaxis(values[1:], 0, 1)})
+    assert "either of two axes of one length" in refusal("eval", path, *M1, *INDEXED)
+    assert_reads(path, values, "--map", INDEXED[1].replace("[", "[:,"))
+    path = snapshot({"E": values[0], "F": np.moveaxis(values[1:], 0, 1)})
+    assert "'NAME=F[:,2]'" in refusal("eval", path, *M1)
+    values = fields(4, 5)
+    path = snapshot({"u": values}, {"u": {"names": NAMES}})
+    assert "[:,3] picks the other" in assert_reads(path, values)
+
+
+SI = ["J/m^3", "W/m^2", "W/m^2", "W/m^2"]
+
+
+@pytest.mark.parametrize("attributes, flags", [
+    ({"u": {"names": NAMES, "units": SI}}, []),
+    ({"u": {"names": NAMES, "units": SI}}, mapped("u[{}]")),
+    ({"u": {"units": np.bytes_(SI)}}, mapped("u[{},...]")),
+    ({"u": {"columns": ",".join(NAMES), "unit": ", ".join(SI)}}, []),
+    ({"/": {"VariableNames": NAMES, "VariableUnits": SI}}, []),
+    ({"/": {"names": NAMES}, "u": {"units": SI}}, []),
+], ids=range(6))
+def test_a_list_has_each_variables_unit(snapshot, attributes, flags):
+    path = snapshot({"u": [[3.0], [8e8], [0], [0]]}, attributes)
+    assert "'J/m^3', but with --units cgs" in refusal("eval", path, "--closure", "m1", *flags)
+    done = radclosure("eval", path, "--closure", "m1", "--units", "si", *flags)
+    f = 8e8 / 3 / 299792458
+    np.testing.assert_allclose(numbers(done.stdout)["Pxx"],
+                               3 * (3 + 4 * f**2) / (5 + 2 * np.sqrt(4 - 3 * f**2)), rtol=1e-14)
+    assert "cannot check" not in done.stderr
+
+
 @pytest.mark.parametrize("axis", [0, -1])
 @pytest.mark.parametrize("holder, attribute, names", [
     ("/", "VariableNames", np.bytes_(NAMES)), ("cons", "var_names", NAMES),

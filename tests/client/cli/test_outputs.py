@@ -10,7 +10,7 @@ import subprocess
 import h5py
 import numpy as np
 import pytest
-from programs import RADCLOSURE, SOURCE, numbers, radclosure, refusal, wait_until
+from programs import RADCLOSURE, SOURCE, needs_namespaces, numbers, radclosure, refusal, wait_until
 
 M1 = ["--closure", "m1", "--units", "natural", "--dims", "1"]
 PXX = [*M1, "--want", "Pxx"]
@@ -283,7 +283,7 @@ def test_kept_scales_and_references_follow_their_copies(with_scales, path, group
             out = file[group]
             assert out["zone"].dims[0].values() == [out["x"]]
             users = {file[entry[0]].name for entry in out["x"].attrs["REFERENCE_LIST"]}
-            assert users - {"/E"} == {out["zone"].name}
+            assert users - {"/E"} == {out[name].name for name in ("zone", "Pxx", "status")}
             assert file[out["zone"].attrs["radius"]] == out["r [cm]"]
             assert (list(out["r [cm]"]), out["zone"].attrs["remark 3"]) == ([5, 6], "aaa")
             first, second = out["pairs"]["to"]
@@ -293,11 +293,39 @@ def test_kept_scales_and_references_follow_their_copies(with_scales, path, group
 
 def test_a_scale_or_its_user_is_kept_alone(with_scales):
     radclosure("eval", "s.h5", *PXX, "--keep", "x,r [cm]", "-o", "scale.h5")
-    notes = radclosure("eval", "s.h5", *PXX, "--keep", "zone", "-o", "user.h5").stderr
-    assert "'zone' lacks the dimension scales" in notes
+    radclosure("eval", "s.h5", *PXX, "--keep", "zone", "-o", "user.h5")
     with h5py.File("scale.h5") as scale, h5py.File("user.h5") as user:
-        assert h5py.h5ds.is_scale(scale["x"].id) and "REFERENCE_LIST" not in scale["x"].attrs
-        assert "r [cm]" in scale and len(user["zone"].dims[0]) == 0
+        assert scale["Pxx"].dims[0].values() == [scale["x"]] and "r [cm]" in scale
+        assert user["zone"].dims[0].values() == [user["x"]] and list(user["x"]) == [10, 20]
+
+
+@pytest.mark.parametrize("name, room", [("s.h5", "1m"), ("s.h5", "1700k"), ("new.csv", "1m")])
+def test_a_full_disk_is_named(name, room):
+    """The disk fills under the snapshot's copy, under its results, and under text."""
+    needs_namespaces("-rm")
+    with h5py.File("s.h5", "w") as file:
+        file.update(E=np.linspace(1, 2, 100_000), Fx=0.0)
+    os.mkdir("disk")
+    script = (f'mount -t tmpfs -o size={room} none disk && cp s.h5 disk && cd disk && ! "$@" && '
+              "cmp s.h5 ../s.h5 && ls -A")
+    done = subprocess.run(["unshare", "-rm", "sh", "-c", script, "sh", RADCLOSURE, "eval", "s.h5",
+                           *PXX, "-o", name], capture_output=True, text=True)
+    assert f"{name}: cannot write it: No space left on device; the disk is full" in done.stderr
+    assert done.stdout == "s.h5\n"
+
+
+def test_results_that_single_precision_cannot_hold():
+    def flags(rows):
+        store("in.csv", f"E,Fx\n{rows}".encode())
+        return "eval", "in.csv", *M1, "--want", "E,Fx,Pxx", "--float32", "-o", "out.h5"
+
+    assert "'E' holds at most 6e-48, which is too small" in refusal(*flags("3e-48,0\n6e-48,0\n"))
+    assert "'Fx' holds at most 1e-40" in refusal(*flags("3,-1e-40\n"))
+    assert not os.path.exists("out.h5")
+    assert "become 0: 1 in 'E', 1 in 'Pxx'" in radclosure(*flags("3e-48,0\n3,0\n")).stderr
+    assert "float32" not in radclosure(*flags("3e-37,0\n0,0\n")).stderr
+    with h5py.File("out.h5") as file:
+        np.testing.assert_allclose(file["Pxx"], [1e-37, 0], rtol=1e-7)
 
 
 def test_a_kept_virtual_dataset_takes_its_values_along():
