@@ -7,6 +7,7 @@ from typing import Any, Iterable, Mapping
 
 import numpy as np
 
+from . import _hdf5
 from ._backend import Doubles
 from ._errors import InvalidArgument
 
@@ -23,6 +24,8 @@ def keys_of(table: Any) -> Any:
 
 def columns_in(table: Any) -> dict[str, Any]:
     """Maps each name to its column's key."""
+    if _hdf5.is_a("Group", table):
+        return _hdf5.columns_in(table)
     keys = keys_of(table)
     if keys is None:
         raise InvalidArgument(

@@ -39,11 +39,13 @@ class Call:
     def read(self, cells: Any, dt: Any, reader: Reader) -> tuple[Layout, list[Doubles]]:
         options_warned = bool(reader.warnings)
         table, needed = Table(cells, reader), self._inputs
+        reader.survey(cells, needed)
         inputs = {} if dt is None else {"dt": reader.read("dt", needed["dt"], dt)}
-        inputs.update(table.select_bins(needed))
         inputs.update(table.select({name: needed[name] for name in needed if name not in inputs}))
+        inputs.update(table.select_bins(needed))
         table.labels.add("dt", dt)
         passed = table.select({name: u for name, u in self._repeated.items() if name not in needed})
+        table.labels.align(inputs, passed)
         table.warn_of_slips(name for name in needed if name not in inputs)
 
         texts = [*reader.warnings, *filter(None, [table.labels.conflict])]

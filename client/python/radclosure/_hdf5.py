@@ -18,6 +18,9 @@ from ._errors import InvalidArgument
 
 # Without _FillValue, netCDF marks what was never written with one of these.
 _NETCDF_FILLS = (9.969209968386869e36, -32767, 65535, -2147483647, 4294967295, -2.0**63, 2.0**64)
+_BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable."
+# netCDF stores a variable so, if a dimension has its name.
+_BESIDE_DIMENSION = "_nc4_non_coord_"
 
 
 def is_a(kind: str, thing: object) -> bool:
@@ -34,19 +37,91 @@ def text_of(value: Any) -> str:
     return value.strip() if isinstance(value, str) else ""
 
 
+def texts_of(value: Any) -> list[str]:
+    """An attribute's strings, which may be one with commas."""
+    if isinstance(value, (list, tuple, np.ndarray)) and np.size(value) != 1:
+        return [text_of(item) for item in np.ravel(value)]
+    text = text_of(value[0] if isinstance(value, (list, tuple)) else value)
+    return [part.strip() for part in text.split(",")] if text else []
+
+
+def _is_scale(thing: Any) -> bool:
+    return is_a("Dataset", thing) and text_of(thing.attrs.get("CLASS")) == "DIMENSION_SCALE"
+
+
+def _is_bare_dimension(thing: Any) -> bool:
+    return _is_scale(thing) and text_of(thing.attrs.get("NAME")).startswith(_BARE_DIMENSION)
+
+
+def _member(group: Any, key: Any) -> Any:
+    try:
+        return group[key]
+    except (KeyError, OSError, RuntimeError, ValueError):  # it leads nowhere
+        return None
+
+
+def columns_in(group: Any) -> dict[str, str]:
+    """Maps each name to its key. A netCDF dimension with no values is no column."""
+    return {key.removeprefix(_BESIDE_DIMENSION): key for key in group
+            if not _is_bare_dimension(_member(group, key))}
+
+
+def _numbered_dimension(dataset: Any, number: int) -> list[Any]:
+    """netCDF keeps a variable's dimensions in its group, or in one above it."""
+    group = dataset
+    while group.name not in ("/", None):
+        group = group.parent
+        for member in (_member(group, key) for key in group):
+            if _is_scale(member) and np.array_equal(member.attrs.get("_Netcdf4Dimid"), number):
+                return [member]
+    return []
+
+
+def _scales_of(dataset: Any) -> list[list[Any]]:
+    """For each axis. A scale can have no scales, and netCDF may be told to attach none."""
+    attached = dataset.attrs.get("DIMENSION_LIST", ())
+    if len(attached) == dataset.ndim:
+        found = [[_member(dataset.file, reference) for reference in axis] for axis in attached]
+        return [[scale for scale in axis if _is_scale(scale) and scale.name] for axis in found]
+    numbers = np.ravel(dataset.attrs.get("_Netcdf4Coordinates", ()))
+    return [[dataset] if axis == 0 and _is_scale(dataset) else
+            _numbered_dimension(dataset, numbers[axis]) if len(numbers) == dataset.ndim else []
+            for axis in range(dataset.ndim)]
+
+
+def dimensions_of(dataset: Any) -> Iterator[tuple[list[str], Any]]:
+    """Each axis's names, and the values of its first scale or None."""
+    labels = [text_of(label) for label in np.ravel(dataset.attrs.get("DIMENSION_LABELS", ()))]
+    for axis, scales in enumerate(_scales_of(dataset)):
+        paths = [scale.name for scale in scales]
+        names = [*(path.rpartition("/")[2] for path in paths), *labels[axis:axis + 1], *paths]
+        has_values = scales and scales[0].ndim == 1 and not _is_bare_dimension(scales[0])
+        yield list(filter(None, names)), scales[0][()] if has_values else None
+
+
+def check_scale(name: str, dataset: Any) -> None:
+    """Athena++ may spread its values over the integers."""
+    if dataset.dtype.kind not in "iu" or "scale_factor" in dataset.attrs or not dataset.name:
+        return
+    listed = dataset.parent.attrs
+    if "NumVariables" in listed and dataset.name.rpartition("/")[2] in texts_of(
+            listed.get("DatasetNames")):
+        raise InvalidArgument(f"column '{name}' holds Athena++'s integers, which span a range from "
+                              "vmin to vmax that the file does not record")
+
+
 def is_encoded(values: Any) -> bool:
     """Whether its attributes speak of its numbers, as those of h5py, Zarr or a raw xarray do.
 
-    A pandas column has its table's attributes, and xarray notes what it has already unpacked.
+    A pandas column has its table's attributes.
     """
     return (isinstance(getattr(values, "attrs", None), Mapping) and not hasattr(values, "iloc")
-            and not {"scale_factor", "add_offset"} & set(getattr(values, "encoding", ()))
             and values.dtype.kind in "fiu")
 
 
-def decode(name: str, dataset: Any, stored: Doubles) -> Doubles:
+def decode(name: str, attributes: Mapping[str, Any], dtype: Any, stored: Doubles,
+           fill_value: Any = None) -> Doubles:
     """Applies netCDF's and CF's attributes. A missing value becomes NaN."""
-    attributes, dtype = dataset.attrs, dataset.dtype
     is_unsigned = dtype.kind == "i" and text_of(attributes.get("_Unsigned")).lower() == "true"
 
     def unwrapped(values: Doubles) -> Doubles:
@@ -72,7 +147,7 @@ def decode(name: str, dataset: Any, stored: Doubles) -> Doubles:
         with np.errstate(over="ignore"):
             return values.astype(dtype).astype(np.float64)
 
-    fill = float(getattr(dataset, "fillvalue", None) or 0)
+    fill = float(fill_value or 0)
     missing = np.concatenate([numbers("_FillValue", *[fill] * (fill in _NETCDF_FILLS)),
                               numbers("missing_value", count=None)])
     least, most = marks(numbers("valid_range", *numbers("valid_min", -math.inf),

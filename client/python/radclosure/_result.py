@@ -40,9 +40,15 @@ class Result(Dict[str, NDArray[Any]]):
             sizes[name] = size
             if axis.labels is not None:
                 coordinates[name] = axis.labels
-        dataset = import_module("xarray").Dataset({
+        xarray = import_module("xarray")
+        dataset = xarray.Dataset({
             name: (list(sizes), values, {"units": self._units[name]} if name in self._units else {})
-            for name, values in self._of_cells().items()}, coordinates)
+            for name, values in self._of_cells().items()})
+        for name, labels in coordinates.items():
+            # Newer versions must be told to spread a MultiIndex over coordinates.
+            dataset = dataset.assign_coords(
+                xarray.Coordinates.from_pandas_multiindex(labels, name)
+                if hasattr(labels, "levels") and hasattr(xarray, "Coordinates") else {name: labels})
         for name, variable in self._labels.coordinates.items():
             if name in dataset.coords:
                 dataset.variables[name].attrs = variable.attrs

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any, Iterable, Mapping
 
-from . import _arrays, _hdf5, _units
+from . import _arrays, _hdf5, _units, _velocities
 from ._backend import Doubles
 from ._errors import InvalidArgument
 from ._labels import Labels
@@ -13,9 +12,6 @@ from ._values import Reader, written_unit
 
 #: For each input, its unit in each system.
 Wanted = Mapping[str, Mapping[str, str]]
-
-_VELOCITY = re.compile(r"v(?:el|elocity)?(?:x(?=\d))?(|[xyzr123]|theta|phi)")
-_COMPONENTS = {"vx": ("", "x", "r", "1"), "vy": ("y", "theta", "2"), "vz": ("z", "phi", "3")}
 
 
 def _essence(name: str) -> str:
@@ -44,21 +40,21 @@ class Table:
         """The names of the columns that no input has come from."""
         return [_units.split_heading(label)[0] for label in self._unread if label != "status"]
 
-    def select(self, wanted: Wanted, has_bins: bool = False) -> dict[str, Doubles]:
+    def select(self, wanted: Wanted) -> dict[str, Doubles]:
         """Those of these inputs that the table has."""
         found = {}
         for name in wanted:
             if name in self._keys:
-                found[name] = self._take(name, wanted[name], name, has_bins)
+                found[name] = self._take(name, wanted[name], name)
                 self.plain_keys[name] = self._keys[name]
         for name in wanted if self._unread else ():
             label = None if name in found else self._label_with_unit(name)
             if label is not None:
-                found[name] = self._take(name, wanted[name], label, has_bins)
+                found[name] = self._take(name, wanted[name], label)
         return found
 
     def select_bins(self, wanted: Wanted) -> dict[str, Doubles]:
-        """Those of chi_a_0, chi_a_1 and so on that the table has as one array, bins last."""
+        """Those of chi_a_0, chi_a_1 and so on that the table has as one array. Call it last."""
         found = {}
         for stem in [name[:-2] for name in wanted if name.endswith(("chi_a_0", "chi_s_0"))]:
             names = [name for name in wanted if name.startswith(stem + "_")]
@@ -67,21 +63,17 @@ class Table:
                 raise InvalidArgument(
                     f"there is a column '{stem}_{len(names)}', but bin_edges makes only the bins "
                     f"0 to {len(names) - 1}; n bins have n + 1 edges")
-            if stem in wanted or names[0] in unread:
+            if stem in wanted or names[0] in self.labels:
                 continue
-            for array in self.select({stem: wanted[names[0]]}, has_bins=True).values():
-                if array.shape[-1:] != (len(names),):
-                    raise InvalidArgument(f"column '{stem}' has the shape {array.shape}, but its "
-                                          f"last axis must be that of the {len(names)} bins")
-                found.update({name: array[..., index] for index, name in enumerate(names)})
+            for array in self.select({stem: wanted[names[0]]}).values():
+                found.update(self.labels.split_bins(stem, array, names))
         return found
 
     def warn_of_slips(self, absent: Iterable[str]) -> None:
         others = {_essence(name): name for name in self.unread()}
-        speeds = {match[1]: others[match[0]] for match in map(_VELOCITY.fullmatch, others) if match}
         for name in absent if others else ():
             near = others.get(_essence(name), name)
-            alike = [speeds[axis] for axis in _COMPONENTS.get(name, ()) if axis in speeds]
+            alike = _velocities.names_for(name, others.values())
             if near != name:
                 self._reader.warnings.append(f"column '{near}' is ignored; did you mean '{name}'?")
             elif alike:
@@ -95,11 +87,13 @@ class Table:
             raise InvalidArgument(f"both '{labels[0]}' and '{labels[1]}' could be column '{name}'")
         return labels[0] if labels else None
 
-    def _take(self, name: str, units: Mapping[str, str], label: str, has_bins: bool) -> Doubles:
+    def _take(self, name: str, units: Mapping[str, str], label: str) -> Doubles:
         self._unread.pop(label, None)
         heading = "" if label == name else _units.split_heading(label)[1]
         values = self._stored(name, label) if self._is_in_file else self._cells[self._keys[label]]
-        self.labels.add(name, values, has_bins)
+        self.labels.add(name, values)
+        if _hdf5.is_a("Dataset", self._cells):  # of a compound type
+            heading = written_unit(self._cells, label) or heading
         system = self._reader.system
         if (self._hint not in (None, system) and system != "code"
                 and not (heading or written_unit(values))):

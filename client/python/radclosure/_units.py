@@ -118,6 +118,25 @@ def agrees(written: str, names: Mapping[str, str], system: str) -> bool | None:
             and math.isclose(unit.size, expected.size, rel_tol=1e-9))
 
 
+def is_of_system(written: str, system: str) -> bool:
+    """Whether some quantity has this unit in that system."""
+    unit = _parse(written)
+    if unit is None or system not in ("cgs", "si", "natural"):
+        return written.startswith(("energy", "length")) and system in ("natural", "code")
+    grams, centimetres = unit.powers[:2]
+    if system == "natural":
+        return unit.powers == tuple(grams * own for own in _ENERGY)
+    return math.isclose(unit.size, 1e3**grams * 1e2**centimetres if system == "si" else 1,
+                        rel_tol=1e-9)
+
+
+def is_times_speed(own: str, written: str) -> bool:
+    """Whether the first is the second times a speed, as the unit of F is that of F/c."""
+    unit, other = _parse(own), _parse(written)
+    return (unit is not None and other is not None
+            and unit.powers == other.times(_SYMBOLS["c"], 1).powers)
+
+
 def split_heading(text: str) -> tuple[str, str]:
     """The name and the unit in "E [erg/cm^3]" or "E (erg/cm^3)"."""
     parts = _HEADING.fullmatch(text.strip())

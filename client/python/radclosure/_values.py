@@ -8,21 +8,28 @@ from typing import Any, Mapping
 
 import numpy as np
 
-from . import _arrays, _hdf5, _units
+from . import _arrays, _derived, _hdf5, _units
 from ._backend import Doubles
 from ._errors import InvalidArgument
+from ._labels import is_xarray
 
 #: These types have neither a unit nor a mask.
 BARE = (np.ndarray, float, int)
 
 
-def written_unit(thing: Any) -> str:
-    """That in the attributes of an h5py dataset or an xarray, or in a netCDF variable's."""
+def written_unit(thing: Any, member: str | None = None) -> str:
+    """That in the attributes of an h5py dataset or an xarray, or in a netCDF variable's.
+
+    A compound type may have a list, with one for each member. Any other list is one unknown unit.
+    """
     attributes = getattr(thing, "attrs", None)
     if isinstance(attributes, Mapping):
-        texts = [_hdf5.text_of(attributes[key]) for key in attributes
+        lists = [_hdf5.texts_of(attributes[key]) for key in attributes
                  if str(key).lower() in ("unit", "units")]
-        return next(filter(None, reversed(texts)), "")
+        units: list[str] = next(filter(any, reversed(lists)), [])
+        if member is not None and len(units) == len(thing.dtype.names):
+            return units[int(thing.dtype.names.index(member))]
+        return ", ".join(dict.fromkeys(units))
     return str(_unit_member(thing) or "").replace("dimensionless", "")
 
 
@@ -48,6 +55,17 @@ class Reader:
         self.warnings: list[str] = []
         # In natural units, the first quantity chooses the unit of energy.
         self._energy: tuple[str, float] | None = None
+        self._lineage = _derived.Lineage(system, self.warnings)
+
+    def survey(self, cells: Any, wanted: Mapping[str, Mapping[str, str]]) -> None:
+        """Notes the units that one of the table's columns may have handed on to an xarray."""
+        if "xarray" not in sys.modules:
+            return
+        # Other tables may load a column when asked for it.
+        columns = cells if isinstance(cells, dict) else getattr(cells, "variables", {})
+        for name, values in columns.items() if isinstance(columns, Mapping) else ():
+            if is_xarray(values) or type(values) in BARE:
+                self._lineage.add(name, values, written_unit(values), wanted.get(name))
 
     def read(self, name: str, units: Mapping[str, str], values: Any, heading: str = "",
              kind: str = "column") -> Doubles:
@@ -66,14 +84,20 @@ class Reader:
             # Pint warns if its unit is dropped in passing.
             numbers = _arrays.as_doubles(what, getattr(values, "magnitude", values))
             return self._convert(what, units, numbers, unit)
-        self._check_written(what, units, written_unit(values) or heading)
+        written = written_unit(values)
+        is_inherited = not heading and self._lineage.is_inherited(name, units, written, values)
+        if not is_inherited:
+            self._check_written(what, units, written or heading, _derived.may_be_derived(values))
         if _hdf5.is_a("Dataset", values):
+            _hdf5.check_scale(name, values)
             with _hdf5.Storage(name) as storage:
                 self.check_storage(storage, name, values)
                 stored = _arrays.as_doubles(what, values[()])
         else:
             stored = _arrays.as_doubles(what, values)
-        return _hdf5.decode(name, values, stored) if _hdf5.is_encoded(values) else stored
+        if not _hdf5.is_encoded(values):
+            return stored
+        return _derived.decode(name, values, stored, is_inherited, self.warnings)
 
     def check_storage(self, storage: _hdf5.Storage, name: str, dataset: Any) -> None:
         storage.check(dataset)
@@ -81,17 +105,20 @@ class Reader:
             self.warnings.append(
                 f"column '{name}' has cells that were never written, which read as the fill value")
 
-    def _contradiction(self, what: str, unit: object, own: str) -> InvalidArgument:
+    def _contradiction(self, what: str, unit: object, own: str,
+                       advice: str = "") -> InvalidArgument:
         return InvalidArgument(f"{what} is in '{str(unit) or 1}', but with units='{self.system}' "
-                               f"it must be in '{own}'")
+                               f"it must be in '{own}'{advice}")
 
-    def _check_written(self, what: str, units: Mapping[str, str], unit: str) -> None:
+    def _check_written(self, what: str, units: Mapping[str, str], unit: str,
+                       may_be_stale: bool) -> None:
         verdict = _units.agrees(unit, units, self.system)
         if verdict is None:
             self.warnings.append(
                 f"cannot check the unit '{unit}' of {what}; it is taken as '{units[self.system]}'")
         elif not verdict:
-            raise self._contradiction(what, unit, units[self.system])
+            advice = "; if xarray has kept that unit through arithmetic, change attrs['units']"
+            raise self._contradiction(what, unit, units[self.system], advice * may_be_stale)
 
     def _convert(self, what: str, units: Mapping[str, str], numbers: Doubles, unit: Any) -> Doubles:
         """A quantity's unit is certain, so one that cannot be honoured is refused."""

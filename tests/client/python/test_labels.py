@@ -49,13 +49,27 @@ def test_several_axes_make_a_multi_index():
 
 @pytest.mark.parametrize("energy, flux, phrase", [
     (pd.Series([3, 6]), pd.Series([0, 0], [1, 0]), "different labels"),
-    (GRID, 0 * GRID.T, "the dimensions 'x' and 'y'"),
-    (GRID, 0 * GRID.isel(x=0), "the dimensions 'x' and 'y'"),
+    (GRID, 0 * GRID.rename(x="face"), "the dimensions 'x' and 'face'"),
+    (GRID, 0 * GRID.rename(x="i", y="j"), "the dimensions 'y' and 'j'"),
     (GRID, 0 * GRID.assign_coords(x=[15, 25]), "different labels"),
 ], ids=range(4))
 def test_labels_that_disagree(energy, flux, phrase):
     with pytest.warns(UserWarning, match=f"'E' and 'Fx' have {phrase}"):
         np.testing.assert_allclose(close({"E": energy, "Fx": flux})["Pxx"], energy / 3)
+
+
+def test_dimensions_of_other_names_span_a_grid():
+    energy = xr.DataArray([3.0, 6], dims="x")
+    got = close({"E": energy, "Fx": xr.DataArray([0, 0, 3], dims="case")}).to_xarray()
+    assert got["Pxx"].dims == ("x", "case")
+    np.testing.assert_allclose(got["Pxx"], [[1, 1, 3], [2, 2, 6 * 0.464816]], rtol=1e-6)
+    with pytest.warns(UserWarning, match="each pair of their values is a cell"):
+        assert close({"E": energy, "Fx": 0 * energy.rename(x="case")})["Pxx"].shape == (2, 2)
+
+
+def test_an_array_without_names_among_transposed_ones():
+    with pytest.warns(UserWarning, match=r"'Fy' names none; it is taken as \(y = 2, x = 2\)"):
+        close({"E": GRID, "Fx": 0 * GRID.T, "Fy": np.zeros((2, 2))})
 
 
 @pytest.mark.parametrize("energy", [

@@ -77,6 +77,25 @@ def test_packed_and_missing_values(read, stored, attributes, expected):
     read(expected)
 
 
+def test_a_list_of_units(read):
+    store([3, 6], {"units": ["J/m^3"]})
+    with pytest.raises(Refused, match="'E' is in 'J/m\\^3'"):
+        read(units="cgs")
+    store([3, 6], {"units": ["erg/cm^3", "J/m^3"]})
+    read([3, 6], "cannot check the unit", units="cgs")
+
+
+def test_athenas_integers_need_their_scale(read):
+    with at_rest() as file:
+        file["E"] = np.uint16([1, 2])
+        file.attrs.update(DatasetNames=np.bytes_(["E"]), NumVariables=[1])
+    with pytest.raises(Refused, match="Athena..'s integers"):
+        read()
+    with h5py.File("run/in.h5", "a") as file:
+        file["E"].attrs.update(scale_factor=0.5, add_offset=1)
+    read([1.5, 2])
+
+
 def test_only_netcdfs_fill_value_is_missing_without_an_attribute(read):
     store(np.float32([3, NETCDF_FILL]), {}, fillvalue=NETCDF_FILL)
     read([3, NAN])

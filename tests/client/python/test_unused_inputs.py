@@ -59,6 +59,22 @@ def test_both_name_what_has_no_effect(operation, more, options, columns, unused)
     assert named_after("flags", said) == [flag[name] for name in unused]
 
 
+@pytest.mark.parametrize("names", [
+    "x_velocity y_velocity z_velocity", "xmom ymom zmom", "velocity_x velocity_y velocity_z",
+    "x-velocity y-velocity z-velocity", "vel1 vel2 vel3", "vx1 vx2 vx3", "ux uy uz",
+    "gas.prim.velocity_0 gas.prim.velocity_1 gas.prim.velocity_2", "v_r v_theta v_phi",
+    "prim_velocity_1 prim_velocity_2 prim_velocity_3", "VelocityX VelocityY VelocityZ"])
+def test_both_name_another_codes_velocities(names):
+    cells = {**FIELDS, **GAS, **dict.fromkeys(["volume", "u", "xv", *names.split()], 1e9)}
+    del cells["vx"]
+    with pytest.warns(UserWarning) as caught:
+        radclosure.connect().relax(cells, closure="grad5")
+    pairs = list(zip(("vx", "vy", "vz"), names.split()))
+    assert [str(warning.message) for warning in caught] == [
+        f"'{own}' is absent, and is taken as 0; is it column '{name}'?" for own, name in pairs]
+    assert ", ".join(f"{own} = 0 (is it '{name}'?)" for own, name in pairs) in notes("relax", cells)
+
+
 def test_what_only_python_can_be_given():
     assert named_after("columns", call("relax", {**FIELDS, **GAS}, dt=1)[1]) == ["dt"]
     _, said = call("evaluate", {**FIELDS, "dilution": 2}, reduced_c=0.1, light="beam")
