@@ -15,7 +15,7 @@ for group in "$@"; do
     tests)
       packages+=(libgtest-dev libgmock-dev gfortran git dpkg-dev file time)
       packages+=(python3-{grpcio,h5py,numpy,pandas,pip,protobuf,pytest,setuptools,venv,wheel})
-      packages+=(python3-{astropy,matplotlib,pint,xarray})
+      packages+=(python3-{astropy,matplotlib,netcdf4,pint,xarray})
       packages+=(libopenmpi-dev openmpi-bin openssl iproute2 libtrilinos-kokkos-dev)
       command -v npm >/dev/null || packages+=(nodejs npm)
       ;;
