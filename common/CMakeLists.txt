@@ -87,6 +87,7 @@ radclosure_library(embedded
   opacity/spectral_law.cc opacity/spectrum_text.cc opacity/tables.cc
   opacity/dust_file.cc opacity/log_r_files.cc opacity/mixtures.cc opacity/table_process.cc
   opacity/spectral_opacity.cc opacity/tops_file.cc
+  opacity/hdf5_library.cc opacity/hdf5_table.cc opacity/hdf5_values.cc opacity/table_file.cc
   simd/target.cc
   speeds/bounds.cc speeds/eigenvalues.cc speeds/jacobian.cc speeds/speeds.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface

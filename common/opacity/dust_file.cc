@@ -4,7 +4,9 @@
 #include <cmath>
 #include <map>
 
+#include "common/core/number_text.h"
 #include "common/core/refuse.h"
+#include "common/core/text.h"
 #include "common/core/units.h"
 #include "common/opacity/grid.h"
 #include "common/opacity/log_column.h"
@@ -12,14 +14,47 @@
 namespace radclosure {
 namespace {
 
-// Empty at the file's end, and at text.
-std::vector<double> next_numbers(LineReader& file) {
-  while (file.next()) {
+struct DustLine {
+  std::vector<double> numbers;  // those that it starts with
+  bool has_label = false;
+  bool has_decimal_comma = false;
+};
+
+// The next that is neither blank nor a comment. It is empty at the file's end.
+DustLine next_dust_line(LineReader& file) {
+  DustLine found;
+  while (found.numbers.empty() && !found.has_label && file.next()) {
     const std::string_view line = file.line();
-    const auto row = numbers_in(line.substr(0, line.find_first_of(";!<")));
-    if (!row || !row->empty()) return row.value_or(std::vector<double>());
+    const std::vector<std::string_view> parts = words(line.substr(0, line.find_first_of("#;!<")));
+    for (const std::string_view word : parts) {
+      const std::optional<std::vector<double>> numbers = numbers_in(word);
+      found.has_label = !numbers;
+      if (!numbers) break;
+      found.numbers.insert(found.numbers.end(), numbers->begin(), numbers->end());
+      found.has_decimal_comma |=
+          parts.size() > 1 && numbers->size() == 2 && parse_table_number(word).has_value();
+    }
   }
-  return {};
+  return found;
+}
+
+// As Fortran reads a list: it may go on over lines, and the rest of its last line is passed over.
+// It is empty if the file ends first.
+std::vector<double> next_dust_row(LineReader& file, std::size_t columns) {
+  std::vector<double> row;
+  while (row.size() < columns) {
+    const DustLine line = next_dust_line(file);
+    if (line.has_decimal_comma)
+      file.fail("a comma stands within a number; write a decimal point, and no other mark");
+    if (row.empty() && line.numbers.size() == 1 && columns == 2)
+      file.fail("this row has one number. Is it a dustkapscatmat file, which is not read?");
+    row.insert(row.end(), line.numbers.begin(), line.numbers.end());
+    if (line.has_label && row.size() < columns)
+      file.fail(fmt::format("a row of this format needs {} numbers before any text", columns));
+    if (line.numbers.empty()) return {};
+  }
+  row.resize(columns);
+  return row;
 }
 
 struct Grain {
@@ -54,34 +89,36 @@ void extend_to_longer_waves(EnergyTable& table) {
 
 }  // namespace
 
-bool is_dust_file(const std::string& path) {
-  LineReader file(path);
-  const std::size_t first = next_numbers(file).size();
-  return first == 1 && next_numbers(file).size() == 1;
+bool is_dust_file(const TableFile& source) {
+  LineReader file = source.lines();
+  const DustLine format = next_dust_line(file), count = next_dust_line(file);
+  if (format.numbers.size() != 1 || count.numbers.size() != 1) return false;
+  // Another table's titles may start with numbers too.
+  return !(format.has_label || count.has_label) || next_dust_line(file).numbers.size() > 1;
 }
 
-EnergyTable read_dust_table(const std::string& path) {
+EnergyTable read_dust_table(const TableFile& source) {
   constexpr double kMicron = 1e-4;
-  LineReader file(path);
-  const double format = next_numbers(file).at(0);
+  LineReader file = source.lines();
+  const double format = next_dust_line(file).numbers.at(0);
   if (format != 1 && format != 2 && format != 3)
     file.fail("a dustkappa file's format is 1, 2 or 3");
-  const double count = next_numbers(file).at(0);
+  const double count = next_dust_line(file).numbers.at(0);
   if (!(count >= 2)) file.fail("a dustkappa file needs two wavelengths or more");
   std::map<double, Grain> grains;
   while (static_cast<double>(grains.size()) < count) {
-    const std::vector<double> row = next_numbers(file);
-    if (static_cast<double>(row.size()) != format + 1) {
+    const std::vector<double> row = next_dust_row(file, static_cast<std::size_t>(format) + 1);
+    if (row.empty()) {
       file.fail(fmt::format(
-          "a dustkappa file of the format {} needs {} rows of {} numbers. Is it cut short, or a "
-          "dustkapscatmat file, which is not read?",
+          "a dustkappa file of the format {} needs {} rows of {} numbers. Is it cut short, or has "
+          "it another format?",
           format, count, format + 1));
     }
     const Grain grain = grain_in(file, row);
     if (!grains.emplace(kCgs.h * kCgs.c / (row[0] * kMicron), grain).second)
       file.fail("this wavelength is given twice");
   }
-  if (!next_numbers(file).empty())
+  if (next_dust_line(file).numbers.size() > 1)
     file.fail(fmt::format("the file promises only {} wavelengths", count));
   EnergyTable table = {{{{0}, {0}, {0}}}, {}, {}, {}, true};
   for (const auto& [energy, grain] : grains) {

@@ -19,6 +19,11 @@ struct EnergyTable {
   std::vector<double> absorption, scattering;
   /// Then κ is per gram of dust, and the first energy only carries on a power law.
   bool is_dust = false;
+  /// For each gas on the grid, whether the file lacks a value at some energy. Empty if none does.
+  std::vector<bool> has_hole = {};
+
+  /// Notes each NaN, and puts the nearest value in its place. False if an opacity has none at all.
+  bool fill_holes();
 
   std::vector<RangeInfo> ranges() const;
 
@@ -29,6 +34,8 @@ struct EnergyTable {
 
   /// The index of a value on its axis, with a fraction. Beyond the ends it is that of the nearer.
   double place_of(Axis axis, double value, bool& outside) const;
+  /// Whether a gas at these places takes a share of one that has a hole.
+  bool meets_hole(const std::array<double, kGasAxes>& places) const;
   /// `scale` times κ just above this energy, for a gas at these places. `points` are the table's
   /// energies in its unit. Beyond them the nearest value holds.
   Piece piece_at(const std::array<double, kGasAxes>& places, const std::vector<double>& points,

@@ -1,30 +1,26 @@
 #include "common/opacity/energy_table_file.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
 #include "common/core/refuse.h"
 #include "common/core/text.h"
-#include "common/opacity/hdf5_arrays.h"
 #include "common/opacity/log_column.h"
 
 namespace radclosure {
 namespace {
 
-struct Quantity {
-  const char *name, *unit;
-  bool takes_electron_volts = false;
-};
-
 // The gas's axes, the energy, and the two opacities.
 constexpr std::size_t kEnergyAxis = EnergyTable::kGasAxes, kAxes = kEnergyAxis + 1;
-constexpr std::array<Quantity, kAxes + 2> kQuantities = {{{"rho", "g cm^-3"},
-                                                          {"T", "K", true},
-                                                          {"Ye", "1"},
-                                                          {"energy", "erg", true},
-                                                          {"kappa_a", "cm^2 g^-1"},
-                                                          {"kappa_s", "cm^2 g^-1"}}};
+constexpr std::array<Quantity, kAxes + 2> kQuantities = {
+    {{"rho", "g cm^-3"},
+     {"T", "K", Quantity::kAxis, true},
+     {"Ye", "1", Quantity::kFraction},
+     {"energy", "erg", Quantity::kAxis, true},
+     {"kappa_a", "cm^2 g^-1", Quantity::kOpacity},
+     {"kappa_s", "cm^2 g^-1", Quantity::kOpacity}}};
 constexpr std::string_view kNeeds =
     "a table against energy needs 'energy', and 'kappa_a' or 'kappa_s'";
 
@@ -65,7 +61,7 @@ struct CsvRow {
 
 CsvRow read_row(const std::vector<LogColumn>& columns, double ye) {
   const auto read = [&](std::size_t index) {
-    return columns[index].exists() ? columns[index].logarithm(index >= kAxes) : 0;
+    return columns[index].exists() ? columns[index].value() : 0;
   };
   return {{read(EnergyTable::kDensity), read(EnergyTable::kTemperature), ye, read(kEnergyAxis)},
           {read(kAxes), read(kAxes + 1)}};
@@ -107,51 +103,11 @@ Axes grid_of(std::vector<CsvRow>& rows, const std::string& path) {
   }
 }
 
-class Hdf5Table {
- public:
-  explicit Hdf5Table(const std::string& path) : path_(path), file_(path), names_(file_.names()) {
-    refuse_other_opacities(names_, path);
-  }
-
-  // In cgs, and as logarithms but for Ye.
-  std::optional<Hdf5Array> read(std::size_t index) const {
-    const Quantity& quantity = kQuantities[index];
-    const std::string logged = fmt::format("log10{}", quantity.name);
-    const bool is_linear = index == EnergyTable::kElectrons;
-    const bool has_log = !is_linear && std::ranges::count(names_, logged) > 0;
-    const bool has_plain = std::ranges::count(names_, quantity.name) > 0;
-    if (has_log && has_plain)
-      refuse("{}: it has both '{}' and '{}'; keep one", path_, quantity.name, logged);
-    if (!has_log && !has_plain) return std::nullopt;
-    const std::string name = has_log ? logged : quantity.name;
-    Hdf5Array array = file_.read(name);
-    const std::optional<double> factor =
-        factor_to_cgs(array.unit, quantity.unit, quantity.takes_electron_volts);
-    if (!factor) {
-      refuse("{}: {} is in {}, but an opacity table must have it in {}", path_, quote(name),
-             quote(array.unit), quantity.unit);
-    }
-    for (double& value : array.values) {
-      const double given = value;
-      if (!is_linear) value = (has_log ? value : std::log10(value)) + std::log10(*factor);
-      const bool is_valid =
-          is_linear ? value >= 0 && value <= 1 : is_table_logarithm(value, index >= kAxes);
-      if (!is_valid) refuse("{}: {} holds {}, which is out of range", path_, quote(name), given);
-    }
-    return array;
-  }
-
- private:
-  std::string path_;
-  Hdf5Arrays file_;
-  std::vector<std::string> names_;
-};
-
 }  // namespace
 
-bool has_energy_column(const std::string& path) {
+bool has_energy_column(const TableFile& source) {
   try {
-    const TextTable file(path, column_names());
+    const TextTable file = source.rows(column_names());
     return (file.find("energy") || file.find("log10energy")) &&
            std::ranges::none_of(std::array{"kappaP", "kappaR", "log10kappaP", "log10kappaR"},
                                 [&](const char* mean) { return file.find(mean).has_value(); });
@@ -160,12 +116,12 @@ bool has_energy_column(const std::string& path) {
   }
 }
 
-EnergyTable read_energy_table(const std::string& path) {
-  TextTable file(path, column_names());
+EnergyTable read_energy_table(const TableFile& source) {
+  const std::string& path = source.name();
+  TextTable file = source.rows(column_names());
   std::vector<LogColumn> columns;
   columns.reserve(kQuantities.size());
-  for (const Quantity& quantity : kQuantities)
-    columns.emplace_back(file, quantity.name, quantity.unit, quantity.takes_electron_volts);
+  for (const Quantity& quantity : kQuantities) columns.emplace_back(file, quantity);
   const LogColumn &absorption = columns[kAxes], &scattering = columns[kAxes + 1];
   if (!columns[kEnergyAxis].exists() || !(absorption.exists() || scattering.exists()))
     file.fail(kNeeds);
@@ -187,40 +143,25 @@ EnergyTable read_energy_table(const std::string& path) {
     if (absorption.exists()) table.absorption.push_back(row.opacities[0]);
     if (scattering.exists()) table.scattering.push_back(row.opacities[1]);
   }
+  if (!table.fill_holes()) refuse("{}: a column of opacities has no value in any row", path);
   return table;
 }
 
-EnergyTable read_energy_table_from_hdf5(const std::string& path) {
-  const Hdf5Table file(path);
-  Axes axes;
-  std::vector<std::size_t> shape;
-  std::vector<std::string_view> order;
-  for (std::size_t axis = 0; axis < kAxes; ++axis) {
-    const std::optional<Hdf5Array> array = file.read(axis);
-    if (!array && axis == kEnergyAxis) refuse("{}: {}", path, kNeeds);
-    axes[axis] = array ? array->values : std::vector<double>{0};
-    if (!array) continue;
-    if (array->shape.size() != 1 || axes[axis].empty() ||
-        std::ranges::adjacent_find(axes[axis], std::greater_equal()) != axes[axis].end()) {
-      refuse("{}: '{}' must be one list of rising values", path, kQuantities[axis].name);
-    }
-    shape.push_back(axes[axis].size());
-    order.emplace_back(kQuantities[axis].name);
+EnergyTable read_energy_table(Hdf5Table& file) {
+  refuse_other_opacities(file.names(), file.path());
+  if (!file.has(kQuantities[kEnergyAxis]) ||
+      !(file.has(kQuantities[kAxes]) || file.has(kQuantities[kAxes + 1]))) {
+    refuse("{}: {}", file.path(), kNeeds);
   }
-  const auto opacity = [&](std::size_t index) {
-    std::optional<Hdf5Array> array = file.read(index);
-    if (!array) return std::vector<double>();
-    if (array->shape != shape) {
-      refuse("{}: '{}' has the shape ({}), but the axes ({}) need ({})", path,
-             kQuantities[index].name, fmt::join(array->shape, ", "), fmt::join(order, ", "),
-             fmt::join(shape, ", "));
-    }
-    return std::move(array->values);
-  };
-  EnergyTable table = table_on(axes, path);
-  table.absorption = opacity(kAxes);
-  table.scattering = opacity(kAxes + 1);
-  if (table.absorption.empty() && table.scattering.empty()) refuse("{}: {}", path, kNeeds);
+  Axes axes;
+  for (std::size_t axis = 0; axis < kAxes; ++axis) {
+    axes[axis] = file.add_axis(kQuantities[axis]);
+    if (axes[axis].empty()) axes[axis] = {0};
+  }
+  EnergyTable table = table_on(axes, file.path());
+  table.absorption = file.opacity(kQuantities[kAxes]);
+  table.scattering = file.opacity(kQuantities[kAxes + 1]);
+  table.fill_holes();
   return table;
 }
 

@@ -1,27 +1,28 @@
-// Whole arrays from an HDF5 file. The HDF5 library is loaded only when one is opened, so that a
-// code which links radclosure need not have it.
+// Whole arrays from an HDF5 file.
 #pragma once
 
 #include <cstdint>
 #include <mutex>
+#include <set>
 #include <string>
 #include <vector>
 
-namespace radclosure {
+#include "common/opacity/table_file.h"
 
-/// By the file's signature.
-bool is_hdf5_file(const std::string& path);
+namespace radclosure {
 
 struct Hdf5Array {
   std::vector<std::size_t> shape;
-  std::vector<double> values;
-  std::string unit;  ///< from its attribute, or empty
+  /// For each axis, its label and the names of its dimension scales, which are netCDF's dimensions.
+  std::vector<std::set<std::string>> axis_names;
+  std::vector<double> values;  ///< NaN where it has none
+  std::string unit;            ///< from its attribute, or empty
 };
 
 /// Every fault is an Error.
 class Hdf5Arrays {
  public:
-  explicit Hdf5Arrays(std::string path);
+  explicit Hdf5Arrays(const TableFile& file);
   Hdf5Arrays(const Hdf5Arrays&) = delete;
   Hdf5Arrays& operator=(const Hdf5Arrays&) = delete;
   ~Hdf5Arrays();
@@ -31,8 +32,6 @@ class Hdf5Arrays {
   Hdf5Array read(const std::string& name) const;
 
  private:
-  std::string unit_of(std::int64_t dataset) const;
-
   std::unique_lock<std::mutex> lock_;  ///< most builds of HDF5 serve one thread at a time
   std::string path_;
   std::int64_t file_ = -1;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <cstdint>
 #include <utility>
 
 #include "common/core/number_text.h"
@@ -12,9 +13,6 @@
 
 namespace radclosure {
 namespace {
-
-// OPAL writes this, or nothing, where it has no value.
-constexpr double kOpalAbsent = 9.999;
 
 // OPAL's fields are seven wide, so a minus sign may be all that parts two numbers.
 std::vector<std::string_view> opal_fields(std::string_view line) {
@@ -36,12 +34,14 @@ struct OpalLine {
   std::vector<std::ptrdiff_t> ends;
 };
 
-OpalLine opal_numbers(const LineReader& file, std::size_t skipped) {
+// The fields from `first_opacity` on may be NaN.
+OpalLine opal_numbers(const LineReader& file, std::size_t skipped,
+                      std::size_t first_opacity = SIZE_MAX) {
   OpalLine numbers;
   const std::vector<std::string_view> fields = opal_fields(file.line());
   for (std::size_t i = skipped; i < fields.size(); ++i) {
     const std::optional<double> value = parse_table_number(fields[i]);
-    if (!value || !(std::abs(*value) < kLargestLog))
+    if (!value || !(std::abs(*value) < kLargestLog || (i >= first_opacity && std::isnan(*value))))
       file.fail(quote(fields[i]) + " is not a logarithm like -1.234");
     numbers.values.push_back(*value);
     numbers.ends.push_back(fields[i].data() + fields[i].size() - file.line().data());
@@ -79,15 +79,23 @@ void check_opal_end(const LineReader& file) {
   }
 }
 
+// These layouts have no opacity of 0, so -99 with any decimals is a mark for no value too.
+double stellar_opacity(double given) {
+  constexpr Quantity kMean = {"kappaR", "cm^2 g^-1", Quantity::kMeanOpacity};
+  return given <= -99 ? NAN : table_value(kMean, given, true).value_or(NAN);
+}
+
 void read_opal_row(const LineReader& file, const OpalLine& header,
                    MeanOpacityTable::Points& points) {
   check_opal_end(file);
-  const OpalLine row = opal_numbers(file, 0);
+  const OpalLine row = opal_numbers(file, 0, 1);
   if (points.contains(row.values[0]))
     file.fail(fmt::format("log T = {} is given twice", row.values[0]));
+  auto& isotherm = points[row.values[0]];
+  for (const double log_r : header.values) isotherm[log_r] = {NAN, NAN};
   for (std::size_t i = 1; i < row.values.size(); ++i) {
-    const double log_r = header.values[opal_column(file, header, row, i)];
-    if (row.values[i] != kOpalAbsent) points[row.values[0]][log_r] = {row.values[i], row.values[i]};
+    const double value = stellar_opacity(row.values[i]);
+    isotherm[header.values[opal_column(file, header, row, i)]] = {value, value};
   }
 }
 
@@ -125,7 +133,8 @@ void check_is_new(const LineReader& file, const std::vector<OpalTable>& known,
 Mixtures mixtures_of(const LineReader& file, const std::vector<OpalTable>& tables) {
   Mixtures::Tables all;
   for (const OpalTable& table : tables) {
-    if (table.points.empty()) refuse("{}: the table has no opacities", file.name());
+    if (!MeanOpacityTable::has_values(table.points))
+      refuse("{}: the table has no opacities", file.name());
     if (table.rows != tables.front().rows) {
       refuse(
           "{}: the table for X = {} and Z = {} has {} rows, and the first {}; is the file cut "

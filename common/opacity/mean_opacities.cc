@@ -46,6 +46,33 @@ void find_means(Tile& tile, const MeansKernel& k) {
   }
 }
 
+void check_emission(Tile& tile, const ReachKernel& k) {
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    const Statistics statistics = k.species.statistics;
+    const Equilibrium<Lanes> shape =
+        equilibrium_of(statistics, k.eta ? cells.scalar(*k.eta) : Lanes(0));
+    cells.flag(
+        (cells.scalar(k.reach.scale) > 0) &
+            is_glow_beyond(k.reach.energies, k.band, statistics, shape, cells.scalar(k.heat)),
+        kOutsideTable);
+  }
+}
+
+// Photons with no N have no colour, but they are at least as hot as the black body of their E.
+void check_brightness(Tile& tile, const ReachKernel& k) {
+  const Equilibrium<Lanes> shape = equilibrium_of(Statistics::kPhoton, Lanes(0));
+  const Lanes inverse_a = 1 / (k.species.state_density * shape.integrals.energy);
+  for (std::size_t i = 0; i < tile.cells; i += kLanes) {
+    const Cells cells(tile, i);
+    const Lanes kt = sqrt(sqrt(max(cells.scalar(k.heat), 0)) * sqrt(inverse_a));
+    cells.flag(
+        (cells.scalar(k.reach.scale) > 0) &
+            is_glow_beyond({0, k.reach.energies.high}, k.band, Statistics::kPhoton, shape, kt),
+        kOutsideTable);
+  }
+}
+
 std::size_t rows_of_nodes(int count) { return RowMemory::rows_for<Node<Lanes>>(count); }
 
 }  // namespace
@@ -56,7 +83,17 @@ HWY_AFTER_NAMESPACE();
 namespace radclosure {
 
 HWY_EXPORT(find_means);
+HWY_EXPORT(check_emission);
+HWY_EXPORT(check_brightness);
 HWY_EXPORT(rows_of_nodes);
+
+void add_emission_check(Recipe& recipe, Statistics statistics, const Reach& reach, RowIndex kt) {
+  const models::Band band = recipe.radiation().emits;
+  if (band.is_empty()) return;
+  recipe.add_stage(
+      RADCLOSURE_KERNEL(check_emission, recipe.target()),
+      ReachKernel{reach, recipe.species(statistics), band, kt, add_degeneracy(recipe, statistics)});
+}
 
 RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium, int fields,
                             RowIndex light, std::string_view needed_by) {
@@ -75,6 +112,15 @@ RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium&
       recipe.add_scratch(RADCLOSURE_KERNEL(rows_of_nodes, recipe.target())(nodes))};
   recipe.note_scalar_stage();  // a cell costs as much as in one
   recipe.add_stage(RADCLOSURE_KERNEL(find_means, recipe.target()), k);
+  if (fields > 4 || statistics != Statistics::kPhoton) return k.means;
+  const models::Band band = k.band.is_partial() ? k.band : models::Band();
+  for (const Reach& reach : medium.spectral.reaches) {
+    const Recipe::Slot* const own = recipe.find_input("E");  // a step's medium has none yet
+    const RowIndex energy =
+        own != nullptr ? own->row : recipe.add_inputs({field_columns(1).data(), 1}, needed_by);
+    recipe.add_stage(RADCLOSURE_KERNEL(check_brightness, recipe.target()),
+                     ReachKernel{reach, recipe.species(statistics), band, energy, std::nullopt});
+  }
   return k.means;
 }
 

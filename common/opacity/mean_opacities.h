@@ -43,6 +43,18 @@ struct MeansKernel {
   RowIndex nodes;
 };
 
+/// The arguments of the kernels that hold a black body against a table's energies.
+struct ReachKernel {
+  Reach reach;
+  models::Species species;
+  models::Band band;
+  RowIndex heat;  ///< the gas's kT, or the light's E
+  std::optional<RowIndex> eta;
+};
+
+/// Adds the stage that flags a cell if much of what its gas emits is beyond the table.
+void add_emission_check(Recipe& recipe, Statistics statistics, const Reach& reach, RowIndex kt);
+
 /// Adds the stage that finds the means over the light of 5 or 14 fields, or with 4 over the gas's
 /// own black body. Returns the first of their rows.
 RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium& medium, int fields,

@@ -10,6 +10,7 @@
 #include <algorithm>
 
 #include "common/opacity/opacity-inl.h"
+#include "common/opacity/reach-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace radclosure::HWY_NAMESPACE {
@@ -141,6 +142,16 @@ class MediumAtEnergy {
       if (term.threshold == 0) slowest = std::min({slowest, 2 + term.psi, 3 - term.psi});
     }
     return std::exp(-14 / std::max(slowest, 0.1));
+  }
+
+  template <class AllNodes>
+  HWY_INLINE LaneFlags status_under(const AllNodes& nodes, const EnergyScales<Lanes>& light) const {
+    LaneMask is_beyond = {};
+    for (const Reach& reach : spectral_.reaches) {
+      is_beyond = is_beyond | is_light_beyond(reach.energies, nodes, light,
+                                              Cells(tile_, first_).scalar(reach.scale) > 0);
+    }
+    return flag(is_beyond, kOutsideTable);
   }
 
  private:

@@ -58,6 +58,12 @@ class FixedPieces {
   std::vector<Piece> pieces_;
 };
 
+/// The energies for which a table has values of its own.
+struct Reach {
+  cell::Band energies;
+  RowIndex scale;  ///< 0 in a cell that takes nothing from the table
+};
+
 inline constexpr std::size_t kMostProcesses = 16;
 
 /// The parts of all processes that are not grey.
@@ -65,6 +71,7 @@ struct SpectralOpacity {
   std::vector<PowerTerm> terms = {};
   std::vector<PieceFinder> tables = {};
   std::size_t edges = 0;  ///< of the tables' pieces
+  std::vector<Reach> reaches = {};
 
   bool empty() const { return terms.empty() && tables.empty(); }
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/core/refuse.h"
+#include "common/opacity/mean_opacities.h"
 #include "common/opacity/tables.h"
 
 namespace radclosure {
@@ -89,9 +90,11 @@ RowIndex add_places(const ProcessSite& site, const GasInCgs& gas,
           std::log10(gas.density(tile, cell)), std::log10(gas.temperature(tile, cell)),
           electrons ? tile.at(*electrons, cell) : 0};
       bool outside = false;
+      std::array<double, EnergyTable::kGasAxes> found = {};
       for (const auto axis :
            {EnergyTable::kDensity, EnergyTable::kTemperature, EnergyTable::kElectrons})
-        tile.at(places + axis, cell) = table->place_of(axis, state[axis], outside);
+        tile.at(places + axis, cell) = found[axis] = table->place_of(axis, state[axis], outside);
+      outside = outside || table->meets_hole(found);
       if (outside && gas.weight(tile, cell) > 0) tile.status[cell] |= kOutsideTable;
     }
   });
@@ -102,32 +105,31 @@ void add_energy_table(const ProcessSite& site, const GasInCgs& gas,
                       const std::shared_ptr<const EnergyTable>& table) {
   std::optional<RowIndex> dust;
   if (table->is_dust) dust = site.recipe.add_inputs(dust_columns(), site.needed_by);
-  const auto chi_over_kappa = [=](const Tile& tile, std::size_t cell) {
+  const RowIndex scale = site.add_row([=](const Tile& tile, std::size_t cell) {  // χ over κ
     const double share = gas.weight(tile, cell) * (dust ? tile.at(*dust, cell) : 1);
     return share * gas.density(tile, cell) / gas.units.cm;
-  };
+  });
   std::vector<double> energies = table->energies;
   for (double& energy : energies) energy *= gas.units.erg;
-  if (table->depends_on_gas()) {
+  if (table->depends_on_gas() || !table->has_hole.empty()) {
     const RowIndex places = add_places(site, gas, table);
     site.add_table(energies.size(), [=](const Tile& tile, std::size_t cell, double energy) {
       return table->piece_at({tile.at(places + EnergyTable::kDensity, cell),
                               tile.at(places + EnergyTable::kTemperature, cell),
                               tile.at(places + EnergyTable::kElectrons, cell)},
-                             energies, energy, chi_over_kappa(tile, cell));
+                             energies, energy, tile.at(scale, cell));
     });
   } else {
     const auto pieces = std::make_shared<const FixedPieces>(
         [&](double energy) { return table->piece_at({}, energies, energy, 1); });
-    const RowIndex scale = site.recipe.add_scratch(1);
-    site.recipe.add_stage([=](Tile& tile) {
-      for (std::size_t cell = 0; cell < tile.cells; ++cell)
-        tile.at(scale, cell) = chi_over_kappa(tile, cell);
-    });
     site.add_table(energies.size(), [=](const Tile& tile, std::size_t cell, double energy) {
       return pieces->at(energy, tile.at(scale, cell));
     });
   }
+  // Dust has its own law for long waves.
+  const Reach reach = {{table->is_dust ? 0 : energies.front(), energies.back()}, scale};
+  site.medium.spectral.reaches.push_back(reach);
+  add_emission_check(site.recipe, statistics_of(site.options), reach, gas.kt);
   site.rule_out_polynomial(" against energy");
 }
 

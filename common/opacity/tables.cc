@@ -3,29 +3,28 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
-#include <filesystem>
 
 #include "common/core/refuse.h"
 #include "common/core/text.h"
 #include "common/opacity/dust_file.h"
 #include "common/opacity/energy_table_file.h"
-#include "common/opacity/hdf5_arrays.h"
 #include "common/opacity/mean_table_file.h"
 
 namespace radclosure {
 namespace {
 
 OpacityTable read_table(const std::string& source) {
-  const auto [file, columns] = split_table_source(source);
-  const std::string path(file);
-  std::error_code unknown;
-  // A pipe can be read only once.
-  if (!columns.empty() || !std::filesystem::is_regular_file(path, unknown))
-    return {read_mean_table(path, columns)};
-  if (is_hdf5_file(path)) return {read_energy_table_from_hdf5(path)};
-  if (has_energy_column(path)) return {read_energy_table(path)};
-  if (is_dust_file(path)) return {read_dust_table(path)};
-  return {read_mean_table(path)};
+  const auto [path, columns] = split_table_source(source);
+  const TableFile file{std::string(path)};
+  if (!columns.empty()) return {read_mean_table(file, columns)};
+  if (file.is_hdf5()) {
+    Hdf5Table arrays(file);
+    if (has_means(arrays)) return {read_mean_table(arrays)};
+    return {read_energy_table(arrays)};
+  }
+  if (has_energy_column(file)) return {read_energy_table(file)};
+  if (is_dust_file(file)) return {read_dust_table(file)};
+  return {read_mean_table(file)};
 }
 
 }  // namespace

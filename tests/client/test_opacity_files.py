@@ -1,5 +1,8 @@
 """Opacity tables in their makers' layouts, filled with laws that interpolation keeps exact."""
 
+import subprocess
+
+import h5py
 import numpy as np
 import pytest
 from programs import Server, radclosure as command, refusal
@@ -158,6 +161,76 @@ def test_a_faulty_join_is_refused(kappas, table, cause):
         kappas(table, 1, 1)
 
 
+def means_from(source, rho, t):
+    evaluator = radclosure.connect("embedded", opacity_tables={"t": source})
+    found = evaluator.evaluate(dict(E=1, Fx=0, Fy=0, Fz=0, rho=rho, T=t), "means", closure="m1",
+                               opacity="table:t")
+    return found["mean_planck"] / rho, found["mean_rosseland"] / rho, found.status
+
+
+@pytest.fixture
+def read(tmp_path):
+    def means(text, rho, t, suffix=""):
+        (tmp_path / "table").write_text(text)
+        return means_from(f"{tmp_path / 'table'}{suffix}", rho, t)
+    return means
+
+
+def stellar_with(layout, hole, mark):
+    """The text of a table with one mark in it, and what follows its file's name."""
+    rows = {t: [mark if (t, r) == hole else f"{stellar(t, r):.3f}" for r in LOG_RS] for t in LOG_TS}
+    if layout in ("mesa", "opal"):
+        head = mesa().splitlines()[:7] if layout == "mesa" else ["logT -4 -3 -2"]
+        return "\n".join(head + [f"{t} {' '.join(row)}" for t, row in rows.items()]) + "\n", ""
+    names = "log10T,log10rho,log10kappaR"
+    points = "".join(f"{t},{r + 3 * (t - 6)},{value}\n"
+                     for t, row in rows.items() for r, value in zip(LOG_RS, row))
+    return (f"{names}\n{points}", "") if layout == "csv" else (points, f":columns={names}")
+
+
+@pytest.mark.parametrize("layout", ["mesa", "opal", "csv", "columns"])
+@pytest.mark.parametrize("mark", ["-99.999", "9.999", "NaN"])
+@pytest.mark.parametrize("log_r, instead", [(-2, -3), (-3, -3)], ids=["edge", "within"])
+def test_a_mark_for_no_value_is_no_opacity(read, layout, mark, log_r, instead):
+    text, suffix = stellar_with(layout, (4, log_r), mark)
+    assert read(text, *state(4, log_r), suffix)[1:] == pytest.approx(
+        (10 ** stellar(4, instead), OUTSIDE))
+    assert read(text, *state(4, log_r - 0.1), suffix)[2] == OUTSIDE
+    assert read(text, *state(5, -2.5), suffix)[1:] == pytest.approx((10 ** stellar(5, -2.5), 0))
+
+
+def test_a_blank_against_energy_is_no_opacity(read):
+    text = "T,energy,kappa_a\n10,1e-20,2\n10,1e-9,2\n100,1e-20,2\n100,1e-9,\n"
+    assert read(text, 1, 10) == pytest.approx((2, 2, 0))
+    assert read(text, 1, 20) == pytest.approx((2, 2, OUTSIDE))
+
+
+@pytest.mark.parametrize("change", [
+    lambda text: text.replace(" 400", " 400 0.25 7"),
+    lambda text: text.replace(" 400", " 400 silicate"),
+    lambda text: text.replace("! format", "Format number").replace("\n  3\n", "\n3 Nr of points\n"),
+    lambda text: text.replace(" 400", "\n400"),
+    lambda text: text.replace(" 400", ", 4.0D+02"),
+    lambda text: text + "End of the table\n"],
+    ids=["more columns", "labelled rows", "labelled header", "wrapped", "fortran", "last words"])
+def test_dust_is_read_as_fortran_reads_lists(read, change):
+    """RADMC-3D takes the numbers that it needs, and passes over the rest of their last line."""
+    assert change(dust(2)) != dust(2)
+    assert read(change(dust(2)), 1e-15, 300) == read(dust(2), 1e-15, 300)
+
+
+@pytest.mark.parametrize("name", ["opal", "mesa", "tops", "plain", "dust", "csv", "hdf5"])
+def test_every_layout_comes_through_a_pipe(sources, tmp_path, name):
+    (tmp_path / "csv").write_text("energy,kappa_a\n1e-20,2\n1e-9,3\n")
+    with h5py.File(tmp_path / "hdf5", "w") as file:
+        file.update(energy=[1e-20, 1e-9], kappa_a=[2, 3])
+    source = sources.get(name, str(tmp_path / name))
+    path, colon, columns = source.partition(":")
+    with subprocess.Popen(["cat", path], stdout=subprocess.PIPE) as writer:
+        piped = means_from(f"/dev/fd/{writer.stdout.fileno()}{colon}{columns}", 1e-9, 1e4)
+    assert piped == means_from(source, 1e-9, 1e4) and piped[0] > 0
+
+
 def without_last_line(text):
     return text.rstrip().rpartition("\n")[0] + "\n"
 
@@ -171,6 +244,9 @@ def without_last_line(text):
     (tops().rpartition(" Rosseland")[0], "", "promises 2"),
     (without_last_line(dust()), "", "cut short"), (dust() + "200 1 1 0\n", "", "only 3"),
     (dust().replace("0.25", "1.25"), "", "g between"),
+    (dust(2).replace("  2  ", "3"), "", "another format"),
+    (dust().replace("0.25", "0,25"), "", "decimal point"),
+    (dust(1).replace("\n  3\n", "\n3\n181\n"), "", "dustkapscatmat"),
     (plain(), "", ":columns=rho,T"), (plain(), ":columns=rho,T,kappa,kappaP", "leave a blank"),
     (plain(), ":columns=rho,T,kappaR", "table:2: this row must have 3"),
     (plain() + "total 1 2 3\n", COLUMNS, "table:8: this row")], ids=lambda value: value[-12:])

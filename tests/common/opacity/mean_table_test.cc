@@ -36,7 +36,7 @@ class MeanTable : public testing::Test {
     write_file(folder_ / "table", text);
     return folder_ / "table";
   }
-  Mixtures read(const std::string& text) const { return read_mean_table(file(text)); }
+  Mixtures read(const std::string& text) const { return read_mean_table(TableFile(file(text))); }
 
  private:
   ScratchFolder folder_;

@@ -52,7 +52,7 @@ class SetSpectrum {
     const Densities<Real> again = Densities<Real>{1, 1, 1} + inverse_gamma_ * lost_.absorption;
     depths.emission = {(dt_ * values_of(emitted.emission)) * again * glow,
                        {emitted.power(0), emitted.power(1), emitted.power(2)}};
-    return status;
+    return status | nodes_.light_status();
   }
 
  private:

@@ -75,6 +75,7 @@ RADCLOSURE_OUTLINE Means<Real> mean_opacities(NodeRoom<Real> room, int fields,
   const Mask<Real> is_valid = (emitted.emission[1].weight > 0) & !has(emitted.status, kInvalid);
   Means<Real> means = {planck,    planck,    rosseland, rosseland,
                        rosseland, rosseland, 1,         emitted.status | flag(!is_valid, kInvalid)};
+  means.status = means.status | nodes.light_status();
   if (fields == 4) return means;
 
   const LossSums<Real> lost = nodes.pass(fit_losses(nodes, nodes.pass(SurveySums<Real>{}), light,

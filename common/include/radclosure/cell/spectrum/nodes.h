@@ -2,7 +2,8 @@
 // these same nodes, so an equilibrium is exact whatever their error.
 //
 // A Medium has operator()(energy) for its Opacity, first_edge(from, to), steepness() and
-// softest(). The last two are in EnergyScales.
+// softest(), which two are in EnergyScales, and status_under(nodes, scales) for what it makes of
+// the light as a whole.
 
 namespace RADCLOSURE_FORMULAS {
 
@@ -61,7 +62,9 @@ class Nodes {
     inverse_mean_ = 1 / colour.mean;
     lanes_ = lanes;
     lay_out(colour.kt, shape.mu);
+    light_status_ = medium.status_under(*this, light_);
   }
+  RADCLOSURE_INLINE Flags<Real> light_status() const { return light_status_; }
 
   /// So that they also resolve the black body of a gas at kT and μ.
   RADCLOSURE_OUTLINE void lay_out(Real kt, Real mu) {
@@ -118,7 +121,7 @@ class Nodes {
   PanelWalk<Real> rest_;
   Real inverse_mean_, thermal_mean_;
   Mask<Real> lanes_;
-  Flags<Real> status_;
+  Flags<Real> status_, light_status_;
   int stored_ = 0;
   NodeRoom<Real> room_;
 };

@@ -21,6 +21,11 @@ class NodesOfOneCell {
 struct SmoothMedium {
   RADCLOSURE_INLINE static double steepness() { return 3; }
   RADCLOSURE_INLINE static double softest() { return kSoftestEnergy; }
+  template <class AllNodes>
+  RADCLOSURE_INLINE static Status status_under(const AllNodes& /*nodes*/,
+                                               const EnergyScales<double>& /*light*/) {
+    return kOk;
+  }
 };
 
 template <class Functor>
