@@ -34,6 +34,13 @@ std::string unit_of(Hid dataset, const std::string& what) {
   return "";
 }
 
+// netCDF keeps a dimension that has no coordinates as a dataset with no values.
+bool is_bare_dimension(Hid file, const std::string& name) {
+  const Handle dataset(call<Hid>("H5Dopen2", file, name.c_str(), kDefault));
+  const std::vector<std::string> titles = Attribute(*dataset, "NAME").texts();
+  return !titles.empty() && titles.front().starts_with("This is a netCDF dimension but not");
+}
+
 std::vector<std::set<std::string>> axis_names_of(Hid dataset, std::size_t axes) {
   std::vector<std::set<std::string>> names(axes);
   const std::vector<std::string> labels = Attribute(dataset, "DIMENSION_LABELS").texts();
@@ -85,6 +92,7 @@ std::vector<std::string> Hdf5Arrays::names() const {
   while (call<std::ptrdiff_t>("H5Lget_name_by_idx", file_, ".", 0, 0, Hsize{all.size()},
                               name.data(), name.size(), kDefault) >= 0)
     all.emplace_back(name.data());
+  std::erase_if(all, [&](const std::string& own) { return is_bare_dimension(file_, own); });
   return all;
 }
 

@@ -27,7 +27,7 @@ class Hdf5Arrays {
   Hdf5Arrays& operator=(const Hdf5Arrays&) = delete;
   ~Hdf5Arrays();
 
-  /// Of the root group's members.
+  /// Of the root group's members, but for netCDF's dimensions that have no coordinates.
   std::vector<std::string> names() const;
   Hdf5Array read(const std::string& name) const;
 

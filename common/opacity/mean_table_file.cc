@@ -109,7 +109,8 @@ Points read_named_columns(LineReader& file, std::string_view columns) {
 }
 
 Mixtures by_density(const Points& points, const std::string& path) {
-  if (!MeanOpacityTable::has_values(points)) refuse("{}: the table has no opacities", path);
+  if (!MeanOpacityTable::has_values(points))
+    refuse("{}: the table has no opacities; a point needs a value for each of its means", path);
   return Mixtures({{0, {{0, MeanOpacityTable(points, false)}}}});
 }
 

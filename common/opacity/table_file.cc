@@ -65,17 +65,26 @@ TextTable TableFile::rows(std::vector<std::string> known) const {
   return {lines(), std::move(known), TextOptions()};
 }
 
+bool TableFile::has_at(std::size_t place, std::string_view bytes) const {
+  if (pipe_) return place == 0 && pipe_->at_least(bytes.size()).starts_with(bytes);
+  std::string found(bytes.size(), '\0');
+  std::ifstream file(name_, std::ios::binary);
+  file.seekg(static_cast<std::streamoff>(place)).read(found.data(), std::ssize(found));
+  return found == bytes;
+}
+
 // In a file the signature may follow a block of the user's own.
 bool TableFile::is_hdf5() const {
-  constexpr std::string_view kSignature = "\211HDF\r\n\032\n";
-  if (pipe_) return pipe_->at_least(kSignature.size()).starts_with(kSignature);
-  std::ifstream file(name_, std::ios::binary);
-  std::array<char, kSignature.size()> bytes = {};
-  for (std::streamoff at = 0; file.seekg(at).read(bytes.data(), bytes.size());
-       at = std::max<std::streamoff>(512, 2 * at)) {
-    if (std::string_view(bytes.data(), bytes.size()) == kSignature) return true;
+  std::error_code unknown;
+  const std::size_t size = pipe_ ? 1 : std::filesystem::file_size(name_, unknown);
+  for (std::size_t at = 0; !unknown && at < size; at = std::max<std::size_t>(512, 2 * at)) {
+    if (has_at(at, "\211HDF\r\n\032\n")) return true;
   }
   return false;
+}
+
+bool TableFile::is_classic_netcdf() const {
+  return has_at(0, "CDF\001") || has_at(0, "CDF\002") || has_at(0, "CDF\005");
 }
 
 std::string_view TableFile::piped_bytes() const {

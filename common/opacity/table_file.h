@@ -22,14 +22,17 @@ class TableFile {
   /// The header is found by the `known` names of columns.
   TextTable rows(std::vector<std::string> known) const;
 
-  /// By its signature.
+  /// Each by its signature.
   bool is_hdf5() const;
+  bool is_classic_netcdf() const;
   /// All of a pipe's bytes, and none of a file that can be opened again.
   std::string_view piped_bytes() const;
 
  private:
   struct Pipe;
   class Replay;
+
+  bool has_at(std::size_t place, std::string_view bytes) const;
 
   std::string name_;
   std::shared_ptr<Pipe> pipe_;

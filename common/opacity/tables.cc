@@ -17,6 +17,8 @@ OpacityTable read_table(const std::string& source) {
   const auto [path, columns] = split_table_source(source);
   const TableFile file{std::string(path)};
   if (!columns.empty()) return {read_mean_table(file, columns)};
+  if (file.is_classic_netcdf())
+    refuse("{}: it is in netCDF's classic format; convert it with nccopy -k nc4", file.name());
   if (file.is_hdf5()) {
     Hdf5Table arrays(file);
     if (has_means(arrays)) return {read_mean_table(arrays)};

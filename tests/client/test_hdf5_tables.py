@@ -92,6 +92,22 @@ def test_axes_go_by_name(file, order, mark):
     expect_the_law(loaded(file))
 
 
+def test_a_netcdf_dimension_may_have_the_name_of_a_logarithms_axis(file):
+    file["kappa_a"], file["log10T"] = grid().swapaxes(0, 1), np.log10(file.pop("T"))
+    bare = file.create_dataset("T", (3,), "f4")
+    bare.make_scale("This is a netCDF dimension but not a netCDF variable.         3")
+    for name in ("kappa_a", "log10T"):
+        file[name].dims[0].attach_scale(bare)
+    file["kappa_a"].dims[2].label = "energy"
+    expect_the_law(loaded(file))
+
+
+def test_classic_netcdf_is_refused_as_such(tmp_path):
+    (tmp_path / "empty.nc").write_bytes(b"CDF\1" + bytes(28))
+    with pytest.raises(radclosure.InvalidArgument, match="classic format.*nccopy"):
+        opened(tmp_path / "empty.nc")
+
+
 @pytest.mark.parametrize("labels", [("T", "", ""), ("T", "T", "energy")])
 def test_names_that_leave_the_order_open_are_refused(file, labels):
     file["kappa_a"] = grid()
