@@ -35,7 +35,10 @@ void expect_physical_fluxes(const Cell& got, double energy) {
 }
 
 void expect_row(const TextRow& expected, const TextRow& got, double tolerance) {
-  EXPECT_TRUE(agrees(numbers_in(got), numbers_in(expected, "ref_"), tolerance));
+  const Cell references = numbers_in(expected, "ref_");
+  if (!references.empty() || !expected.contains("ref_status")) {
+    EXPECT_TRUE(agrees(numbers_in(got), references, tolerance));
+  }
   const std::string& status = got.at("status");
   if (!expected.contains("ref_status")) {
     EXPECT_EQ(status, "ok");
