@@ -62,7 +62,7 @@ std::map<std::pair<Status, Status>, Jumps> find_jumps(const Evaluator& evaluator
     const double jump = distance_between(low[i], high[i]);
     ++jumps.paths;
     jumps.above_a_millionth += jump <= 1e-6 ? 0 : 1;
-    if (jump <= jumps.worst) continue;
+    if (jump <= jumps.worst || std::isnan(jumps.worst)) continue;
     jumps.worst = jump;
     jumps.worst_cell = i;
   }

@@ -94,7 +94,7 @@ void audit_exchange(const Method& method, const Table& before, const Table& afte
     const std::vector<double>& gain = after.columns.at(names[k].second);
     for (std::size_t i = 0; i < before.size(); ++i) {
       const Long light = weight * std::max(old_energy[i], new_energy[i]);
-      if (light > 0)
+      if (light != 0)
         audit.light.see((weight * (Long{old_light[i]} - new_light[i]) - gain[i]) / light, i);
       if (!is_free(method)) continue;
       const Conserved a = old_gas[i];
@@ -222,8 +222,8 @@ void audit_equations(const Evaluator& evaluator, const Method& method, const Tab
       const auto& gained = gains.columns.at(field.name);
       const auto& dt = before.columns.at("dt");
       for (std::size_t i = 0; i < before.size(); ++i) {
-        errors[i] = std::max(errors[i], std::abs(new_values[i] - old_values[i] - gained[i] +
-                                                 reduced * dt[i] * terms[i]));
+        errors[i] = worst_of({errors[i], std::abs(new_values[i] - old_values[i] - gained[i] +
+                                                  reduced * dt[i] * terms[i])});
         stiffness[i] =
             std::max(stiffness[i], 1e6 * reduced * dt[i] * std::abs(other_terms[i] - terms[i]));
       }
@@ -290,6 +290,7 @@ Table sweep_cells(std::size_t cells, std::uint64_t seed, const SweepRange& range
 }
 
 void Audit::Worst::see(long double value, std::size_t where) {
+  ++seen;
   if (std::abs(value) <= error || std::isnan(error)) return;
   error = static_cast<double>(std::abs(value));
   cell = where;

@@ -26,6 +26,7 @@ struct Audit {
   struct Worst {
     double error = 0;
     std::size_t cell = 0;
+    std::size_t seen = 0;  ///< how many errors it is the worst of
 
     void see(long double value, std::size_t where);
   };
@@ -41,6 +42,8 @@ struct Audit {
   /// Cells whose E or T is not positive, or that `evaluate` would repair.
   std::size_t unphysical = 0;
   std::map<Status, std::size_t> statuses;
+
+  double worst_sum() const { return worst_of({light.error, gas.error, rest_mass.error}); }
 };
 
 /// Fills in the first three errors. A column "latent" is further specific energy, with no pressure.

@@ -33,6 +33,12 @@ Cell scaled(Cell cell, double factor) {
   return cell;
 }
 
+double worst_of(std::initializer_list<double> errors) {
+  const auto* const undefined =
+      std::ranges::find_if(errors, [](double e) { return std::isnan(e); });
+  return undefined != errors.end() ? *undefined : std::max(errors);
+}
+
 Table::Table(const std::vector<Cell>& cells) {
   for (const Cell& cell : cells) add(cell);
 }
@@ -46,6 +52,12 @@ Cell Table::row(std::size_t i) const {
   Cell cell;
   for (const auto& [name, values] : columns) cell[name] = values.at(i);
   return cell;
+}
+
+double share_with(const Table& table, Status bits) {
+  const auto has_bits = [&](Status status) { return (status & bits) != 0; };
+  return static_cast<double>(std::ranges::count_if(table.statuses, has_bits)) /
+         static_cast<double>(table.size());
 }
 
 Batch batch_of(const Table& inputs, Table& outputs) {
@@ -81,8 +93,10 @@ Table relax(const Evaluator& evaluator, const Method& method, const Table& input
 }
 
 testing::AssertionResult agrees(const Cell& got, const Cell& expected, double tolerance) {
+  if (expected.empty()) return testing::AssertionFailure() << "nothing is expected";
   std::map<std::string, double> sizes;
   for (const auto& [name, value] : expected) {
+    if (!std::isfinite(value)) return testing::AssertionFailure() << name << " should be " << value;
     double& size = sizes[tensor_of(name)];
     size = std::max(size, std::abs(value));
   }
@@ -97,6 +111,7 @@ testing::AssertionResult agrees(const Cell& got, const Cell& expected, double to
 }
 
 testing::AssertionResult identical(const Table& a, const Table& b) {
+  if (a.columns.empty()) return testing::AssertionFailure() << "there are no columns";
   if (a.statuses != b.statuses) return testing::AssertionFailure() << "the statuses differ";
   if (a.columns.size() != b.columns.size()) return testing::AssertionFailure() << "other columns";
   for (const auto& [name, values] : a.columns) {

@@ -19,6 +19,9 @@ Cell with(Cell a, const Cell& b);
 Cell only(const Cell& cell, const Cell& names);
 Cell scaled(Cell cell, double factor);
 
+/// The greatest, or NaN if any is. std::max would drop a NaN that does not come first.
+double worst_of(std::initializer_list<double> errors);
+
 /// Many cells, as columns.
 struct Table {
   Table() = default;
@@ -32,6 +35,9 @@ struct Table {
   std::vector<Status> statuses;
 };
 
+/// Of its cells, those that have any of these bits.
+double share_with(const Table& table, Status bits);
+
 /// A batch that reads `inputs`, and writes the columns and statuses of `outputs`.
 Batch batch_of(const Table& inputs, Table& outputs);
 /// Room for the `wanted` outputs or groups.
@@ -44,8 +50,9 @@ Table evaluate(const Evaluator& evaluator, const Method& method,
 Table relax(const Evaluator& evaluator, const Method& method, const Table& inputs);
 
 /// Each expected value is met, within `tolerance` times the largest one of the same tensor.
+/// There must be some, and they must be finite.
 testing::AssertionResult agrees(const Cell& got, const Cell& expected, double tolerance);
-/// The same columns and statuses, bit for bit.
+/// The same columns and statuses, bit for bit. There must be some columns.
 testing::AssertionResult identical(const Table& a, const Table& b);
 
 }  // namespace radclosure::test

@@ -15,7 +15,7 @@ class Hydro : public testing::Test {
     return run_shell(fmt::format("'{}' {} -o {}", built_file("hydro"), arguments, folder_ / ""));
   }
 
-  /// Each closure's figures.
+  /// The figures of `grad14` and of `m1`.
   std::map<std::string, Cell> figures(const std::string& arguments) const {
     const Outcome outcome = run(arguments);
     EXPECT_EQ(outcome.exit_code, 0) << outcome.out << outcome.err;
@@ -29,6 +29,8 @@ class Hydro : public testing::Test {
       if (equals == std::string::npos || word.starts_with("statuses")) continue;
       found[closure][word.substr(0, equals)] = std::stod(word.substr(equals + 1));
     }
+    for (const char* expected : {"grad14", "m1"})
+      EXPECT_TRUE(found.contains(expected)) << expected << " has no figures in: " << outcome.out;
     return found;
   }
 
@@ -77,8 +79,8 @@ TEST_F(Hydro, BeamsCrossWhereM1sMerge) {
 
 TEST_F(Hydro, AShadowStaysDark) {
   for (const auto& [closure, found] : figures("shadow --cells 40")) {
-    EXPECT_LT(found.at("E_shadow"), 1e-3) << closure;
-    EXPECT_LT(found.at("error"), 0.1) << closure;
+    EXPECT_LT(found.at("E_shadow"), 1e-10) << closure;
+    EXPECT_LT(found.at("error"), 0.06) << closure;
   }
 }
 
@@ -86,7 +88,8 @@ TEST_F(Hydro, RadiativeShocksAreSteady) {
   for (const char* shock : {"farris1 --cells 40", "farris2 --cells 100", "farris3 --cells 300",
                             "farris4 --cells 150"}) {
     for (const auto& [closure, found] : figures(shock)) {
-      for (const auto& [name, value] : found) EXPECT_LT(value, 0.01) << shock << closure << name;
+      for (const char* name : {"flux_variation", "error_at_ends", "late_change"})
+        EXPECT_LT(found.at(name), 0.006) << shock << closure << name;
     }
   }
 }
@@ -94,7 +97,7 @@ TEST_F(Hydro, RadiativeShocksAreSteady) {
 TEST_F(Hydro, APulseDiffusesThroughThickCells) {
   for (const auto& [closure, found] : figures("pulse --cells 160")) {
     EXPECT_NEAR(found.at("speed_ratio"), 1, 1e-3) << closure;
-    EXPECT_NEAR(found.at("diffusion_ratio"), 1, 0.03) << closure;
+    EXPECT_NEAR(found.at("diffusion_ratio"), 1, 3e-3) << closure;
   }
 }
 
@@ -114,15 +117,16 @@ TEST_F(Hydro, StarlightWarmsDustThatGreyM1LeavesCold) {
 
 TEST_F(Hydro, APicketFenceInTwoSetsIsBetterThanM1s) {
   const auto found = figures("picket --cells 360");
+  EXPECT_EQ(found.at("grad14").size(), 6U);
   for (const auto& [name, error] : found.at("grad14")) {
-    EXPECT_LT(error, name.starts_with("opaque") ? 0.04 : 0.25) << name;
+    EXPECT_LT(error, name.starts_with("opaque") ? 0.03 : 0.25) << name;
     EXPECT_LT(error, found.at("m1").at(name)) << name;
   }
 }
 
 TEST_F(Hydro, ACloudTurnsStarlightIntoInfrared) {
   for (const auto& [closure, found] : figures("cloud --cells 100")) {
-    EXPECT_LT(found.at("T_error"), 0.02) << closure;
+    EXPECT_LT(found.at("T_error"), 1e-3) << closure;
     EXPECT_NEAR(found.at("luminosity"), 1, 0.01) << closure;
     EXPECT_NEAR(found.at("infrared"), 1 - std::exp(-3), 0.01) << closure;
   }
@@ -130,9 +134,9 @@ TEST_F(Hydro, ACloudTurnsStarlightIntoInfrared) {
 
 TEST_F(Hydro, ACoreLosesItsLeptonsAndNoneGoesMissing) {
   for (const auto& [closure, found] : figures("core --cells 16")) {
-    EXPECT_GT(found.at("leptons_gone"), 0.3) << closure;
-    EXPECT_LT(found.at("lepton_error"), 1e-10) << closure;
-    EXPECT_LT(found.at("energy_error"), 1e-10) << closure;
+    EXPECT_NEAR(found.at("leptons_gone"), 0.9, 0.02) << closure;
+    EXPECT_LT(found.at("lepton_error"), 1e-13) << closure;
+    EXPECT_LT(found.at("energy_error"), 1e-13) << closure;
     EXPECT_NEAR(found.at("equilibrium"), 1, 0.05) << closure;
   }
 }
@@ -146,8 +150,8 @@ TEST_F(Hydro, AGlowingSphereIsBetterThanM1s) {
 
 TEST_F(Hydro, AStarsLightReachesInfinityWithItsRedshift) {
   for (const auto& [closure, found] : figures("redshift --cells 200")) {
-    EXPECT_NEAR(found.at("luminosity"), 1, 0.01) << closure;
-    EXPECT_NEAR(found.at("colour"), 1, 0.01) << closure;
+    EXPECT_NEAR(found.at("luminosity"), 1, 3e-3) << closure;
+    EXPECT_NEAR(found.at("colour"), 1, 3e-3) << closure;
   }
 }
 

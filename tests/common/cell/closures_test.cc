@@ -24,6 +24,7 @@ TEST(OneCell, ClosesAndBoundsAsTheBatchDoes) {
   for_each_closure([&](const Method& method, auto size, const auto& make) {
     SCOPED_TRACE(label(method));
     const Table batch = evaluate(*open_embedded(), method, {"state", "flux", "bounds"}, cells);
+    EXPECT_LT(share_with(batch, kInvalid), 0.15);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const auto closure = make(cells.row(i));
       const auto closed = cell::close(closure, fields_in<size>(cells.row(i)));
@@ -43,6 +44,7 @@ TEST(OneCell, ClosesAndBoundsAsTheBatchDoes) {
 TEST(OneCell, RepairsAsTheBatchDoes) {
   const Table cells = troubled_states(600, 13);
   const Table batch = evaluate(*open_embedded(), with_scale("grey"), {"state"}, cells);
+  EXPECT_LT(share_with(batch, kInvalid), 0.15);
   for (std::size_t i = 0; i < cells.size(); ++i) {
     const auto [fields, status] = cell::repair(fields_in<14>(cells.row(i)));
     EXPECT_EQ(status == kInvalid, batch.statuses[i] == kInvalid);

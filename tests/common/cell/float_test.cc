@@ -92,6 +92,10 @@ TEST(InFloat, BoundsEncloseTheSpeedsOfDouble) {
   const Table cells = with_occupancy(physical_states(300, 23));
   for_each_closure<float>([&](const Method& method, auto size, const auto& make) {
     const Table exact = evaluate(*open_embedded(), method, {"speeds"}, cells);
+    const Cell most_complex = {{"chan14", 0.22}, {"fluid-frame", 0.7}};
+    EXPECT_LT(share_with(exact, kComplexSpeeds),
+              most_complex.contains(method.closure) ? most_complex.at(method.closure) : 0.01)
+        << label(method);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       if ((exact.statuses[i] & kComplexSpeeds) != 0) continue;
       const auto closure = make(cells.row(i));

@@ -89,7 +89,7 @@ TEST(OneStep, PassesTheAuditAndAgreesWithTheBatch) {
     EXPECT_GT(solved, 0.75 * before.size());  // eddington falls back for many of the beams
     if (method.closure == "cernohorsky-bludman") return;  // it repairs these cells first
     const Audit found = audit(*evaluator, method, before, after);
-    EXPECT_LT(std::max({found.light.error, found.gas.error, found.rest_mass.error}), 1e-14);
+    EXPECT_LT(found.worst_sum(), 1e-14);
     EXPECT_EQ(found.unphysical, 0);
     if (method.closure == "chan14") return;  // far from equilibrium it has no one G
     EXPECT_LT(found.backward_euler.error, 1e-6);

@@ -155,7 +155,7 @@ TEST_P(Grad14, Chan14FallsBackOnGrad14WhereItHasNoRoot) {
     ++fallbacks;
     ASSERT_EQ(got.values, close(cell).values);
   }
-  EXPECT_GT(fallbacks, 10);
+  EXPECT_GT(fallbacks, 20);
 }
 
 // Here c₀ = 0 and often c₁ < 0, where the usual form of the quadratic's root is 0/0.
@@ -194,8 +194,8 @@ TEST_P(Grad14, LimitsOrFlagsAPressureThatNoFieldHas) {
       ASSERT_EQ(spectral.status, kUnphysical);
     }
   }
-  EXPECT_GT(limited, 10);
-  EXPECT_GT(unphysical, 10);
+  EXPECT_GT(limited, 600);
+  EXPECT_GT(unphysical, 800);
 }
 
 }  // namespace

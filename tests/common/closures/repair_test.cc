@@ -73,7 +73,7 @@ TEST_P(Repair, GivesTheResultOfAStateThatNeedsNoMoreRepair) {
     ASSERT_EQ(second.status & kRepaired, 0U) << i;
     ASSERT_TRUE(agrees(second.values, pressure(closed), 1e-9)) << i;
   }
-  EXPECT_GT(repaired, 50);
+  EXPECT_GT(repaired, 110);
 }
 
 TEST_P(Repair, NeedsOnlyOnePassWhereRoundingLeftTheFluxAboveItsDensity) {

@@ -91,7 +91,7 @@ double worst_error(const std::string& closure, const Occupation& f) {
     exact.advance(dy);
     y += dy;
     cell = only(relax_one(*evaluator, compton_method(closure), cell).values, cell);
-    worst = std::max(worst, std::abs(cell.at("E") / exact.energy() - 1));
+    worst = worst_of({worst, std::abs(cell.at("E") / exact.energy() - 1)});
   }
   return worst;
 }

@@ -39,14 +39,16 @@ TEST_P(Continuity, APlanckMeanAboveTheRosselandMeanTakesJustEnoughOfTheFlux) {
 
 // Returns on how many paths the step becomes limited.
 std::size_t expect_no_jump(const Evaluator& evaluator, const Method& method, const Table& cells) {
-  std::size_t limited = 0;
+  std::size_t limited = 0, checked = 0;
   for (const auto& [sides, jumps] : find_jumps(evaluator, method, cells)) {
     const Status either = sides.first | sides.second;
     EXPECT_EQ(either & kFailed, kOk) << label(method);
     if ((either & kFallback) != 0) continue;
+    checked += jumps.paths;
     EXPECT_LT(jumps.worst, 1e-5) << label(method) << status_text(either) << jumps.worst_cell;
     limited += sides.first != sides.second ? jumps.paths : 0;
   }
+  EXPECT_GT(checked, cells.size() * 19 / 20) << label(method);
   return limited;
 }
 

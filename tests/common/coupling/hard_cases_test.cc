@@ -45,7 +45,8 @@ Cell over_c(Cell fields) {
 }
 
 Options default_options(const std::string& closure) {
-  return {"closure", closure, {}, find_closure(closure).options};
+  static const Options::Given none;
+  return {"closure", closure, none, find_closure(closure).options};
 }
 
 ON_EVERY_TARGET(HardCase);

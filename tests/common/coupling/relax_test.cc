@@ -162,7 +162,7 @@ TEST_P(Relax, TakesVacuumAndAGasThatIsColdOrEmpty) {
       const Audit found = audit(kernels(), natural(closure), Table({before}), after);
       EXPECT_EQ(after.statuses[0] & (kFailed | kInvalid), kOk)
           << closure << testing::PrintToString(edge);
-      EXPECT_LT(std::max(found.light.error, found.gas.error), 1e-14) << closure;
+      EXPECT_LT(worst_of({found.light.error, found.gas.error}), 1e-14) << closure;
     }
     const Result empty = relax_one(kernels(), natural(closure), with(cell, {{"rho", 0}}));
     EXPECT_NEAR(empty["dE"], 0, 1e-14 * cell.at("E")) << closure;
@@ -242,6 +242,7 @@ TEST_P(Relax, EveryTroubledCellIsInvalidOrPhysical) {
     Table cells = troubled_states(cells_for(closure, 2000), 10);
     for (const auto& [name, value] : rest) cells.columns.try_emplace(name, cells.size(), value);
     const Table after = relax(kernels(), natural(closure), cells);
+    EXPECT_LT(share_with(after, kInvalid), 0.2) << closure;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       if (after.statuses[i] == kInvalid) continue;
       ASSERT_EQ(after.statuses[i] & kFailed, kOk) << closure << i;

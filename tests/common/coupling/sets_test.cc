@@ -77,8 +77,8 @@ TEST_P(Sets, ATransparentOneChangesNothingAndComesBackBitForBit) {
       relax(kernels(), natural("grad14", {{"sets", "b,a"}, {"b.emits", "none"}}), both);
   for (const auto& [name, values] : both.columns)
     EXPECT_TRUE(!name.starts_with("b.") || after.columns.at(name) == values) << name;
+  EXPECT_EQ(share_with(alone, ~kOk), 0);
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    if (alone.statuses[i] != kOk) continue;
     for (const char* name : {"E", "Q"})
       EXPECT_NEAR(after.columns.at(std::string("a.") + name)[i] / alone.columns.at(name)[i], 1,
                   1e-8);
@@ -87,12 +87,21 @@ TEST_P(Sets, ATransparentOneChangesNothingAndComesBackBitForBit) {
 }
 
 TEST_P(Sets, ThreeKeepTheirSumsOverTheWholeRange) {
+  // A Ye at its end and an emissivity that exhausts the gas are `limited`.
+  const std::map<std::string, std::pair<double, double>> most_fallbacks_and_limits = {
+      {"bands", {0.003, 0.003}},  {"star", {0.002, 0.003}},  {"means", {0.007, 0.28}},
+      {"leptons", {0.003, 0.22}}, {"merger", {0.055, 0.26}}, {"supernova", {0.007, 0.2}},
+      {"compton", {0.002, 0.004}}};
   for (const std::string kind : kThreeSetKinds) {
     const Method method = three_sets(kind);
     const Table before = three_set_cells(kind, kind == "supernova" ? 300 : 3000, 7);
-    const SetsAudit found = audit_sets(kernels(), method, before, relax(kernels(), method, before));
+    const Table after = relax(kernels(), method, before);
+    const SetsAudit found = audit_sets(kernels(), method, before, after);
     for (const auto& [status, count] : found.statuses)
       EXPECT_EQ(status & (kFailed | kInvalid | kRepaired), 0) << kind << count;
+    const auto [fallbacks, limits] = most_fallbacks_and_limits.at(kind);
+    EXPECT_LT(share_with(after, kFallback), fallbacks) << kind;
+    EXPECT_LT(share_with(after, kLimited), limits) << kind;
     EXPECT_EQ(found.unphysical, 0) << kind;
     for (const Audit::Worst& worst : {found.light, found.gas, found.rest_mass, found.leptons})
       EXPECT_LT(worst.error, 2e-14) << kind << worst.cell;
@@ -139,7 +148,7 @@ TEST_P(Sets, TheStepIsBackwardEulerOnTheirExtinctionTerms) {
             << kind << name << i;
       }
     }
-    EXPECT_GT(compared, 100) << kind;
+    EXPECT_GT(compared, 150) << kind;
   }
 }
 

@@ -19,34 +19,40 @@ Method with_option(Method method, const std::string& name, const std::string& va
 }
 
 void expect_sound(const Evaluator& evaluator, const Method& method, const Table& before,
-                  double least_ok) {
+                  double most_not_ok) {
   SCOPED_TRACE(label(method));
-  Audit found = audit(evaluator, method, before, relax(evaluator, method, before));
+  const Table after = relax(evaluator, method, before);
+  const Audit found = audit(evaluator, method, before, after);
   for (const auto& [status, count] : found.statuses)
     EXPECT_EQ(status & (kFailed | kInvalid), kOk) << count;
   EXPECT_EQ(found.unphysical, 0U);
-  EXPECT_LT(std::max({found.light.error, found.gas.error, found.rest_mass.error}), 4e-15);
-  EXPECT_GT(found.statuses[kOk], least_ok * static_cast<double>(before.size()));
+  EXPECT_LT(found.worst_sum(), 4e-15);
+  EXPECT_LE(share_with(after, ~kOk), most_not_ok);
 }
 
 TEST(SpectralSweep, NoCellFails) {
+  const Cell most_not_ok = {
+      {"squared", 0.003}, {"free-free", 0.017}, {"edge", 0.03}, {"degenerate", 0.005}};
   for (const Law& law : Law::all()) {
     const Table cells = law.applied_to(sweep_cells(20'000, 41));
-    for (const char* closure : {"grad14", "grad5"})
-      expect_sound(*open_embedded(), law.method(closure), cells, 0.96);
+    expect_sound(*open_embedded(), law.method("grad14"), cells, most_not_ok.at(law.name()));
+    expect_sound(*open_embedded(), law.method("grad5"), cells, 0.0015);
   }
 }
 
 TEST_P(SpectralStep, HoldsForEveryKindOfGasAndForClosuresFromEAndF) {
+  const Cell most_not_ok = {
+      {"squared", 0.04}, {"free-free", 0.06}, {"edge", 0.09}, {"degenerate", 0.02}};
   for (const Law& law : Law::all()) {
     const Table cells = law.applied_to(sweep_cells(200, 42));
     for (const auto& [option, value] : {std::pair("gas", "fixed"),
                                         {"gas", "fixed-velocity"},
                                         {"cv-power", "3"},
                                         {"reduced-c", "1e-3"}})
-      expect_sound(kernels(), with_option(law.method(), option, value), cells, 0.9);
+      expect_sound(kernels(), with_option(law.method(), option, value), cells,
+                   most_not_ok.at(law.name()));
     for (const char* closure : {"m1", "minerbo"})
-      expect_sound(kernels(), law.method(closure), cells, 0.5);
+      expect_sound(kernels(), law.method(closure), cells, most_not_ok.at(law.name()));
   }
 }
 

@@ -24,14 +24,15 @@ testing::AssertionResult is_sound(const Cell& got, Status status) {
   constexpr double kFewDigits = 1e-300;
   if (const double e = got.at("E"); e > kFewDigits) {
     const double trace = got.at("Pxx") / e + got.at("Pyy") / e + got.at("Pzz") / e;
-    if (std::abs(trace - 1) > 1e-9)
+    if (!(std::abs(trace - 1) <= 1e-9))
       return testing::AssertionFailure() << "tr P/E − 1: " << trace - 1;
     const double variance = least_variance(got);
-    if (variance < -1e-11) return testing::AssertionFailure() << "P has the variance " << variance;
+    if (!(variance >= -1e-11))
+      return testing::AssertionFailure() << "P has the variance " << variance;
   }
   if (got.contains("N") && got.at("N") > kFewDigits) {
     const double speed = (Vector3d(got.at("Nx"), got.at("Ny"), got.at("Nz")) / got.at("N")).norm();
-    if (speed > 1 + 1e-9) return testing::AssertionFailure() << "|Nⁱ|/N − 1: " << speed - 1;
+    if (!(speed <= 1 + 1e-9)) return testing::AssertionFailure() << "|Nⁱ|/N − 1: " << speed - 1;
   }
   return testing::AssertionSuccess();
 }
@@ -40,6 +41,7 @@ void expect_sound(const Evaluator& kernels, const Table& inputs,
                   const std::vector<std::string>& wanted, bool may_be_invalid) {
   for (const Method& method : every_kind_of_method()) {
     const Table outputs = evaluate(kernels, method, wanted, inputs);
+    EXPECT_LT(share_with(outputs, kInvalid), 0.8) << method.closure;
     for (std::size_t i = 0; i < inputs.size(); ++i) {
       const Status status = outputs.statuses[i];
       const testing::AssertionResult sound = is_sound(outputs.row(i), status);

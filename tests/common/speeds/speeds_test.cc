@@ -62,7 +62,7 @@ TEST(Jacobian, MatchesDifferencesFarFromEquilibriumAndWhereTheResultIsLimited) {
     limited += is_limited ? 1 : 0;
     if (is_limited || trial < 10) expect_derivatives(natural("grad14"), is_limited ? mixed : light);
   }
-  EXPECT_GT(limited, 3);
+  EXPECT_GT(limited, 110);
 }
 
 // The eigenvalues along x, from the Jacobian that the closure returns.
@@ -114,6 +114,7 @@ TEST(Speeds, OfABlackBodyAddRelativisticallyUntilTheyGiveWayToLight) {
       {natural("grad14", {{"frame", "eckart"}}), std::sqrt(0.6)},
       {natural("grad30"), 0.8611363115940526},
       {natural("grad55"), 0.9061798459386640}};
+  int compared = 0;
   for (int step = 0; step < 100; ++step) {
     const double v = std::tanh(0.05 * step);
     const Cell moving =
@@ -122,10 +123,12 @@ TEST(Speeds, OfABlackBodyAddRelativisticallyUntilTheyGiveWayToLight) {
       const Result got = evaluate_one(method, {"speeds"}, moving);
       ASSERT_EQ(got.status & kComplexSpeeds, 0U) << label(method) << v;
       if (v > 0.85 && got["speed_min_y"] == -1 && got["speed_max_y"] == 1) continue;
+      ++compared;
       ASSERT_NEAR(got["speed_max_y"], (v + s) / (1 + v * s), 1e-6) << label(method) << v;
       ASSERT_NEAR(got["speed_min_y"], (v - s) / (1 - v * s), 1e-6) << label(method) << v;
     }
   }
+  EXPECT_GT(compared, 280);
 }
 
 TEST(Speeds, AreTheExtremeEigenvaluesAndAreFlaggedIfAnyIsComplex) {
@@ -147,7 +150,7 @@ TEST(Speeds, AreTheExtremeEigenvaluesAndAreFlaggedIfAnyIsComplex) {
       ASSERT_NEAR(got["speed_max_x"], highest, 1e-7);
     }
   }
-  EXPECT_GT(complex, 3);
+  EXPECT_GT(complex, 7);
 }
 
 TEST(Speeds, AreThoseOfLightNearABeamAndInVacuum) {
@@ -178,6 +181,7 @@ TEST_P(Bounds, EncloseTheExactSpeeds) {
         natural("grad5"), natural("m1"), natural("eddington"), natural("minerbo"),
         natural("kershaw"), natural("cernohorsky-bludman"), natural("fluid-frame")}) {
     const Table got = evaluate(kernels(), method, {"speeds", "bounds"}, inputs);
+    EXPECT_LT(share_with(got, kInvalid), 0.12) << label(method);
     for (const std::string axis : {"x", "y", "z"}) {
       for (std::size_t i = 0; i < inputs.size(); ++i) {
         if (got.statuses[i] == kInvalid) continue;
@@ -187,7 +191,8 @@ TEST_P(Bounds, EncloseTheExactSpeeds) {
                                               got.columns.at("speed_max_" + axis)[i],
                                               got.columns.at("bound_max_" + axis)[i],
                                               1};
-        ASSERT_TRUE(std::ranges::is_sorted(rising))
+        const auto is_disorder = [](double a, double b) { return !(a <= b); };  // as with a NaN
+        ASSERT_TRUE(std::ranges::adjacent_find(rising, is_disorder) == rising.end())
             << label(method) << testing::PrintToString(rising) << i;
       }
     }
