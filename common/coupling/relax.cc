@@ -69,7 +69,7 @@ TrialMedium add_trial_medium(const Options& options, Recipe& recipe, Recipe& inn
                                                                            : nullptr;
   const std::optional<RowIndex> ye =
       ye_slot != nullptr ? std::optional(ye_slot->row) : std::nullopt;
-  const bool sees_temperature = !medium.absorbers.empty() || inner.find_input("T") != nullptr || ye;
+  const bool sees_temperature = !medium.absorbers.empty() || medium.sees_temperature || ye;
   ExtinctionRows rows = {};
   rows.kt = inner.add_inputs(temperature_columns(), group::kAlways);
   if (!medium.absorbers.empty()) {

@@ -59,6 +59,8 @@ struct Medium : OpacityRows, RateRows {
   std::optional<RowIndex> means = std::nullopt;
   /// Some table holds means over the gas's black body, whatever the radiation's spectrum.
   bool has_thermal_means = false;
+  /// Whether χ(ε) changes with T. It is set for a process that reads T, which may clear it again.
+  bool sees_temperature = false;
   std::vector<double> kinks = {};  ///< each kT at which a table has a row, in rising order
 };
 

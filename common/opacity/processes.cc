@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "common/core/refuse.h"
 #include "common/core/text.h"
@@ -104,6 +105,7 @@ void average(const Options& options, Recipe& recipe, std::string_view needed_by,
         }
       });
   medium.spectral = {};
+  medium.sees_temperature = true;
 }
 
 }  // namespace
@@ -169,7 +171,10 @@ Medium add_medium(const Options& options, Recipe& recipe, std::string_view neede
     ProcessSite site = {options, parameters, recipe, medium, polynomial, needed_by, {}};
     for (const Columns* columns : process->inputs)
       site.inputs.push_back(recipe.add_inputs(*columns, needed_by));
+    const bool others_see = std::exchange(
+        medium.sees_temperature, std::ranges::count(process->inputs, &temperature_columns()) > 0);
     process->add(site);
+    medium.sees_temperature = medium.sees_temperature || others_see;
   }
   if (!order) {
     if (!medium.spectral.empty()) average(options, recipe, needed_by, medium);

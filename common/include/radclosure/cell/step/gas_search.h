@@ -178,11 +178,12 @@ class GasSearch {
   }
 
   /// An opacity that does not depend on T is looked up again only for another density.
-  RADCLOSURE_INLINE void look_up(int i, const Matter<Real>& matter) {
+  RADCLOSURE_INLINE void look_up(int i, Matter<Real> matter) {
     SetInStep<Real>& set = sets_[i];
     const bool is_denser =
         set.model.sees_density && any(!is_zero(matter.density - set.rated_density));
     if (!set.model.sees_temperature && !is_denser) return;
+    if (!set.model.sees_temperature) matter.kt = select(is_frozen_, 0, first_.kt);
     set.rates = sets_.move_to(i, matter);
     set.rated_density = matter.density;
     if constexpr (Sets::kHasSpectra) {
