@@ -197,6 +197,9 @@ Plan Program::plan() const {
   plan.notes = describe_notes(recipe_);
   plan.unused_options = unused_options(method_, recipe_);
   plan.known_inputs.assign(known_inputs().begin(), known_inputs().end());
+  // Tables have their cells' coordinates whether or not a request needs them.
+  std::erase_if(plan.known_inputs,
+                [](const std::string& name) { return name == "r" || name == "theta"; });
   return plan;
 }
 

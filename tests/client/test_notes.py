@@ -92,8 +92,8 @@ def by_python(evaluator, operation, closure, options, want, cells):
 
 def by_command(flags, operation, closure, options, want, cells):
     row = ",".join(map(str, cells.values())) + "\n"
-    said = command(operation.removesuffix("uate"), "-", "--closure", closure, "--want", want, *flags,
-                   *(f"--option={name}={value}" for name, value in options.items()),
+    said = command(operation.removesuffix("uate"), "-", "--closure", closure, "--want", want,
+                   *flags, *(f"--option={name}={value}" for name, value in options.items()),
                    input=",".join(cells) + "\n" + row * 2).stderr
     return re.findall(r"^radclosure: note: (?!these|absent)(.*)", said, re.M)
 

@@ -67,8 +67,8 @@ struct Plan {
   std::vector<NoteInfo> notes = {};
   /// Those of the method's options that have no effect on this request, but for a set's own.
   std::vector<std::string> unused_options = {};
-  /// Every input of any request, with no set's prefix. One that is not among `inputs` has no
-  /// effect.
+  /// Every input of any request but the coordinates, with no set's prefix. One that is not among
+  /// `inputs` has no effect.
   std::vector<std::string> known_inputs = {};
 
   /// What to tell a user of this batch, as sentences: each note that holds, and which of its inputs
