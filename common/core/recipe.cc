@@ -57,15 +57,18 @@ void Recipe::append(std::vector<Slot>& slots, std::span<const Column> columns, R
   for (const Column& column : columns) slots.push_back({&column, first++, group, owner_of(column)});
 }
 
+void Recipe::note_input_rows(std::span<const Column> columns) {
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    input_rows_.emplace(std::pair(owner_of(columns[i]), &columns[i]), rows_ + i);
+}
+
 RowIndex Recipe::add_scratch(std::size_t rows) { return std::exchange(rows_, rows_ + rows); }
 
 RowIndex Recipe::add_inputs(std::span<const Column> columns, std::string_view needed_by) {
-  for (const std::vector<Slot>* slots : {&inputs_, &computed_}) {
-    const auto known = std::ranges::find_if(*slots, [&](const Slot& slot) {
-      return slot.column == columns.data() && slot.set == owner_of(*slot.column);
-    });
-    if (known != slots->end()) return known->row;
-  }
+  checkpoint();
+  const auto known = input_rows_.find({owner_of(columns.front()), columns.data()});
+  if (known != input_rows_.end()) return known->second;
+  note_input_rows(columns);
   append(inputs_, columns, rows_, needed_by);
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const Column& column = columns[i];
@@ -81,7 +84,7 @@ RowIndex Recipe::add_outputs(std::span<const Column> columns, std::string_view g
 }
 
 RowIndex Recipe::add_computed(std::span<const Column> columns) {
-  append(computed_, columns, rows_, group::kAlways);
+  note_input_rows(columns);
   return add_scratch(columns.size());
 }
 

@@ -156,6 +156,7 @@ class Recipe {
     note_scalar_stage();
     add_stage([work](Tile& tile) {
       for (std::size_t cell = 0; cell < tile.filled; ++cell) {
+        checkpoint();
         if ((tile.status[cell] & kInvalid) == 0) work(tile, cell);
       }
     });
@@ -167,6 +168,8 @@ class Recipe {
   Recipe inner(std::vector<std::string> wanted) const;
   /// For a stage that works cell by cell, without add_scalar_stage.
   void note_scalar_stage() { has_scalar_stage_ = true; }
+  /// For one that costs as much, but takes a whole vector of cells in the time of one.
+  void note_costly_lanes() { has_scalar_stage_ = has_costly_lanes_ = true; }
 
   void add_note(Note note) { notes_.push_back(std::move(note)); }
   /// Of the options that only some requests use, these have an effect on this one.
@@ -201,6 +204,7 @@ class Recipe {
   const Units& units() const { return units_; }
   /// Such a stage skips cells, so the rows must start as zeros.
   bool has_scalar_stage() const { return has_scalar_stage_; }
+  bool has_costly_lanes() const { return has_costly_lanes_; }
   std::size_t rows() const { return rows_; }
   const std::vector<Slot>& inputs() const { return inputs_; }
   const std::vector<Slot>& outputs() const { return outputs_; }
@@ -218,6 +222,7 @@ class Recipe {
   const Slot* find(const std::vector<Slot>& slots, std::string_view name) const;
   bool is_wanted(const Slot& slot) const;
   std::string owner_of(const Column& column) const;
+  void note_input_rows(std::span<const Column> columns);
   void append(std::vector<Slot>& slots, std::span<const Column> columns, RowIndex first,
               std::string_view group) const;
   [[noreturn]] void refuse_output(std::string_view closure, std::string_view name) const;
@@ -228,9 +233,11 @@ class Recipe {
   Radiation radiation_;
   std::size_t rows_ = 0;
   bool has_scalar_stage_ = false;
+  bool has_costly_lanes_ = false;
   std::optional<RowIndex> normals_;
   std::vector<Slot> inputs_;
-  std::vector<Slot> computed_;
+  /// The rows of the inputs and of what stands in for them, by set and column.
+  std::map<std::pair<std::string, const Column*>, RowIndex> input_rows_;
   std::vector<Slot> outputs_;
   std::vector<Rule<std::vector<std::string>>> one_of_;
   std::vector<Rule<std::span<const Column>>> all_or_none_;

@@ -5,6 +5,7 @@ namespace radclosure {
 Subroutine::Subroutine(Recipe& host, const Recipe& inner)
     : first_(host.add_scratch(inner.rows())),
       stages_(inner.stages()),
+      may_take_long_(inner.has_scalar_stage()),
       inputs_(inner.inputs()),
       outputs_(inner.outputs()) {
   for (const Recipe::Slot& slot : inputs_) {
@@ -13,11 +14,12 @@ Subroutine::Subroutine(Recipe& host, const Recipe& inner)
   for (const auto& rule : inner.one_of()) host.require_one_of(rule.names);
   for (const auto& rule : inner.all_or_none()) host.require_all_or_none(rule.names);
   if (inner.has_scalar_stage()) host.note_scalar_stage();
+  if (inner.has_costly_lanes()) host.note_costly_lanes();
 }
 
 void Subroutine::run(Tile& own) const {
   own.status = {};
-  for (const Stage& stage : stages_) stage(own);
+  run_stages(stages_, may_take_long_, own);
 }
 
 std::optional<RowIndex> Subroutine::find(const std::vector<Recipe::Slot>& slots,

@@ -37,6 +37,7 @@ class Subroutine {
 
   RowIndex first_;
   std::vector<Stage> stages_;
+  bool may_take_long_;
   std::vector<Recipe::Slot> inputs_;
   std::vector<Recipe::Slot> outputs_;
   std::vector<Link> links_;

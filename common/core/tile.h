@@ -5,6 +5,7 @@
 #include <functional>
 #include <span>
 
+#include "common/core/checkpoint.h"
 #include "radclosure/status.h"
 
 namespace radclosure {
@@ -60,6 +61,14 @@ struct Tile {
 
 /// One step of a calculation. It reads and writes rows, and adds status bits.
 using Stage = std::function<void(Tile&)>;
+
+/// Stages that may take long have a checkpoint before each.
+inline void run_stages(std::span<const Stage> stages, bool may_take_long, Tile& tile) {
+  for (const Stage& stage : stages) {
+    if (may_take_long) checkpoint();
+    stage(tile);
+  }
+}
 
 template <class Arguments>
 using Kernel = void (*)(Tile&, const Arguments&);

@@ -3,6 +3,7 @@
 #include <memory>
 #include <new>
 
+#include "common/core/checkpoint.h"
 #include "common/core/row_memory.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -22,15 +23,19 @@ using SpectrumInRows = SetSpectrum<Lanes, MediumAtEnergy>;
 class SetMedium {
  public:
   // A medium that does not vary is found for the whole tile at once.
-  HWY_INLINE SetMedium(Tile& host, const GasRows& gas, const SetRows& set)
+  HWY_INLINE SetMedium(Tile& host, const GasRows& gas, const SetRows& set, RowMemory& memory)
       : gas_(gas),
         set_(set),
         rows_(set.medium),
         host_(host, 0),
         tile_(rows_.routine.tile_in(host, rows_.varies ? kLanes : host.cells)),
-        old_tile_(set.old_medium ? set.old_medium->tile_in(host, kLanes) : Tile()),
-        before_(set.old_medium ? old_tile_ : tile_, rows_.medium, rows_.medium.spectral),
-        now_(tile_, rows_.medium, rows_.medium.spectral) {
+        old_tile_(set.old_medium ? set.old_medium->tile_in(host, kLanes) : Tile()) {
+    if (set.model.is_spectral) {
+      const Medium& sum = rows_.medium;
+      auto* const both = memory.take<MediumAtEnergy>(2);
+      before_ = new (both) MediumAtEnergy(set.old_medium ? old_tile_ : tile_, sum, sum.spectral);
+      now_ = new (both + 1) MediumAtEnergy(tile_, sum, sum.spectral);
+    }
     if (rows_.varies) return;
     for (std::size_t i = 0; i < host.cells; i += kLanes)
       copy_inputs(rows_.routine, Cells(host, i), Cells(tile_, i));
@@ -47,23 +52,23 @@ class SetMedium {
   HWY_NOINLINE Rates<Lanes> start(const Matter<Lanes>& matter) {
     const Lanes given_kt = host_.scalar(gas_.kt);
     if (!rows_.varies) {
-      if (set_.model.is_spectral) before_.read(first_, given_kt, given_kt);
+      if (set_.model.is_spectral) before_->read(first_, given_kt, given_kt);
       return rates_found(Cells(tile_, first_));
     }
     Tile& tile = set_.old_medium ? old_tile_ : tile_;
     run(matter, tile);
-    if (set_.model.is_spectral) before_.read(0, matter.kt, given_kt);
+    if (set_.model.is_spectral) before_->read(0, matter.kt, given_kt);
     return rates_found(Cells(tile, 0));
   }
 
   HWY_NOINLINE Rates<Lanes> move_to(const Matter<Lanes>& matter) {
     run(matter, tile_);
-    if (set_.model.is_spectral) now_.read(0, matter.kt, host_.scalar(gas_.kt));
+    if (set_.model.is_spectral) now_->read(0, matter.kt, host_.scalar(gas_.kt));
     return rates_found(Cells(tile_, 0));
   }
 
-  HWY_INLINE const MediumAtEnergy& before() const { return before_; }
-  HWY_INLINE const MediumAtEnergy& now() const { return now_; }
+  HWY_INLINE const MediumAtEnergy& before() const { return *before_; }
+  HWY_INLINE const MediumAtEnergy& now() const { return *now_; }
 
  private:
   HWY_INLINE void run(const Matter<Lanes>& matter, Tile& tile) const {
@@ -89,12 +94,14 @@ class SetMedium {
   Cells host_;
   std::size_t first_ = 0;
   Tile tile_, old_tile_;
-  MediumAtEnergy before_, now_;
+  // Only with a spectrum, since clearing them would cost a grey set more than its step.
+  MediumAtEnergy* before_ = nullptr;
+  MediumAtEnergy* now_ = nullptr;
 };
 
 struct SetRoutines {
-  HWY_INLINE SetRoutines(Tile& host, const GasRows& gas, const SetRows& set)
-      : closure(host, set.closure), medium(host, gas, set) {}
+  HWY_INLINE SetRoutines(Tile& host, const GasRows& gas, const SetRows& set, RowMemory& memory)
+      : closure(host, set.closure), medium(host, gas, set, memory) {}
 
   ClosureInRows closure;
   SetMedium medium;
@@ -118,7 +125,7 @@ class SetsInRows {
         RowMemory::rows_for<SetRound<Lanes>>(count) + RowMemory::rows_for<SetRoutines>(count);
     for (const SetRows& set : step.sets) {
       if (!set.model.is_spectral) continue;
-      rows += RowMemory::rows_for<SpectrumInRows>(1) +
+      rows += RowMemory::rows_for<MediumAtEnergy>(2) + RowMemory::rows_for<SpectrumInRows>(1) +
               RowMemory::rows_for<Node<Lanes>>(stored_nodes(step, set));
     }
     return rows;
@@ -134,7 +141,7 @@ class SetsInRows {
     for (std::size_t i = 0; i < count; ++i) {
       const SetRows& set = step.sets[i];
       sets_[i].model = set.model;
-      new (routines_ + i) SetRoutines(tile, step, set);
+      new (routines_ + i) SetRoutines(tile, step, set, memory);
       if (!set.model.is_spectral) continue;
       const int nodes = stored_nodes(step, set);
       routines_[i].spectrum = memory.take<SpectrumInRows>(1);
@@ -166,7 +173,11 @@ class SetsInRows {
   HWY_INLINE int size() const { return parties_.count; }
   HWY_INLINE SetInStep<Lanes>& operator[](int i) const { return sets_[i]; }
   HWY_INLINE Parties<Lanes, false> parties() const { return parties_; }
-  HWY_INLINE const ClosureInRows& closure(int i) const { return routines_[i].closure; }
+  // Each round closes the sets in order.
+  HWY_INLINE const ClosureInRows& closure(int i) const {
+    if (i == 0) checkpoint();
+    return routines_[i].closure;
+  }
   HWY_INLINE Rates<Lanes> start(int i, const Matter<Lanes>& matter) const {
     return routines_[i].medium.start(matter);
   }
@@ -177,7 +188,11 @@ class SetsInRows {
     for (const SetRows& set : step_.sets) to = first_kinks(set.medium.medium, from, to);
     return to;
   }
-  HWY_INLINE SpectrumInRows& spectrum(int i) const { return *routines_[i].spectrum; }
+  // The solver asks for it before each sum over energy.
+  HWY_INLINE SpectrumInRows& spectrum(int i) const {
+    checkpoint();
+    return *routines_[i].spectrum;
+  }
   HWY_INLINE NodeRoom<Lanes> room(int i) const { return routines_[i].room; }
   HWY_INLINE const MediumAtEnergy& before(int i) const { return routines_[i].medium.before(); }
   HWY_INLINE const MediumAtEnergy& now(int i) const { return routines_[i].medium.now(); }
@@ -243,6 +258,7 @@ HWY_EXPORT(solve_sets);
 HWY_EXPORT(rows_of_sets);
 
 void add_sets_step(Recipe& recipe, SetsStep step) {
+  recipe.note_costly_lanes();
   step.memory = recipe.add_scratch(RADCLOSURE_KERNEL(rows_of_sets, recipe.target())(step));
   recipe.add_stage([kernel = RADCLOSURE_KERNEL(solve_sets, recipe.target()),
                     shared = std::make_shared<const SetsStep>(std::move(step))](Tile& tile) {

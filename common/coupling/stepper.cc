@@ -48,6 +48,7 @@ CellSet Stepper::advance(Tile& tile, bool refines_guesses) const {
   Verdicts verdicts;
   solve_(tile, step_, verdicts);
   for_each_in(verdicts.guessed, [&](std::size_t cell) {
+    checkpoint();
     const std::optional<Status> flags =
         refines_guesses ? solve_general(tile, cell, step_) : std::nullopt;
     verdicts.flags[cell] = flags.value_or(verdicts.flags[cell] | kFallback);

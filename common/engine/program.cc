@@ -125,6 +125,7 @@ const std::set<std::string>& known_inputs() {
 }
 
 const Batch::Input* find_input(const Batch& batch, const std::string& name) {
+  checkpoint();
   const auto found = std::ranges::find(batch.inputs(), name, &Batch::Input::name);
   return found == batch.inputs().end() ? nullptr : &*found;
 }
@@ -202,6 +203,7 @@ Plan Program::plan() const {
 
 // A misspelt optional column would otherwise get its default in silence.
 void Program::check_name(const std::string& given) const {
+  checkpoint();
   const auto [set, name] = split_prefix(given);
   bool is_read = false;
   for (const Recipe::Slot& slot : recipe_.inputs()) {

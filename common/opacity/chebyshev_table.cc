@@ -5,6 +5,8 @@
 #include <numbers>
 #include <utility>
 
+#include "common/core/checkpoint.h"
+
 namespace radclosure {
 
 ChebyshevTable::ChebyshevTable(std::function<Integrals(double)> function, double lowest,
@@ -27,6 +29,7 @@ void ChebyshevTable::fit(Piece& piece) const {
   const double high = piece.high;
   Series series = {};
   for (int node = 0; node < kTerms; ++node) {
+    checkpoint();
     const double angle = std::numbers::pi * (node + 0.5) / kTerms;
     const Integrals values = function_((low + high + (high - low) * std::cos(angle)) / 2);
     for (int term = 0; term < kTerms; ++term) {

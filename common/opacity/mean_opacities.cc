@@ -73,7 +73,7 @@ RowIndex add_mean_opacities(Recipe& recipe, Statistics statistics, const Medium&
       recipe.add_scratch(kMeanRows),
       nodes,
       recipe.add_scratch(RADCLOSURE_KERNEL(rows_of_nodes, recipe.target())(nodes))};
-  recipe.note_scalar_stage();  // a cell costs as much as in one
+  recipe.note_costly_lanes();
   recipe.add_stage(RADCLOSURE_KERNEL(find_means, recipe.target()), k);
   return k.means;
 }
