@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 
 #include "common/core/refuse.h"
 #include "common/opacity/bins.h"
@@ -52,20 +53,42 @@ void add_power_law(const ProcessSite& site) {
   site.add_power_law(strength, psi);
 }
 
+struct ParsedSpectrum {
+  explicit ParsedSpectrum(const std::string& given) : text(given) {}
+
+  std::string text;
+  SpectrumPoints points = parse_spectrum(text);
+  FixedPieces pieces{[this](double energy) { return piece_of(points, energy); }};
+  std::string obstacle = obstacle_to_shape(points);
+};
+
+// Each of many sets may have the same long spectrum, so those that are in use are shared.
+std::shared_ptr<const ParsedSpectrum> parsed_spectrum(const std::string& text) {
+  // Never destroyed, since a host's threads may still compute while it exits.
+  static auto& known = *new std::vector<std::weak_ptr<const ParsedSpectrum>>();
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  std::erase_if(known, [](const auto& one) { return one.expired(); });
+  for (const auto& one : known) {
+    if (auto spectrum = one.lock(); spectrum && spectrum->text == text) return spectrum;
+  }
+  auto spectrum = std::make_shared<const ParsedSpectrum>(text);
+  known.push_back(spectrum);
+  return spectrum;
+}
+
 void add_spectrum(const ProcessSite& site) {
-  const std::string& text = site.options.text("spectrum");
-  const auto points = std::make_shared<const SpectrumPoints>(parse_spectrum(text));
-  const auto pieces =
-      std::make_shared<const FixedPieces>([&](double energy) { return piece_of(*points, energy); });
-  site.add_table(points->size(), [pieces, scale = site.inputs[0]](const Tile& tile,
-                                                                  std::size_t cell, double energy) {
-    return pieces->at(energy, tile.at(scale, cell));
+  const auto spectrum = parsed_spectrum(site.options.text("spectrum"));
+  site.add_table(spectrum->points.size(), [spectrum, scale = site.inputs[0]](
+                                              const Tile& tile, std::size_t cell, double energy) {
+    return spectrum->pieces.at(energy, tile.at(scale, cell));
   });
-  if (const std::string obstacle = obstacle_to_shape(*points); !obstacle.empty()) {
-    site.rule_out_polynomial(obstacle);
+  if (!spectrum->obstacle.empty()) {
+    site.rule_out_polynomial(spectrum->obstacle);
   } else {
-    site.add_shape(site.inputs[0], {"spectrum " + text, [points] { return shape_of(*points); }},
-                   1.0);
+    site.add_shape(
+        site.inputs[0],
+        {"spectrum " + spectrum->text, [spectrum] { return shape_of(spectrum->points); }}, 1.0);
   }
 }
 
