@@ -15,6 +15,7 @@ static_assert(std::endian::native == std::endian::little, "columns are little-en
 
 // Up to here, one more copy costs less than gRPC's handling of many slices.
 constexpr std::size_t kMostCopiedBytes = 32768;
+constexpr std::size_t kMostCopiedBytesOfPart = 2048;
 
 // Unlike gRPC's own allocation, this throws when memory runs out, and does not abort.
 grpc::Slice new_block(std::size_t bytes) {
@@ -29,6 +30,9 @@ MessageWriter::MessageWriter(std::string head, std::size_t values)
 }
 
 void* MessageWriter::add_part(std::string framing, std::size_t bytes) {
+  if (bytes > block_.size() - used_) {
+    throw Error(ErrorCode::kInternal, "a message has more values than it has room for");
+  }
   parts_.push_back({std::move(framing), bytes});
   return const_cast<std::uint8_t*>(block_.begin()) + std::exchange(used_, used_ + bytes);
 }
@@ -48,7 +52,7 @@ Strided<Status> MessageWriter::add_statuses(int field, std::size_t count) {
 grpc::ByteBuffer MessageWriter::in_one_slice() const {
   std::size_t size = used_;
   for (const Part& part : parts_) size += part.framing.size();
-  const grpc::Slice whole(size);
+  const grpc::Slice whole = new_block(size);
   auto* next = const_cast<std::uint8_t*>(whole.begin());
   const std::uint8_t* values = block_.begin();
   for (const auto& [framing, bytes] : parts_) {
@@ -59,7 +63,9 @@ grpc::ByteBuffer MessageWriter::in_one_slice() const {
 }
 
 grpc::ByteBuffer MessageWriter::finish() const {
-  if (used_ <= kMostCopiedBytes) return in_one_slice();
+  if (used_ <= std::max(kMostCopiedBytes, parts_.size() * kMostCopiedBytesOfPart)) {
+    return in_one_slice();
+  }
   std::vector<grpc::Slice> slices;
   slices.reserve(2 * parts_.size());
   std::size_t first = 0;

@@ -16,6 +16,7 @@ namespace radclosure::wire {
 class MessageWriter {
  public:
   /// `head` holds the small fields. The others have `values` values in all, of at most 8 bytes.
+  /// Adding more than that throws Error.
   MessageWriter(std::string head, std::size_t values);
 
   /// Adds a Column to the repeated field with this number, and returns the room for its values.

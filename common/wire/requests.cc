@@ -26,13 +26,18 @@ grpc::ByteBuffer write_request(const Method& method, const Batch& batch, std::si
   for (const Batch::Output& output : batch.outputs()) {
     head += bytes_field(request::kOutputs, output.name);
   }
-  MessageWriter writer(std::move(head), batch.inputs().size() * count);
+  // A constant travels as one value, even with no cells.
+  const auto length = [&](std::size_t input) {
+    return is_constant(BatchAccess::input(batch, input)) ? 1 : count;
+  };
+  std::size_t values = 0;
+  for (std::size_t i = 0; i < batch.inputs().size(); ++i) values += length(i);
+  MessageWriter writer(std::move(head), values);
   for (std::size_t i = 0; i < batch.inputs().size(); ++i) {
-    const Batch::Input& input = batch.inputs()[i];
     const StridedBlock<const double> from = BatchAccess::input(batch, i);
-    const bool is_one = is_constant(from);
-    const Strided<double> to = writer.add_column(request::kInputs, input.name, is_one ? 1 : count);
-    copy_out(from, is_one ? 0 : first, {to.data, to.count});
+    const Strided<double> to =
+        writer.add_column(request::kInputs, batch.inputs()[i].name, length(i));
+    copy_out(from, is_constant(from) ? 0 : first, {to.data, to.count});
   }
   return writer.finish();
 }

@@ -41,9 +41,9 @@ int main(int argc, char** argv) try {
 
   radclosure::Batch batch(cells);
   for (std::size_t i = 0; i < inputs.size(); ++i)
-    batch.input(inputs[i], {&in[i], cells, std::ssize(inputs)});
+    batch.input(inputs[i], {cells > 0 ? &in[i] : nullptr, cells, std::ssize(inputs)});
   for (std::size_t i = 0; i < outputs.size(); ++i)
-    batch.output(outputs[i], {&out[i], cells, std::ssize(outputs)});
+    batch.output(outputs[i], {cells > 0 ? &out[i] : nullptr, cells, std::ssize(outputs)});
   using enum radclosure::Operation;
   const auto operation = words[0] == "evaluate" ? kEvaluate
                          : words[0] == "relax"  ? kRelax

@@ -38,7 +38,7 @@ def send(language, address, operation, closure, options, inputs, outputs, env=No
         assert done.stdout + done.stderr == "", "a client must not print"
         values = np.fromfile(target, "f8", len(table) * len(outputs))
         status = np.fromfile(target, "u4", offset=values.nbytes)
-    return {**dict(zip(outputs, values.reshape(len(table), -1).T)), "status": status}
+    return {**dict(zip(outputs, values.reshape(len(table), len(outputs)).T)), "status": status}
 
 
 def close_beams(language, address, cells=3, env=None):

@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <csignal>
 #include <future>
+#include <numbers>
 #include <thread>
+#include <tuple>
 
 #include "radclosure/remote.h"
 #include "tests/support/errors.h"
@@ -70,6 +72,98 @@ class InPlace {
   std::map<std::string, Strided<double>> views_;
   std::vector<Status> statuses_;
 };
+
+// Every way to give the columns of a small batch, in plain memory or in a region.
+class SmallBatch {
+ public:
+  enum Layout { kConstants, kOneValue, kColumns, kBackwards, kShared, kBlock, kLayouts };
+  static constexpr std::size_t kRoom = 16;
+  static constexpr std::size_t kBytes = 10 * kRoom * sizeof(double);
+
+  SmallBatch(std::span<double> memory, std::size_t cells, Layout layout, const Cell& inputs,
+             const std::string& output)
+      : memory_(memory), batch_(cells) {
+    std::ranges::fill(memory, -7);
+    double* column = memory.data();
+    for (const auto& [name, value] : inputs) {
+      std::fill_n(column += kRoom, kRoom, value);
+      if (layout == kConstants) batch_.constant(name, value);
+      if (layout == kOneValue) batch_.input(name, {column, 1});
+      if (layout == kColumns) batch_.input(name, {column, cells});
+      if (layout == kBackwards) batch_.input(name, {column + kRoom - 1, cells, -3});
+      if (layout == kShared) batch_.input(name, {column, cells, 0});
+      if (layout == kBlock) batch_.input(name, StridedBlock(column, {1, cells}, {1, 4}));
+    }
+    if (!output.empty()) batch_.output(output, {memory.data(), cells, layout == kColumns ? 1 : 2});
+    batch_.status({statuses_.data(), cells, 2});
+  }
+
+  /// All that the call may have written, and all around it.
+  auto run(const Evaluator& evaluator, Operation operation) {
+    const Summary summary = evaluator.run(operation, natural("m1", {{"gas", "fixed"}}), batch_);
+    return std::tuple(std::vector(memory_.begin(), memory_.end()), statuses_, summary.not_ok);
+  }
+
+ private:
+  std::span<double> memory_;
+  std::vector<Status> statuses_ = std::vector<Status>(kRoom, kUnanswered);
+  Batch batch_;
+};
+
+void expect_small_batches_as_embedded(const Evaluator& remote, std::span<double> memory) {
+  const auto embedded = open_embedded();
+  const Cell light = {{"E", 3}, {"Fx", 0}, {"Fy", 0}, {"Fz", 0}};
+  Cell in_gas = {{"T", 0}, {"chi_a", 2}, {"dt", 1}};
+  in_gas.insert(light.begin(), light.end());
+  const std::vector<std::tuple<Operation, Cell, std::string, double>> calls = {
+      {Operation::kEvaluate, light, "Pxx", 1},
+      {Operation::kEvaluate, light, "", -7},
+      {Operation::kRelax, in_gas, "E", 1},
+      {Operation::kRelax, in_gas, "", -7},
+      {Operation::kInitialize, {{"T", 1}}, "E", std::numbers::pi * std::numbers::pi / 15}};
+  for (const auto& [operation, inputs, output, result] : calls) {
+    for (const std::size_t cells : {0, 1, 2, 3}) {
+      for (int layout = 0; layout < SmallBatch::kLayouts; ++layout) {
+        SCOPED_TRACE(testing::Message()
+                     << cells << " cells of " << output << ", layout " << layout);
+        const auto run = [&, what = operation, given = inputs,
+                          wanted = output](const Evaluator& on) {
+          return SmallBatch(memory, cells, SmallBatch::Layout(layout), given, wanted).run(on, what);
+        };
+        const auto got = run(remote);
+        EXPECT_NEAR(memory[0], cells > 0 ? result : -7, 1e-14);
+        EXPECT_EQ(got, run(*embedded));
+      }
+    }
+  }
+}
+
+TEST(SmallBatches, AreAsEmbeddedByEveryWay) {
+  const ScratchFolder folder;
+  const auto on_tcp = start_server();
+  const auto on_unix = start_server("unix:" + folder / "socket");
+  std::vector<double> plain(SmallBatch::kBytes / sizeof(double));
+  for (const std::size_t chunk_bytes : {0, 1 << 20}) {
+    for (const auto& [server, shares] :
+         {std::pair(on_tcp.get(), false), {on_unix.get(), false}, {on_unix.get(), true}}) {
+      const auto remote =
+          open_remote(server->address(), {.chunk_bytes = chunk_bytes, .shared_memory = shares});
+      expect_small_batches_as_embedded(*remote, plain);
+      if (!shares) continue;
+      const std::unique_ptr<Region> region = remote->allocate(SmallBatch::kBytes);
+      expect_small_batches_as_embedded(*remote, region->doubles());
+      EXPECT_TRUE(region->is_shared());
+    }
+  }
+}
+
+TEST(SmallBatches, AreAsEmbeddedInAFallback) {
+  const ScratchFolder folder;
+  RemoteOptions options;
+  options.fallback = open_embedded();
+  std::vector<double> plain(SmallBatch::kBytes / sizeof(double));
+  expect_small_batches_as_embedded(*open_remote("unix:" + folder / "none", options), plain);
+}
 
 class Sharing : public testing::Test {
  protected:
