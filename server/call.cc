@@ -2,9 +2,11 @@
 
 #include <charconv>
 #include <cstdint>
+#include <ctime>
 #include <functional>
 #include <utility>
 
+#include "common/core/checkpoint.h"
 #include "common/core/refuse.h"
 #include "common/wire/heartbeat.h"
 #include "common/wire/protocol.h"
@@ -13,12 +15,21 @@ namespace radclosure::server {
 namespace {
 
 constexpr std::chrono::milliseconds kTurn(5);
+// A first turn that goes on beyond this is broken off, and its step is taken again in the next.
+constexpr std::chrono::milliseconds kLongestFirstTurn(50);
 constexpr const char* kPushbackMilliseconds = "20";
 
 // What to do when an operation ends. It owns a share of its call.
 using Continuation = std::function<void(bool ok)>;
 
 Continuation* then(Continuation continuation) { return new Continuation(std::move(continuation)); }
+
+// It is good to a few milliseconds, and several times cheaper to read than the steady clock.
+std::chrono::nanoseconds coarse_time() {
+  timespec now = {};
+  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+  return std::chrono::seconds(now.tv_sec) + std::chrono::nanoseconds(now.tv_nsec);
+}
 
 std::optional<std::chrono::milliseconds> heartbeat_asked_in(const grpc::ServerContext& context) {
   const auto found = context.client_metadata().find(wire::kHeartbeatEvery);
@@ -174,9 +185,13 @@ void CallPool::Call::wait_for_turn(Chunk& chunk) {
                     chunk.place, cost, &is_abandoned_});
 }
 
-// False if it needs another turn.
-bool CallPool::Call::work_on(Chunk& chunk, bool is_first) {
+// False if it needs another turn. The first is on a thread that serves the network, and would be
+// the one to hear that the client has left.
+bool CallPool::Call::work_on(Chunk& chunk, bool is_first) try {
   if (is_first) chunk.work.emplace(pool_.service_, caller_, rpc_, chunk.message);
+  const std::chrono::nanoseconds end =
+      is_first ? coarse_time() + kLongestFirstTurn : std::chrono::nanoseconds::max();
+  const Supervisor supervisor([this, end] { return is_abandoned_ || coarse_time() > end; });
   if (!chunk.is_admitted) {
     chunk.is_admitted = chunk.work->admit(!is_first);
     if (!chunk.is_admitted) return false;
@@ -185,9 +200,12 @@ bool CallPool::Call::work_on(Chunk& chunk, bool is_first) {
       held_bytes_ += chunk.bytes = chunk.work->bytes();
     });
   }
+  if (is_first && !chunk.work->is_quick()) return false;
   std::optional<grpc::ByteBuffer> answer = chunk.work->take_turn(kTurn);
   if (answer) chunk.message.Swap(&*answer);
   return answer.has_value();
+} catch (const Interrupted&) {
+  return false;
 }
 
 void CallPool::Call::on_written(bool ok) {

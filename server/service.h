@@ -9,6 +9,7 @@
 
 #include "common/engine/engine.h"
 #include "server/budget.h"
+#include "server/known_requests.h"
 #include "server/limits.h"
 #include "server/metrics.h"
 
@@ -56,6 +57,7 @@ struct Service {
   const std::shared_ptr<spdlog::logger> log;
   /// The DescribeResponse.
   const std::string description;
+  KnownRequests known_requests;
   Metrics metrics;
   Budget memory;
   Budget regions;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <system_error>
+#include <thread>
 
+#include "common/core/checkpoint.h"
 #include "common/core/refuse.h"
 #include "common/core/statuses.h"
 #include "common/wire/protocol.h"
@@ -14,7 +16,8 @@ namespace {
 
 // The most cells between two looks at the clock.
 constexpr std::size_t kStepCells = 8192;
-constexpr std::size_t kScalarStepCells = 64;
+// What a step may grow by, since dear cells may follow cheap ones.
+constexpr std::size_t kMostGrowth = 16;
 
 void check_answer(const char* flag, std::size_t most_bytes, std::size_t cells,
                   std::size_t cell_bytes) {
@@ -75,13 +78,45 @@ bool Work::admit(bool may_be_slow) {
     open_region();
     return true;
   }
-  Selection selection = {request_.wanted, std::nullopt, request_.operation};
-  if (batch_) selection.optional_sets = optional_sets_in(*batch_);
-  program_ = may_be_slow ? service_.engine.compile(request_.method, selection)
-                         : service_.engine.recall(request_.method, selection);
-  if (!program_) return false;
+  return rpc_.kind == Rpc::kPlan ? admit_plan(may_be_slow) : admit_batch(may_be_slow);
+}
+
+bool Work::admit_plan(bool may_be_slow) {
+  const Selection selection = {request_.wanted, std::nullopt, request_.operation};
+  const auto program = may_be_slow ? service_.engine.compile(request_.method, selection)
+                                   : service_.engine.recall(request_.method, selection);
+  if (!program) return false;
+  v1::PlanResponse response;
+  encode(program->plan(), response);
+  fields_ = response.SerializeAsString();
+  loan_.grow(fields_.size());
+  return true;
+}
+
+bool Work::admit_batch(bool may_be_slow) {
+  if (!known_) known_ = service_.known_requests.entry_for(request_, *batch_);
+  if (known_->is_ready) {
+    start_answer();
+    job_ = known_->job;
+    job_->point_at(*batch_);
+  } else if (!may_be_slow || !bind_first()) {
+    return false;
+  }
+  step_ = known_->step;
+  return true;
+}
+
+// False if another thread has got there first. It does not wait for that one, so that it can still
+// be cancelled.
+bool Work::bind_first() {
+  const std::unique_lock lock(known_->making, std::try_to_lock);
+  if (!lock) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  if (!lock || known_->is_ready) return false;
+  known_->program = service_.engine.compile(
+      request_.method, {request_.wanted, optional_sets_in(*batch_), request_.operation});
   start_answer();
-  if (batch_) job_ = program_->bind(*batch_);
+  known_->job = job_ = known_->program->bind(*batch_);
+  known_->is_ready = true;
   return true;
 }
 
@@ -100,17 +135,11 @@ void Work::open_region() {
 }
 
 void Work::start_answer() {
-  if (rpc_.kind == Rpc::kPlan) {
-    v1::PlanResponse response;
-    encode(program_->plan(), response);
-    fields_ = response.SerializeAsString();
-    return loan_.grow(fields_.size());
-  }
   const std::size_t cells = request_.cells;
   fields_ = wire::integer_field(wire::response::kCells, cells);
   if (rpc_.kind == Rpc::kShare) return;
 
-  const std::vector<std::string>& outputs = program_->output_names();
+  const std::vector<std::string>& outputs = known_->program->output_names();
   const std::size_t cell_bytes = outputs.size() * sizeof(double) + sizeof(Status);
   const auto is_constant = [](const Batch::Input& input) { return input.values().count <= 1; };
   if (std::ranges::all_of(batch_->inputs(), is_constant)) {
@@ -146,16 +175,23 @@ std::optional<grpc::ByteBuffer> Work::take_turn(Clock::duration time) {
 }
 
 // In a scalar stage one cell can take a whole turn, above all if it needs a new piece of a table.
-// So such steps start with one cell, and grow while they are short.
-Work::Clock::duration Work::take_step(Clock::duration turn) {
+// So steps start small, and grow while they are short. One that has checkpoints is at most a tile,
+// so that it can be taken again.
+Work::Clock::duration Work::take_step(Clock::duration turn) try {
   const Clock::time_point start = Clock::now();
-  const std::size_t step = job_->recipe->has_scalar_stage() ? scalar_step_ : kStepCells;
-  const std::size_t end = std::min(done_ + step, request_.cells);
-  summary_ = merge(summary_, run_job(*job_, std::exchange(done_, end), end));
+  const std::size_t fewest = fewest_cells(*job_->recipe);
+  const std::size_t end = std::min(done_ + std::max(step_, fewest), request_.cells);
+  summary_ = merge(summary_, service_.engine.workspaces().run(known_->program, *job_, done_, end));
+  const std::size_t cells = std::max(end - done_, fewest);
+  done_ = end;
   const Clock::duration spent = std::max(Clock::now() - start, Clock::duration(1));
-  const auto fitting = static_cast<std::size_t>(turn * static_cast<Clock::rep>(step) / spent);
-  scalar_step_ = std::clamp<std::size_t>(fitting, 1, std::min(8 * step, kScalarStepCells));
+  const auto fitting = static_cast<std::size_t>(turn * static_cast<Clock::rep>(cells) / spent);
+  const std::size_t most = job_->recipe->has_scalar_stage() ? kTileCells : kStepCells;
+  known_->step = step_ = std::min({fitting, kMostGrowth * cells, most}) / fewest * fewest;
   return spent;
+} catch (const Interrupted&) {
+  known_->step = step_ = 0;
+  throw;
 }
 
 std::chrono::duration<double> Work::cost() const {
@@ -164,7 +200,7 @@ std::chrono::duration<double> Work::cost() const {
 
 grpc::ByteBuffer Work::finish() {
   values_.reset();
-  service_.metrics.count_cells(program_->closure(), {job_->statuses->data, done_}, summary_);
+  service_.metrics.count_cells(known_->program->closure(), {job_->statuses->data, done_}, summary_);
   service_.metrics.count_times(Clock::now() - read_at_ - computing_, computing_);
   service_.log->debug("computed {} cells, of which {} not ok", done_, summary_.not_ok);
   return writer_ ? writer_->finish() : wire::to_buffer(fields_);

@@ -39,13 +39,19 @@ class Work {
   bool admit(bool may_be_slow);
   std::size_t bytes() const { return loan_.bytes(); }
 
-  /// Computes for about this long, and gives the answer if it is complete.
+  /// Whether its next turn should be a short one, to judge by the last of its kind.
+  bool is_quick() const { return !job_ || request_.cells == 0 || step_ > 0; }
+  /// Computes for about this long, and gives the answer if it is complete. After Interrupted it
+  /// may be called again.
   std::optional<grpc::ByteBuffer> take_turn(Clock::duration time);
   /// An estimate of the time for all its turns, from the last one. 0 before the first.
   std::chrono::duration<double> cost() const;
 
  private:
   void view_columns();
+  bool admit_plan(bool may_be_slow);
+  bool admit_batch(bool may_be_slow);
+  bool bind_first();
   void open_region();
   void start_answer();
   Clock::duration take_step(Clock::duration turn);
@@ -62,10 +68,10 @@ class Work {
   Request request_;
   std::unique_ptr<double[]> values_;  // NOLINT(modernize-avoid-c-arrays): need not be cleared
   std::optional<Batch> batch_;
-  std::shared_ptr<const Program> program_;
+  std::shared_ptr<KnownRequest> known_;
   std::optional<Job> job_;
   std::size_t done_ = 0;
-  std::size_t scalar_step_ = 1;
+  std::size_t step_ = 0;
   std::chrono::duration<double> time_per_cell_ = {};
   Summary summary_;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/core/refuse.h"
+#include "common/core/tile.h"
 #include "common/wire/response_reader.h"
 
 namespace radclosure::remote {
@@ -36,7 +37,10 @@ std::string_view BatchCargo::rpc_for(const Server& server) const {
 }
 
 std::size_t BatchCargo::chunk_cells(const Lane& lane) {
-  return lane.region ? staging_in(lane).chunk_cells(message_cells_) : message_cells_;
+  const std::size_t most =
+      lane.region ? staging_in(lane).chunk_cells(message_cells_) : message_cells_;
+  // Many sets leave few cells to a chunk, and a part of a vector costs as much as a whole one.
+  return most < kWidestVector ? most : most - most % kWidestVector;
 }
 
 grpc::ByteBuffer BatchCargo::write(const Lane& lane, Chunk chunk) {

@@ -18,19 +18,26 @@ constexpr std::size_t kInPlaceCells = 32768;
 
 std::size_t room_for(std::size_t cells) { return (cells / kLineCells + 1) * kLineCells; }
 
+bool is_inside(const double* value, std::span<const std::byte> memory) {
+  const std::uintptr_t offset =
+      reinterpret_cast<std::uintptr_t>(value) - reinterpret_cast<std::uintptr_t>(memory.data());
+  return offset % sizeof(double) == 0 && offset / sizeof(double) < memory.size() / sizeof(double);
+}
+
 }  // namespace
 
 bool lies_in(Strided<const double> values, std::span<const std::byte> memory) {
-  const auto is_inside = [&](const double* value) {
-    const std::uintptr_t offset =
-        reinterpret_cast<std::uintptr_t>(value) - reinterpret_cast<std::uintptr_t>(memory.data());
-    return offset % sizeof(double) == 0 && offset / sizeof(double) < memory.size() / sizeof(double);
-  };
-  return values.count > 1 && is_inside(values.data) && is_inside(&values[values.count - 1]);
+  return values.count > 1 && is_inside(values.data, memory) &&
+         is_inside(&values[values.count - 1], memory);
 }
 
 Staging::Staging(const Batch& batch, const wire::Mapping& region)
-    : batch_(batch), region_(region.data(), region.size()) {}
+    : batch_(batch), region_(region.data(), region.size()) {
+  for (const Batch::Input& input : batch.inputs()) {
+    if (is_inside(input.array.data, region_)) inputs_in_region_.push_back(input.array.data);
+  }
+  std::ranges::sort(inputs_in_region_);
+}
 
 bool Staging::can_hold(const Batch& batch) {
   return (batch.inputs().size() + batch.outputs().size() + 1) * 2 * kLineCells <= kSlotCells;
@@ -41,9 +48,7 @@ bool Staging::stays(Strided<const double> values) const {
 }
 
 bool Staging::stays(const Batch::Output& output) const {
-  return stays(output.values) && std::ranges::none_of(batch_.inputs(), [&](const auto& input) {
-           return input.array.data == output.values.data;
-         });
+  return stays(output.values) && !std::ranges::binary_search(inputs_in_region_, output.values.data);
 }
 
 std::size_t Staging::chunk_cells(std::size_t usual) const {

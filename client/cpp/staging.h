@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "client/cpp/lane.h"
 #include "common/wire/requests.h"
@@ -33,6 +34,8 @@ class Staging {
 
   const Batch& batch_;
   std::span<std::byte> region_;
+  /// Where each starts, in order.
+  std::vector<const double*> inputs_in_region_;
 };
 
 }  // namespace radclosure::remote

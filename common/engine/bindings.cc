@@ -29,10 +29,10 @@ Binding* Bindings::find(Operation operation, const Method& method, const Batch& 
 Binding& Bindings::add(Operation operation, const Method& method, const Batch& batch,
                        std::shared_ptr<const Program> program) {
   Job job = program->bind(batch);
+  Workspace workspace(*job.recipe);
   Binding binding = {
-      operation,          method,        BatchAccess::signature(batch), columns_in(batch),
-      std::move(program), std::move(job)};
-  binding.workspace.prepare(*binding.job.recipe);
+      operation,          method,         BatchAccess::signature(batch), columns_in(batch),
+      std::move(program), std::move(job), std::move(workspace)};
   if (known_.size() < kMostBindings) return known_.emplace_back(std::move(binding));
   return known_[std::exchange(oldest_, (oldest_ + 1) % kMostBindings)] = std::move(binding);
 }

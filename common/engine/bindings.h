@@ -17,7 +17,7 @@ struct Binding {
 
   std::shared_ptr<const Program> program;
   Job job;
-  Workspace workspace = {};
+  Workspace workspace;
 };
 
 /// The requests that one thread has made lately. A hydro code repeats a few, and binding one costs

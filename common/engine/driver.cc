@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <new>
 #include <type_traits>
 
 #include "common/core/batch_shape.h"
@@ -226,13 +227,15 @@ Summary run_tiles(const Job& job, std::size_t begin, std::size_t end, Workspace&
       job.recipe->streaming()->stage(tile, streams, first);
     } else {
       gather(job, span, tile);
-      for (const Stage& stage : job.recipe->stages()) stage(tile);
+      run_stages(job.recipe->stages(), job.recipe->has_scalar_stage(), tile);
       scatter(job, span, tile);
     }
     report(job, span, tile, summary);
   }
   return summary;
 }
+
+std::size_t count_lanes() { return kLanes; }
 
 }  // namespace
 }  // namespace radclosure::HWY_NAMESPACE
@@ -242,6 +245,7 @@ HWY_AFTER_NAMESPACE();
 namespace radclosure {
 
 HWY_EXPORT(run_tiles);
+HWY_EXPORT(count_lanes);
 
 void Job::point_at(const Batch& batch) {
   if (!BatchAccess::views_fit(batch)) check_shape(batch);
@@ -252,12 +256,13 @@ void Job::point_at(const Batch& batch) {
   statuses = BatchAccess::statuses(batch);
 }
 
-void Workspace::prepare(const Recipe& recipe) {
-  if (recipe.rows() > row_count_) {
-    rows_ = std::make_unique_for_overwrite<Row[]>(recipe.rows());  // NOLINT(*-avoid-c-arrays)
-    row_count_ = recipe.rows();
-  }
-  if (recipe.has_scalar_stage()) std::fill_n(rows_.get(), recipe.rows(), Row());
+// Most of a spectrum's rows are never used. A large block from calloc costs nothing until it is.
+Workspace::Workspace(const Recipe& recipe)
+    : bytes_((recipe.rows() + 1) * sizeof(Row)), memory_(std::calloc(bytes_, 1)) {
+  if (!memory_) throw std::bad_alloc();
+  void* first = memory_.get();
+  std::size_t room = bytes_;
+  rows_ = static_cast<Row*>(std::align(alignof(Row), bytes_ - sizeof(Row), first, room));
 }
 
 Summary run_job(const Job& job, std::size_t begin, std::size_t end, Workspace& workspace) {
@@ -265,10 +270,9 @@ Summary run_job(const Job& job, std::size_t begin, std::size_t end, Workspace& w
   return RADCLOSURE_KERNEL(run_tiles, job.recipe->target())(job, begin, end, workspace);
 }
 
-Summary run_job(const Job& job, std::size_t begin, std::size_t end) {
-  Workspace workspace;
-  workspace.prepare(*job.recipe);
-  return run_job(job, begin, end, workspace);
+std::size_t fewest_cells(const Recipe& recipe) {
+  if (recipe.has_costly_lanes()) return RADCLOSURE_KERNEL(count_lanes, recipe.target())();
+  return recipe.has_scalar_stage() ? 1 : kTileCells;
 }
 
 }  // namespace radclosure

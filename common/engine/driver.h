@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdlib>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -41,19 +42,24 @@ struct Job {
   std::optional<StridedBlock<Status>> statuses = std::nullopt;
 };
 
-/// The memory in which one thread runs a job.
+/// The memory in which one thread runs any number of jobs of one recipe. Its rows start as zeros,
+/// since a scalar stage skips cells.
 class Workspace {
  public:
-  /// Readies it for any number of jobs with this recipe. It keeps the memory that it has.
-  void prepare(const Recipe& recipe);
+  explicit Workspace(const Recipe& recipe);
 
-  Row* rows() { return rows_.get(); }
+  Row* rows() { return rows_; }
+  std::size_t bytes() const { return bytes_; }
   std::vector<Stretch>& stretches() { return stretches_; }
 
  private:
-  // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would clear rows that are never used
-  std::unique_ptr<Row[]> rows_;
-  std::size_t row_count_ = 0;
+  struct Free {
+    void operator()(void* memory) const { std::free(memory); }
+  };
+
+  std::size_t bytes_;
+  std::unique_ptr<void, Free> memory_;
+  Row* rows_ = nullptr;
   std::vector<Stretch> stretches_;
 };
 
@@ -61,7 +67,8 @@ class Workspace {
 /// This is the one path of every batch: gather and screen, the stages, scatter. A closure that is
 /// the only stage does the first and the last itself, in contiguous columns.
 Summary run_job(const Job& job, std::size_t begin, std::size_t end, Workspace& workspace);
-/// The same in a workspace of its own.
-Summary run_job(const Job& job, std::size_t begin, std::size_t end);
+
+/// The fewest cells that are worth a run of their own, since fewer would take about as long.
+std::size_t fewest_cells(const Recipe& recipe);
 
 }  // namespace radclosure

@@ -54,12 +54,7 @@ struct Engine::Workers {
 
 // Unlike a thread_local, it ends with the engine, and serves calls from destructors at exit.
 struct Engine::PerThread {
-  struct State {
-    Bindings bindings;
-    Workspace for_shares;
-  };
-
-  tbb::enumerable_thread_specific<State, std::allocator<State>> states;
+  tbb::enumerable_thread_specific<Bindings, std::allocator<Bindings>> bindings;
 };
 
 Engine::Engine(const EmbeddedOptions& options)
@@ -67,7 +62,8 @@ Engine::Engine(const EmbeddedOptions& options)
       threads_(usable_threads(options.threads)),
       workers_(threads_ > 1 && !Workers::were_left_behind() ? std::make_unique<Workers>(threads_)
                                                             : nullptr),
-      per_thread_(std::make_unique<PerThread>()) {}
+      per_thread_(std::make_unique<PerThread>()),
+      workspaces_(threads_) {}
 
 Engine::~Engine() {
   if (workers_ && Workers::were_left_behind()) std::ignore = workers_.release();
@@ -106,17 +102,15 @@ Summary Engine::execute(Binding& binding, std::size_t cells) const {
     return tbb::parallel_reduce(
         Shares(0, (cells + share - 1) / share), Summary(),
         [&](const Shares& shares, const Summary& before) {
-          Workspace& workspace = per_thread_->states.local().for_shares;
-          workspace.prepare(*job.recipe);
-          return merge(before, run_job(job, shares.begin() * share,
-                                       std::min(shares.end() * share, cells), workspace));
+          return merge(before, workspaces_.run(binding.program, job, shares.begin() * share,
+                                               std::min(shares.end() * share, cells)));
         },
         merge);
   });
 }
 
 Summary Engine::run(Operation operation, const Method& method, const Batch& batch) const {
-  Bindings& bindings = per_thread_->states.local().bindings;
+  Bindings& bindings = per_thread_->bindings.local();
   if (Binding* known = bindings.find(operation, method, batch)) {
     return execute(*known, batch.cells());
   }

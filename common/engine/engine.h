@@ -7,6 +7,7 @@
 
 #include "common/engine/bindings.h"
 #include "common/engine/program.h"
+#include "common/engine/workspaces.h"
 #include "radclosure/embedded.h"
 
 namespace radclosure {
@@ -27,6 +28,7 @@ class Engine final : public Evaluator {
   /// Null unless it was compiled lately. Compiling an opacity can take a second.
   std::shared_ptr<const Program> recall(const Method& method, const Selection& selection) const;
 
+  Workspaces& workspaces() const { return workspaces_; }
   unsigned threads() const { return threads_; }
   std::string_view simd_target() const { return resources_.target.name; }
 
@@ -45,6 +47,7 @@ class Engine final : public Evaluator {
   unsigned threads_;
   std::unique_ptr<Workers> workers_;
   std::unique_ptr<PerThread> per_thread_;
+  mutable Workspaces workspaces_;
   // A hydro code repeats a few requests, and compiling one costs more than a small batch.
   mutable std::mutex mutex_;
   mutable std::vector<Compiled> recent_;

@@ -30,12 +30,21 @@ IS_SANITIZED = "ASAN_OPTIONS" in os.environ
 EXAMPLE_OUTPUT = "1.000000\n0.464816\n1.000000\n"
 
 
+def launch(words, env, more):
+    merged = {name: str(value) for name, value in {**os.environ, **env}.items()
+              if value is not None}
+    return subprocess.run(words, env=merged, capture_output=True, text=True, errors="replace",
+                          **more)
+
+
+#: Launches the command line. A test's fixture `place` sends it to a server instead.
+route = launch
+
+
 def run(*words, env=None, check=True, timeout=240, **more):
     """Runs a command. `env` adds to the environment, and None in it removes a variable."""
-    merged = {name: str(value) for name, value in {**os.environ, **(env or {})}.items()
-              if value is not None}
-    done = subprocess.run([str(word) for word in words], env=merged, capture_output=True,
-                          text=True, errors="replace", timeout=timeout, **more)
+    done = (route if words[0] == RADCLOSURE else launch)(
+        [str(word) for word in words], env or {}, {"timeout": timeout, **more})
     assert not check or done.returncode == 0, f"{words}:\n{done.stdout}\n{done.stderr}"
     return done
 
@@ -93,21 +102,28 @@ def case(name):
     return numbers((SOURCE / "tests/cases" / f"{name}.csv").read_text())
 
 
+class NoStart(AssertionError):
+    def __init__(self, code, log):
+        super().__init__(f"the server ended with {code}:\n{log}")
+        self.code = code
+
+
 class Server:
     """`radclosure serve`, by default on a free port of loopback."""
 
     def __init__(self, *flags, listen="127.0.0.1:0", address_file=None, program=RADCLOSURE,
-                 env=None):
+                 env=None, cwd=None):
         self._folder = tempfile.TemporaryDirectory()
         self.address_file = Path(address_file or Path(self._folder.name) / "address")
         self.address_file.unlink(missing_ok=True)
         self._log = Path(self._folder.name) / "log"
         words = [program, "serve", "--listen", listen, "--address-file", self.address_file, *flags]
         with self._log.open("w") as log:
-            self.process = subprocess.Popen([str(word) for word in words], stderr=log,
+            self.process = subprocess.Popen([str(word) for word in words], stderr=log, cwd=cwd,
                                             env={**os.environ, **(env or {})})
         wait_until(lambda: self.address_file.exists() or self.process.poll() is not None)
-        assert self.process.poll() is None, self.log()
+        if self.process.poll() is not None:
+            raise NoStart(self.process.returncode, self.log())
         self.address = self.address_file.read_text().strip()
 
     def log(self):
@@ -129,9 +145,16 @@ class Server:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(re.search(key + r":\s+(\d+)", status)[1]) * 1024e-6
 
+    def _count(self, field):
+        """Of proc(5)'s stat, which counts its fields from 1."""
+        line = Path(f"/proc/{self.process.pid}/stat").read_text()
+        return int(line.rpartition(")")[2].split()[field - 3])
+
     def processor_seconds(self):
-        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        return (self._count(14) + self._count(15)) / os.sysconf("SC_CLK_TCK")
+
+    def page_faults(self):
+        return self._count(10)
 
     def stop(self):
         self.process.send_signal(signal.SIGSTOP)

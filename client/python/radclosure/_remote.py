@@ -16,6 +16,8 @@ from ._servers import Servers
 from .v1 import closure_service_pb2 as messages
 
 _RECENT_REQUESTS = 256
+# Many sets leave few cells to a chunk, and a part of a vector costs as much as a whole one.
+_WIDEST_VECTOR = 16
 
 
 def _method(request: Request) -> messages.Method:
@@ -63,10 +65,11 @@ class Remote:
 
     def _run(self, request: Request, batch: Batch) -> None:
         columns = max(len(batch.inputs), len(batch.outputs)) + 1
+        most = max(self._chunk_bytes // (8 * columns), 1)
         dispatch = self._dispatch(Pace.QUICK if request in self._were_quick else Pace.UNKNOWN)
         left = dispatch.run(
             request.operation.capitalize(), batch.status.size,
-            max(self._chunk_bytes // (8 * columns), 1),
+            most if most < _WIDEST_VECTOR else most - most % _WIDEST_VECTOR,
             lambda chunk: _write(request, batch.part(chunk)),
             lambda chunk, data: _read(data, batch.part(chunk)))
         if len(self._were_quick) >= _RECENT_REQUESTS:
