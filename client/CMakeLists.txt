@@ -37,8 +37,8 @@ target_link_libraries(radclosure_files PUBLIC radclosure::interface
 
 add_executable(radclosure cli/bins.cc cli/describe.cc cli/eval.cc cli/flags.cc cli/flux_check.cc
   cli/flux_over_c.cc cli/inputs.cc cli/main.cc cli/messages.cc cli/output_checks.cc cli/ping.cc
-  cli/serve.cc cli/serve_flags.cc cli/spectrum_file.cc cli/symmetry.cc
-  cli/table_flags.cc cli/unused.cc)
+  cli/serve.cc cli/serve_flags.cc cli/settings_file.cc cli/spectrum_file.cc
+  cli/symmetry.cc cli/table_flags.cc cli/unused.cc)
 radclosure_own_code(radclosure)
 target_link_libraries(radclosure
   PRIVATE radclosure::radclosure radclosure::bench radclosure::files radclosure::server CLI11::CLI11)

@@ -1,10 +1,8 @@
-#include <algorithm>
 #include <cstdlib>
-#include <fstream>
-#include <sstream>
 
 #include "client/cli/commands.h"
 #include "client/cli/flags.h"
+#include "client/cli/settings_file.h"
 #include "common/core/refuse.h"
 #include "common/core/text.h"
 
@@ -100,47 +98,9 @@ void fill_from_environment(CLI::App& app) {
   }
 }
 
-std::string without_comment(const std::string& line) {
-  return std::string(trim(std::string_view(line).substr(0, line.find('#'))));
-}
-
-// CLI11 takes any value that starts with [ for a list, and reads on to a line that ends with ], or
-// in silence to the end of the file. So it gets each list on one line, and IPv6 addresses in
-// quotes.
-std::string settings_on_single_lines(std::istream& file, const std::string& path) {
-  std::string text;
-  for (std::string line; std::getline(file, line);) {
-    std::string setting = without_comment(line);
-    const std::size_t equals = setting.find('=');
-    const std::size_t value =
-        equals == std::string::npos ? equals : setting.find_first_not_of(" \t", equals + 1);
-    if (value != std::string::npos && setting[value] == '[' && !setting.starts_with(';')) {
-      if (!setting.ends_with(']') && setting.find("]:") != std::string::npos) {
-        setting.insert(value, "\"").append("\"");
-      } else {
-        while (!setting.ends_with(']') && std::getline(file, line))
-          setting += without_comment(line);
-        if (!setting.ends_with(']')) {
-          throw CLI::ValidationError(path, quote(setting) + " has no closing ]");
-        }
-      }
-    }
-    text += setting + "\n";
-  }
-  return text;
-}
-
-// CLI11 applies such a file only to a whole program, and lets it override the environment.
+// CLI11's own reader of such files parts every value at its commas and blanks.
 void fill_from_file(CLI::App& app, const std::string& path) {
-  std::ifstream file(path);
-  if (file.peek(); !file.is_open() || file.bad()) refuse("{}: cannot read it", path);
-  std::istringstream lines(settings_on_single_lines(file, path));
-  std::map<std::string, std::vector<std::string>> settings;
-  for (const CLI::ConfigItem& item : CLI::ConfigTOML().from_config(lines)) {
-    if (item.name == "++" || item.name == "--") continue;  // the ends of a section
-    std::ranges::copy(item.inputs, std::back_inserter(settings[item.fullname()]));
-  }
-  for (const auto& [name, values] : settings) {
+  for (const auto& [name, values] : read_settings(path)) {
     CLI::Option* const option = app.get_option_no_throw("--" + name);
     if (option == nullptr) throw CLI::ValidationError(path, quote(name) + " is no flag of serve");
     fill(*option, values, path);
