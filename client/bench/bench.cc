@@ -185,12 +185,29 @@ Figures small(Bench& bench) {
           {"small_shm_call_us", us["shared"], "and through shared memory"}};
 }
 
+Figures served_sets(Bench& bench) {
+  Workload work = step_of_many_sets();
+  const ServerProcess on_tcp = bench.server("127.0.0.1:0");
+  const ServerProcess on_unix = bench.server("unix:" + bench.folder / "sets");
+  const Path embedded = path(bench.embedded(), work);
+  const Path by_tcp = path(open_remote(on_tcp.address()), work);
+  const Path by_unix = path(open_remote(on_unix.address()), work);
+  Samples here, tcp, shm;
+  for (int round = 0; round < kRounds; ++round) {
+    here.values.push_back(processor_seconds(0, embedded));
+    tcp.values.push_back(processor_seconds(on_tcp.pid(), by_tcp));
+    shm.values.push_back(processor_seconds(on_unix.pid(), by_unix));
+  }
+  return {{"sets_tcp_vs_embedded", tcp / here, "a server's processor time for a step of 60 sets"},
+          {"sets_shm_vs_embedded", shm / here, "the same through shared memory"}};
+}
+
 struct Part {
   const char* name;
   Figures (*measure)(Bench&);
 };
 
-constexpr std::array<Part, 16> kParts = {{{"grad14", grad14},
+constexpr std::array<Part, 17> kParts = {{{"grad14", grad14},
                                           {"m1", m1},
                                           {"extinction", extinction},
                                           {"relax", relax},
@@ -205,7 +222,8 @@ constexpr std::array<Part, 16> kParts = {{{"grad14", grad14},
                                           {"parallel", parallel},
                                           {"stream", stream},
                                           {"shared", shared},
-                                          {"small", small}}};
+                                          {"small", small},
+                                          {"served-sets", served_sets}}};
 
 }  // namespace
 

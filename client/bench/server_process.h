@@ -32,6 +32,7 @@ class ServerProcess {
   ~ServerProcess();
 
   const std::string& address() const { return address_; }
+  pid_t pid() const { return pid_; }
   std::string address_file() const { return folder_ / "address"; }
   /// The most memory that it has had resident, in units of 10⁶ bytes.
   double peak_megabytes() const;

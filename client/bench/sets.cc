@@ -98,6 +98,16 @@ void add_against_one(const Evaluator& evaluator, const Table& fields, const Tabl
 
 }  // namespace
 
+Workload step_of_many_sets() {
+  constexpr int kSets = 60;
+  const Table fields = energy_fields(drifting_fields(kSetCells));
+  Table cells = split_into(kSets, with_slow_gas(fields), fields);
+  for (NamedColumn& column : cells) column.values.resize(512);
+  const SetOptions options = {
+      {"sets", sharing(kSets, false).at("sets")}, {"emits", "none"}, {"psi", "1"}};
+  return {Operation::kRelax, "m1", std::move(cells), {"state", "T", "exchange"}, options};
+}
+
 Figures measure_sets(simd::Target target) {
   const auto evaluator = open_embedded({1, std::string(target.name)});
   Figures figures;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <ctime>
+#include <system_error>
 
 namespace radclosure::bench {
 
@@ -30,6 +32,20 @@ std::map<std::string, Samples> time_paths(const Paths& paths, std::size_t units,
     }
   }
   return times;
+}
+
+double processor_seconds(pid_t process, const std::function<void()>& path) {
+  clockid_t clock = {};
+  if (const int fault = clock_getcpuclockid(process, &clock); fault != 0)
+    throw std::system_error(fault, std::generic_category(), "a process's clock");
+  const auto now = [clock] {
+    timespec time = {};
+    clock_gettime(clock, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  };
+  const double start = now();
+  path();
+  return now() - start;
 }
 
 }  // namespace radclosure::bench

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <cstddef>
 #include <functional>
 #include <map>
@@ -27,5 +29,8 @@ using Paths = std::map<std::string, std::function<void()>>;
 /// turns, so that a busy spell on the machine falls on all of them.
 std::map<std::string, Samples> time_paths(const Paths& paths, std::size_t units,
                                           std::size_t repeats = 1);
+
+/// The processor time that one run of `path` costs a process, in seconds. 0 is this process.
+double processor_seconds(pid_t process, const std::function<void()>& path);
 
 }  // namespace radclosure::bench

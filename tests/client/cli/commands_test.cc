@@ -71,11 +71,11 @@ TEST(Command, BenchPrintsOneFlatObject) {
   const std::string entry = R"("\w+": \d+\.\d+)";
   EXPECT_TRUE(std::regex_match(run.out, std::regex("\\{" + entry + "(, " + entry + ")*\\}\n")))
       << run.out << run.err;
-  EXPECT_TRUE(mentions(
-      run.out,
-      {"grad14_vs_copy", "simd_speedup", "thread_speedup", "stream_vs_socket", "server_peak_mb",
-       "m1_vs_copy", "extinction_vs_flux", "relax_vs_flux", "shm_vs_embedded",
-       "small_call_vs_socket", "inlined_m1_vs_textbook", "grad14_16_vs_grad14"}));
+  EXPECT_TRUE(
+      mentions(run.out, {"grad14_vs_copy", "simd_speedup", "thread_speedup", "stream_vs_socket",
+                         "server_peak_mb", "m1_vs_copy", "extinction_vs_flux", "relax_vs_flux",
+                         "shm_vs_embedded", "small_call_vs_socket", "inlined_m1_vs_textbook",
+                         "grad14_16_vs_grad14", "sets_tcp_vs_embedded"}));
 }
 
 }  // namespace
