@@ -2,6 +2,7 @@
 # Builds with Clang's sanitizers, and runs tests under them. tests/run.sh must have run.
 #   sanitize.sh address    AddressSanitizer, UndefinedBehaviorSanitizer and the fuzzers
 #   sanitize.sh thread     ThreadSanitizer
+# RADCLOSURE_SAMPLE_SEED chooses another sample of the command line's tests.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 deploy/install_dependencies.sh sanitizers
@@ -38,6 +39,12 @@ else
   "$build/tests/cluster_tests" --gtest_brief=1
   cd tests
   # Python cannot load a sanitized library, and the sanitizer holds on to freed memory.
-  RADCLOSURE_BUILD=$build /usr/bin/python3 -B -m pytest -q --tb=short "${scripts[@]}" \
-    -k 'not (fallback and python) and not memory_is_flat'
+  export RADCLOSURE_BUILD=$build
+  pytest=(/usr/bin/python3 -B -m pytest -q --tb=short)
+  "${pytest[@]}" "${scripts[@]}" \
+    -k 'not (fallback and python) and not memory_is_flat and not by_tcp and not by_unix'
+  # These run in-process and through both kinds of socket.
+  "${pytest[@]}" client/cli/test_{manual,small_batches}.py
+  "${pytest[@]}" client/cli --ignore=client/cli/test_{manual,small_batches}.py \
+    --sample 0.15 --seed "${RADCLOSURE_SAMPLE_SEED:-1}" -k 'not memory_is_flat'
 fi

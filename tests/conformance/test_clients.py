@@ -68,6 +68,22 @@ def test_initialize(server):
     np.testing.assert_allclose(got["E"], [7.565733e-15, 7.565733e-11], rtol=1e-6)
 
 
+@pytest.mark.parametrize("way", ["by_tcp", "by_unix"])
+@pytest.mark.parametrize("cells", [0, 1])
+@pytest.mark.parametrize("operation, options, inputs, output, value", [
+    ("evaluate", "", {"E": 3, "Fx": 0, "Fy": 0, "Fz": 0}, "Pxx", 1),
+    ("relax", ",gas=fixed", {"E": 4, "Fx": 0, "Fy": 0, "Fz": 0, "T": 0, "chi_a": 3, "dt": 1},
+     "E", 1),
+    ("initialize", "", {"T": 1}, "E", np.pi**2 / 15),
+], ids=["evaluate", "relax", "initialize"])
+def test_no_cell_and_one(shared_server, way, cells, operation, options, inputs, output, value):
+    columns = {name: np.full(cells, given) for name, given in inputs.items()}
+    got = through_every_client(shared_server(way), operation, "m1", "units=natural" + options,
+                               columns, [output])
+    assert list(got[output]) == pytest.approx(cells * [value])
+    assert list(got["status"]) == cells * [0]
+
+
 def test_a_batch_far_over_four_mebibytes(server):
     inputs, expected = split_case("grad14")
     inputs = {name: np.resize(values, 100_000) for name, values in inputs.items()}

@@ -2,6 +2,13 @@ import pytest
 from programs import RADCLOSURE, run
 
 
+@pytest.fixture(autouse=True)
+def server_of_the_place(place, monkeypatch):
+    """For commands that a test starts in its own way."""
+    if place.server:
+        monkeypatch.setenv("RADCLOSURE_SERVER", place.server.address)
+
+
 @pytest.fixture
 def table(tmp_path):
     def write(text):
