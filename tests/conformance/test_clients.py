@@ -2,6 +2,7 @@ import sys
 
 import numpy as np
 import pytest
+import radclosure
 from drivers import DRIVERS, Failure, close_beams, send
 from programs import BUILD, EXAMPLE_OUTPUT, SOURCE, case, run
 
@@ -74,7 +75,7 @@ def test_initialize(server):
     ("evaluate", "", {"E": 3, "Fx": 0, "Fy": 0, "Fz": 0}, "Pxx", 1),
     ("relax", ",gas=fixed", {"E": 4, "Fx": 0, "Fy": 0, "Fz": 0, "T": 0, "chi_a": 3, "dt": 1},
      "E", 1),
-    ("initialize", "", {"T": 1}, "E", np.pi**2 / 15),
+    ("initialize", "", {"T": 1}, "E", 8 * np.pi**5 / 15),
 ], ids=["evaluate", "relax", "initialize"])
 def test_no_cell_and_one(shared_server, way, cells, operation, options, inputs, output, value):
     columns = {name: np.full(cells, given) for name, given in inputs.items()}
@@ -82,6 +83,16 @@ def test_no_cell_and_one(shared_server, way, cells, operation, options, inputs, 
                                columns, [output])
     assert list(got[output]) == pytest.approx(cells * [value])
     assert list(got["status"]) == cells * [0]
+
+
+@pytest.mark.parametrize("way", ["by_tcp", "by_unix"])
+@pytest.mark.parametrize("shape", [(0,), (2, 0), (1,), ()], ids=str)
+def test_pythons_constants_beside_no_cell_and_one(shared_server, way, shape):
+    with radclosure.connect(shared_server(way).address) as remote:
+        got = remote.evaluate({"E": np.full(shape, 3.0), "Fx": 0, "Fy": 0, "Fz": 0}, want="Pxx",
+                              closure="m1", units="natural")
+    assert np.shape(got["Pxx"]) == shape
+    np.testing.assert_allclose(got["Pxx"], 1, rtol=1e-15)
 
 
 def test_a_batch_far_over_four_mebibytes(server):

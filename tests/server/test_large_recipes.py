@@ -18,7 +18,7 @@ def sets(count):
 def relax(evaluator, count, cells, psi=1):
     columns = {**CELL, "chi_a": np.linspace(0.5, 2, cells)}
     return evaluator.relax(columns, want="s0.E,T", closure="m1", units="natural", psi=psi,
-                           **sets(count))
+                           number="no", **sets(count))
 
 
 def long_step(cells=1, dt=1):
@@ -31,11 +31,11 @@ def test_memory_is_not_made_anew_for_each_step_or_request():
     """A workspace for these has thousands of pages, and each request takes several steps."""
     with Server("--threads", 1) as server, radclosure.connect(server.address) as remote:
         for psi in (1, 2):
-            relax(remote, 60, 16, psi)
+            relax(remote, 60, 8, psi)
         before = server.page_faults()
-        results = [relax(remote, 60, 100, psi) for psi in (1, 2, 1, 2)]
-        assert server.page_faults() - before < 2000
-    here = relax(radclosure.connect(), 60, 100, 2)
+        results = [relax(remote, 60, 24, psi) for psi in (1, 2, 1, 2)]
+        assert server.page_faults() - before < 1000
+    here = relax(radclosure.connect(), 60, 24, 2)
     assert all(np.array_equal(results[-1][name], here[name]) for name in here)
 
 
@@ -74,3 +74,21 @@ def test_one_long_cell_stops_when_its_client_has_left(first):
         wait_until(lambda: server.metric("requests") == 0)
         assert server.metric("cells_total") == before[0]
         plain.expect_service(server.address)
+
+
+def test_a_step_that_is_broken_off_is_taken_again():
+    """After quick cells, a slow one starts on a thread of the network, and is moved from it."""
+    def step(evaluator, dt):
+        return evaluator.relax({**CELL, "N": 0.4, "dt": np.array(dt)}, want="state,T",
+                               closure="grad5", units="natural", opacity="spectrum",
+                               spectrum=SPECTRUM, spectrum_model="positive", **sets(8))
+
+    here = step(radclosure.connect(), [-1, 1])
+    assert here["s7.E"][1] < 0.9 * CELL["E"]
+    with Server("--threads", 1, *METRICS) as server, radclosure.connect(server.address) as remote:
+        for _ in range(2):
+            step(remote, [-1, -1])
+        there = step(remote, [-1, 1])
+        assert server.metric("cells_total") == 6
+    for name in here:
+        np.testing.assert_array_equal(there[name], here[name])

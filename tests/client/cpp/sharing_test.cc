@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <csignal>
 #include <future>
 #include <numbers>
@@ -120,7 +121,7 @@ void expect_small_batches_as_embedded(const Evaluator& remote, std::span<double>
       {Operation::kEvaluate, light, "", -7},
       {Operation::kRelax, in_gas, "E", 1},
       {Operation::kRelax, in_gas, "", -7},
-      {Operation::kInitialize, {{"T", 1}}, "E", std::numbers::pi * std::numbers::pi / 15}};
+      {Operation::kInitialize, {{"T", 1}}, "E", 8 * std::pow(std::numbers::pi, 5) / 15}};
   for (const auto& [operation, inputs, output, result] : calls) {
     for (const std::size_t cells : {0, 1, 2, 3}) {
       for (int layout = 0; layout < SmallBatch::kLayouts; ++layout) {
@@ -131,7 +132,7 @@ void expect_small_batches_as_embedded(const Evaluator& remote, std::span<double>
           return SmallBatch(memory, cells, SmallBatch::Layout(layout), given, wanted).run(on, what);
         };
         const auto got = run(remote);
-        EXPECT_NEAR(memory[0], cells > 0 ? result : -7, 1e-14);
+        EXPECT_NEAR(memory[0] / (cells > 0 ? result : -7), 1, 1e-14);
         EXPECT_EQ(got, run(*embedded));
       }
     }
