@@ -38,13 +38,14 @@ if [[ $kind == thread ]]; then
 else
   "$build/tests/cluster_tests" --gtest_brief=1
   cd tests
-  # Python cannot load a sanitized library, and the sanitizer holds on to freed memory.
   export RADCLOSURE_BUILD=$build
   pytest=(/usr/bin/python3 -B -m pytest -q --tb=short)
+  # Python cannot load a sanitized library, and the sanitizer holds on to freed memory.
   "${pytest[@]}" "${scripts[@]}" \
     -k 'not (fallback and python) and not memory_is_flat and not by_tcp and not by_unix'
   # These run in-process and through both kinds of socket.
   "${pytest[@]}" client/cli/test_{manual,small_batches}.py
-  "${pytest[@]}" client/cli --ignore=client/cli/test_{manual,small_batches}.py \
-    --sample 0.15 --seed "${RADCLOSURE_SAMPLE_SEED:-1}" -k 'not memory_is_flat'
+  "${pytest[@]}" client/cli client/test_*.py --ignore=client/cli/test_{manual,small_batches}.py \
+    --sample 0.15 --seed "${RADCLOSURE_SAMPLE_SEED:-1}" \
+    -k '(in_process or by_tcp or by_unix) and not memory_is_flat'
 fi

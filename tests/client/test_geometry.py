@@ -296,7 +296,7 @@ def test_what_does_not_fit_is_refused(cells, want, options, cause):
 
 def test_terms_that_are_all_zero_get_a_warning():
     with pytest.warns(UserWarning, match="every S is 0"):
-        LOCAL.evaluate(dict(STILL, r=1), "geometry", closure="m1")
+        radclosure.connect("embedded").evaluate(dict(STILL, r=1), "geometry", closure="m1")
     words = "eval - --closure m1 --dims 1 --units natural --want geometry".split()
     assert "every S is 0" in command(*words, input="r,E,Fx\n2,3,0\n").stderr
     done = command(*words, "--coordinates", "spherical", input="r,E,Fx\n2,3,0\n")

@@ -18,13 +18,14 @@ import pytest
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("RADCLOSURE_BUILD", SOURCE / "build"))
 RADCLOSURE = BUILD / "radclosure"
-os.environ["RADCLOSURE_LIBRARY"] = str(BUILD / "libradclosure.so.1")
+# Sanitizers hold on to freed memory, and Python cannot load a library that has them.
+IS_SANITIZED = "ASAN_OPTIONS" in os.environ
+os.environ["RADCLOSURE_LIBRARY"] = str(
+    (SOURCE / "build" if IS_SANITIZED else BUILD) / "libradclosure.so.1")
 os.environ["PYTHONPATH"] = str(SOURCE / "client/python")
 os.environ.pop("RADCLOSURE_SERVER", None)
 
 METRICS = ("--metrics", "127.0.0.1:0")
-# Sanitizers hold on to freed memory.
-IS_SANITIZED = "ASAN_OPTIONS" in os.environ
 
 # What each close_cells example prints. Levermore's (3 + 4f²)/(5 + 2√(4 − 3f²)) is 0.464816 at 1/2.
 EXAMPLE_OUTPUT = "1.000000\n0.464816\n1.000000\n"
