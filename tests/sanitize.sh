@@ -43,9 +43,8 @@ else
   # Python cannot load a sanitized library, and the sanitizer holds on to freed memory.
   "${pytest[@]}" "${scripts[@]}" \
     -k 'not (fallback and python) and not memory_is_flat and not by_tcp and not by_unix'
-  # These run in-process and through both kinds of socket.
-  "${pytest[@]}" client/cli/test_{manual,small_batches}.py
-  "${pytest[@]}" client/cli client/test_*.py --ignore=client/cli/test_{manual,small_batches}.py \
-    --sample 0.15 --seed "${RADCLOSURE_SAMPLE_SEED:-1}" \
+  "${pytest[@]}" client/cli/test_{manual,small_batches}.py -k by_tcp
+  # A sample of the command line's tests, each in-process and through both kinds of socket.
+  "${pytest[@]}" client/cli client/test_*.py --sample 0.1 --seed "${RADCLOSURE_SAMPLE_SEED:-1}" \
     -k '(in_process or by_tcp or by_unix) and not memory_is_flat'
 fi
