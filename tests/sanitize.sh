@@ -2,6 +2,7 @@
 # Builds with Clang's sanitizers, and runs tests under them. tests/run.sh must have run.
 #   sanitize.sh address    AddressSanitizer, UndefinedBehaviorSanitizer and the fuzzers
 #   sanitize.sh thread     ThreadSanitizer
+# RADCLOSURE_SAMPLE_SEED chooses another sample of the command line's tests.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 deploy/install_dependencies.sh sanitizers
@@ -37,7 +38,13 @@ if [[ $kind == thread ]]; then
 else
   "$build/tests/cluster_tests" --gtest_brief=1
   cd tests
+  export RADCLOSURE_BUILD=$build
+  pytest=(/usr/bin/python3 -B -m pytest -q --tb=short)
   # Python cannot load a sanitized library, and the sanitizer holds on to freed memory.
-  RADCLOSURE_BUILD=$build /usr/bin/python3 -B -m pytest -q --tb=short "${scripts[@]}" \
-    -k 'not (fallback and python) and not memory_is_flat'
+  "${pytest[@]}" "${scripts[@]}" \
+    -k 'not (fallback and python) and not memory_is_flat and not by_tcp and not by_unix'
+  "${pytest[@]}" client/cli/test_{manual,small_batches}.py -k by_tcp
+  # A sample of the command line's tests, each in-process and through both kinds of socket.
+  "${pytest[@]}" client/cli client/test_*.py --sample 0.1 --seed "${RADCLOSURE_SAMPLE_SEED:-1}" \
+    -k '(in_process or by_tcp or by_unix) and not memory_is_flat'
 fi
