@@ -48,6 +48,7 @@ class OrdinarySet : public SetsInRows<true> {
     CellSet roots = 0;
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       if (((lane_bits(lanes) >> lane) & 1U) == 0) continue;
+      checkpoint();
       const std::optional<Status> root = solve_general(tile_, first_ + lane, rows_);
       flags[lane] = root.value_or(kOk);
       if (root) roots |= CellSet{1} << lane;

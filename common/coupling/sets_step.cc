@@ -49,7 +49,14 @@ class AnySets : public SetsInRows<false> {
     if (spectra_[i] != nullptr) spectra_[i]->now.read(0, matter.kt, medium(i).given_kt());
     return rates;
   }
+  // Each round closes the sets in order, and the solver asks for a spectrum before each sum over
+  // it.
+  HWY_INLINE const ClosureInRows& closure(int i) const {
+    if (i == 0) checkpoint();
+    return SetsInRows::closure(i);
+  }
   HWY_INLINE SetSpectrum<Lanes, MediumAtEnergy>& spectrum(int i) const {
+    checkpoint();
     return spectra_[i]->spectrum;
   }
   HWY_INLINE NodeRoom<Lanes> room(int i) const { return spectra_[i]->room; }
@@ -116,6 +123,7 @@ HWY_EXPORT(solve_sets);
 HWY_EXPORT(rows_of_sets);
 
 void add_sets_step(Recipe& recipe, Step step) {
+  recipe.note_costly_lanes();
   step.memory = recipe.add_scratch(RADCLOSURE_KERNEL(rows_of_sets, recipe.target())(step));
   recipe.add_stage(RADCLOSURE_KERNEL(solve_sets, recipe.target()), step);
 }

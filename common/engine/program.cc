@@ -125,6 +125,7 @@ const std::set<std::string>& known_inputs() {
 }
 
 const Batch::Input* find_input(const Batch& batch, const std::string& name) {
+  checkpoint();
   const auto found = std::ranges::find(batch.inputs(), name, &Batch::Input::name);
   return found == batch.inputs().end() ? nullptr : &*found;
 }
@@ -197,11 +198,15 @@ Plan Program::plan() const {
   plan.notes = describe_notes(recipe_);
   plan.unused_options = unused_options(method_, recipe_);
   plan.known_inputs.assign(known_inputs().begin(), known_inputs().end());
+  // Tables have their cells' coordinates whether or not a request needs them.
+  std::erase_if(plan.known_inputs,
+                [](const std::string& name) { return name == "r" || name == "theta"; });
   return plan;
 }
 
 // A misspelt optional column would otherwise get its default in silence.
 void Program::check_name(const std::string& given) const {
+  checkpoint();
   const auto [set, name] = split_prefix(given);
   bool is_read = false;
   for (const Recipe::Slot& slot : recipe_.inputs()) {

@@ -40,8 +40,12 @@ class LanePieces {
 
   HWY_INLINE Opacity<Lanes> at(Lanes energy) const {
     const Lanes reference = load(energies_.data());
-    return {absorption_.at(energy, reference), scattering_.at(energy, reference)};
+    const Lanes logarithm =
+        absorption_.has_power() || scattering_.has_power() ? log(energy / reference) : Lanes(0);
+    return {absorption_.at(logarithm, energy - reference),
+            scattering_.at(logarithm, energy - reference)};
   }
+  HWY_INLINE LaneMask is_narrow() const { return load(narrow_.data()) > 0; }
 
  private:
   using Values = std::array<double, kLanes>;
@@ -56,6 +60,7 @@ class LanePieces {
       found_at_[lane] = energies[lane];
       ends_[lane] = piece.end;
       energies_[lane] = piece.energy;
+      narrow_[lane] = piece.is_narrow ? 1 : 0;
       absorption_.set(lane, piece.absorption);
       scattering_.set(lane, piece.scattering);
     }
@@ -67,18 +72,19 @@ class LanePieces {
       powers[lane] = curve.power;
       slopes[lane] = curve.slope;
     }
-    HWY_INLINE Lanes at(Lanes energy, Lanes reference) const {
+    HWY_INLINE bool has_power() const { return any(!is_zero(load(powers.data()))); }
+    /// From ln(ε/reference) and ε − reference.
+    HWY_INLINE Lanes at(Lanes logarithm, Lanes difference) const {
       Lanes value = load(values.data());
-      const Lanes exponent = load(powers.data());
-      if (any(!is_zero(exponent)))
-        value = value * quick_exp(min(max(exponent * log(energy / reference), -700), 700));
-      return max(0, mul_add(load(slopes.data()), energy - reference, value));
+      if (has_power())
+        value = value * quick_exp(min(max(load(powers.data()) * logarithm, -700), 700));
+      return max(0, mul_add(load(slopes.data()), difference, value));
     }
 
     Values values = {}, powers = {}, slopes = {};
   };
 
-  Values found_at_ = {}, ends_ = {}, energies_ = {};
+  Values found_at_ = {}, ends_ = {}, energies_ = {}, narrow_ = {};
   Curves absorption_, scattering_;
 };
 
@@ -129,19 +135,22 @@ class MediumAtEnergy {
     return to;
   }
 
-  HWY_INLINE double steepness() const {
-    double steepest = 3;
-    for (const PowerTerm& term : spectral_.terms) steepest = std::max(steepest, term.psi);
-    return steepest;
+  /// For the pieces that first_edge has just found.
+  HWY_INLINE LaneMask is_narrow_at(Lanes /*energy*/) const {
+    LaneMask is_narrow = spectral_.tables.empty() ? LaneMask() : !LaneMask();
+    for (std::size_t i = 0; i < spectral_.tables.size(); ++i)
+      is_narrow = is_narrow & pieces_[i].is_narrow();
+    for (const PowerTerm& term : spectral_.terms)
+      is_narrow = is_narrow & (Lanes(std::abs(term.psi)) <= 6);
+    return is_narrow;
   }
 
-  /// The emission of particles goes as ε^(2+ψ) there, and Rosseland's sum as ε^(3−ψ).
-  HWY_INLINE double softest() const {
-    double slowest = spectral_.tables.empty() ? 2 : 1;
-    for (const PowerTerm& term : spectral_.terms) {
-      if (term.threshold == 0) slowest = std::min({slowest, 2 + term.psi, 3 - term.psi});
-    }
-    return std::exp(-14 / std::max(slowest, 0.1));
+  /// A table may rise as 1/ε below its first energy.
+  HWY_INLINE Powers powers(Lanes /*kt*/) const {
+    Powers found;
+    if (!spectral_.tables.empty()) found.add(-1, true);
+    for (const PowerTerm& term : spectral_.terms) found.add(term.psi, term.threshold == 0);
+    return found;
   }
 
   template <class AllNodes>

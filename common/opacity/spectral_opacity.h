@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -40,6 +41,7 @@ struct Piece {
   double energy = 1;  ///< to which the curves refer
   double end;
   Curve absorption = {}, scattering = {};
+  bool is_narrow = false;  ///< as a Panel is, for any gas
 };
 
 /// The piece that holds the energies just above this one.
@@ -55,6 +57,8 @@ class FixedPieces {
 
  private:
   std::vector<double> ends_;
+  /// The first piece to try, by the leading bits of an energy from the first end's on.
+  std::vector<std::uint32_t> guesses_;
   std::vector<Piece> pieces_;
 };
 

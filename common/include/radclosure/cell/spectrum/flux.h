@@ -78,60 +78,108 @@ RADCLOSURE_INLINE Real beam_share(Real flux_factor) {
   return min(max(neg_mul_add(1 - flux_factor, 1.1 / kLeastStill, 1.1), 0), 1);
 }
 
+/// Newton's last step leaves about its square.
+inline constexpr double kLastFluxStep = 1e-5;
+
+/// odds/(streaming/still) − 1
+template <class Real>
+RADCLOSURE_INLINE Real shortfall(const FluxMoment<Real>& moment, Real odds) {
+  return odds * moment.still / moment.streaming - 1;
+}
+
+/// The step in ln λ that gives E its odds, at a fixed β. They are concave in λ, so Newton's method
+/// rises to the root: λ′/λ = 1 + shortfall/elasticity. It is faster in the logarithms,
+/// ln(λ′/λ) = ln(1 + shortfall)/elasticity, but not safe.
+template <class Real>
+RADCLOSURE_INLINE Real lambda_step_for(const FluxMoment<Real>& energy, Real short_by, bool is_bold,
+                                       Mask<Same<Real>> going) {
+  const Real elasticity = energy.gain() * energy.by_lambda;
+  const Real bold = log_of_ratio(1 + short_by, Real(1)) / elasticity;
+  const Mask<Real> is_risky = is_bold ? !(abs(bold) < 6) : going;
+  if (!any(going & is_risky)) return bold;
+  return select(is_risky, log(min(max(1 + short_by / elasticity, 1e-3), 1e100)), bold);
+}
+
+/// Along the curve on which E has its odds, those of Q rise with β, which is bracketed.
+template <class Real>
+class BetaSearch {
+ public:
+  RADCLOSURE_INLINE BetaSearch(Real energy_factor, Real quadratic_factor, Real mu)
+      : odds_(odds_of(quadratic_factor)),
+        restoring_(square(1e-11 / (energy_factor + quadratic_factor + 1e-17))),
+        reach_(3 / mul_add(0.15, mu, 1)) {}
+
+  /// d ln λ/dβ along that curve.
+  RADCLOSURE_INLINE static Real drift(const FluxMoment<Real>& energy) {
+    return -energy.by_beta / energy.by_lambda;
+  }
+
+  /// The next β. `arrived` comes with the lanes whose λ has converged, and loses those whose β has
+  /// not.
+  RADCLOSURE_INLINE Real next(const FluxSums<Real>& sums, Real lambda_step, bool trusts_newton,
+                              Mask<Real>& arrived) {
+    const Real beta = sums.flux.beta, miss = miss_after(sums, lambda_step);
+    // The miss is known only as well as λ is.
+    const Mask<Real> is_sure = arrived | (abs(lambda_step) < min(0.5, sqrt(0.3 * abs(miss))));
+    narrow(beta, miss, is_sure);
+    const Real step = min(max(miss / slope_of(sums), -reach_), reach_);
+    const Real newton = min(max(beta - step, kSoftest), kHardest);
+    const Mask<Real> is_last = abs(newton - beta) < kLastFluxStep, is_met = abs(miss) < 1e-12;
+    const Mask<Real> is_inside = trusts_newton ? (newton > low_) & (newton < high_) : Mask<Real>();
+    const Real middle = 0.5 * (max(low_, kSoftest) + min(high_, kHardest));
+    arrived = arrived & (is_last | is_met);
+    return select(is_sure & !is_met, select(is_last | is_inside, newton, middle), beta);
+  }
+
+ private:
+  static constexpr double kSoftest = -4, kHardest = 6;
+
+  /// ln(Q's odds/those wanted) after the step in λ, plus restoring · (β − 1).
+  RADCLOSURE_INLINE Real miss_after(const FluxSums<Real>& sums, Real lambda_step) const {
+    const FluxMoment<Real>& q = sums.quadratic;
+    const Real now = log_of_ratio(q.streaming, q.still * odds_);
+    return mul_add(restoring_, sums.flux.beta - 1,
+                   mul_add(q.gain() * q.by_lambda, lambda_step, now));
+  }
+  /// d miss/dβ
+  RADCLOSURE_INLINE Real slope_of(const FluxSums<Real>& sums) const {
+    const FluxMoment<Real>& q = sums.quadratic;
+    return max(q.gain() * mul_add(drift(sums.energy), q.by_lambda, q.by_beta), 1e-30) + restoring_;
+  }
+  /// A bracket that has closed on no root opens again.
+  RADCLOSURE_INLINE void narrow(Real beta, Real miss, Mask<Real> is_sure) {
+    const Mask<Real> is_wrong = high_ - low_ < 1e-2 * abs(miss);
+    low_ = select(is_sure & (miss < 0), beta, select(is_wrong, kSoftest - 1, low_));
+    high_ = select(is_sure & (miss > 0), beta, select(is_wrong, kHardest + 1, high_));
+  }
+
+  Real odds_;
+  Real restoring_;  ///< a flux that is lost in rounding gets Rosseland's spectrum
+  Real reach_;      ///< below a Fermi surface s falls by e^μ
+  Real low_ = kSoftest - 1, high_ = kHardest + 1;
+};
+
 /// Improves a first guess until it gives these flux factors. Without Q, β stays 1.
-///
-/// At a fixed β, E's odds are concave in λ, so Newton's method rises to the root. It is faster in
-/// the logarithms, but not safe. Along that curve Q's odds rise with β, which is bracketed.
 template <class Real, class AllNodes>
 RADCLOSURE_OUTLINE FluxSpectrum<Real> fit_flux(const AllNodes& nodes, FluxSpectrum<Real> flux,
                                                Real energy_factor, Real quadratic_factor,
                                                bool has_quadratic, Mask<Same<Real>> going) {
-  constexpr int kMostPasses = 200, kBoldPasses = 12;
-  constexpr double kSoftest = -4, kHardest = 6;
-  // Newton's last step leaves about its square.
-  constexpr double kLastFluxStep = 1e-5;
-  const Real energy_odds = odds_of(energy_factor), quadratic_odds = odds_of(quadratic_factor);
-  // A flux that is lost in rounding has no spectrum of its own, and gets Rosseland's.
-  const Real restoring = square(1e-11 / (energy_factor + quadratic_factor + 1e-17));
-  // Below a Fermi surface s falls by e^μ.
-  const Real reach = 3 / mul_add(0.15, nodes.shape().mu, 1);
-  Real low = kSoftest - 1, high = kHardest + 1;
+  constexpr int kMostPasses = 200, kBoldPasses = 12, kNewtonPasses = 30;
+  const Real energy_odds = odds_of(energy_factor);
+  BetaSearch<Real> search(energy_factor, quadratic_factor, nodes.shape().mu);
   for (int pass = 1; pass <= kMostPasses && any(going); ++pass) {
     const FluxSums<Real> sums = nodes.pass(FluxSums<Real>{flux, {}, {}, {}});
-    const FluxMoment<Real>&e = sums.energy, &q = sums.quadratic;
-    const Real short_by = energy_odds * e.still / e.streaming - 1;
-    const Real elasticity = e.gain() * e.by_lambda;
-    Real lambda_step = log_of_ratio(1 + short_by, Real(1)) / elasticity;
-    const Mask<Real> is_risky = pass % 16 < kBoldPasses ? !(abs(lambda_step) < 6) : going;
-    if (any(going & is_risky))
-      lambda_step =
-          select(is_risky, log(min(max(1 + short_by / elasticity, 1e-3), 1e100)), lambda_step);
+    const Real short_by = shortfall(sums.energy, energy_odds);
+    Real lambda_step = lambda_step_for(sums.energy, short_by, pass % 16 < kBoldPasses, going);
     Mask<Real> arrived = (abs(lambda_step) < kLastFluxStep) | (abs(short_by) < 1e-12);
-    Real next = flux.beta;
+    Real beta = flux.beta;
     if (has_quadratic) {
-      const Real drift = -e.by_beta / e.by_lambda;  // of ln λ with β, at fixed E
-      const Real miss = mul_add(restoring, flux.beta - 1,
-                                mul_add(q.gain() * q.by_lambda, lambda_step,
-                                        log_of_ratio(q.streaming, q.still * quadratic_odds)));
-      const Real slope = max(q.gain() * mul_add(drift, q.by_lambda, q.by_beta), 1e-30) + restoring;
-      // The miss is known only as well as λ is, so a bracket may close on no root.
-      const Mask<Real> is_sure = arrived | (abs(lambda_step) < min(0.5, sqrt(0.3 * abs(miss))));
-      const Mask<Real> is_wrong = high - low < 1e-2 * abs(miss);
-      low = select(is_sure & (miss < 0), flux.beta, select(is_wrong, kSoftest - 1, low));
-      high = select(is_sure & (miss > 0), flux.beta, select(is_wrong, kHardest + 1, high));
-      next = min(max(flux.beta - min(max(miss / slope, -reach), reach), kSoftest), kHardest);
-      const Mask<Real> is_last = abs(next - flux.beta) < kLastFluxStep;
-      const Mask<Real> trusted = pass < 30 || pass % 2 == 0 ? going : !going;
-      next = select(is_last | ((next > low) & (next < high) & trusted), next,
-                    0.5 * (max(low, kSoftest) + min(high, kHardest)));
-      const Mask<Real> is_met = abs(miss) < 1e-12;
-      next = select(is_sure & !is_met, next, flux.beta);
-      arrived = arrived & (is_last | is_met);
-      lambda_step = mul_add(drift, next - flux.beta, lambda_step);
+      beta = search.next(sums, lambda_step, pass < kNewtonPasses || pass % 2 == 0, arrived);
+      lambda_step = mul_add(search.drift(sums.energy), beta - flux.beta, lambda_step);
     }
     going = going & is_finite(lambda_step);
     flux.log_lambda = select(going, flux.log_lambda + lambda_step, flux.log_lambda);
-    flux.beta = select(going, next, flux.beta);
+    flux.beta = select(going, beta, flux.beta);
     going = going & !arrived;
   }
   return flux;

@@ -1,9 +1,9 @@
 // The light and its opacity at the nodes of a cell's panels. Every mean is a ratio of two sums over
 // these same nodes, so an equilibrium is exact whatever their error.
 //
-// A Medium has operator()(energy) for its Opacity, first_edge(from, to), steepness() and
-// softest(), which two are in EnergyScales, and status_under(nodes, scales) for what it makes of
-// the light as a whole.
+// A Medium has operator()(energy) for its Opacity; first_edge(from, to), is_narrow_at(energy) and
+// powers(kT), which panels.h explains; and status_under(nodes, scales) for what it makes of the
+// light as a whole.
 
 namespace RADCLOSURE_FORMULAS {
 
@@ -73,8 +73,8 @@ class Nodes {
     scales_ = with_gas_at(light_, kt, mu);
     rest_ = {scales_, lanes_};
     status_ = Flags<Real>();
-    for (stored_ = 0; stored_ < room_.count; stored_ += kPanelNodes) {
-      const Panel<Real> panel = rest_.next(scales_, *medium_);
+    for (stored_ = 0; stored_ < room_.count; stored_ += kPair) {
+      const Panel<Real>& panel = rest_.next(scales_, *medium_);
       if (!any(panel.lanes)) break;
       status_ = status_ | fill(panel, room_.first + stored_);
     }
@@ -96,25 +96,28 @@ class Nodes {
   }
 
  private:
+  static constexpr int kPair = 2;
+
   template <class Sums>
   RADCLOSURE_OUTLINE Sums pass_over_rest(Sums sums) const {
     PanelWalk<Real> walk = rest_;
-    for (Panel<Real> panel = walk.next(scales_, *medium_); any(panel.lanes);
-         panel = walk.next(scales_, *medium_)) {
-      Array<Node<Real>, kPanelNodes> nodes;
+    for (;;) {
+      const Panel<Real>& panel = walk.next(scales_, *medium_);
+      if (!any(panel.lanes)) break;
+      Array<Node<Real>, kPair> nodes;
       sums.status = sums.status | fill(panel, &nodes[0]);
-      for (int i = 0; i < kPanelNodes; ++i) sums.add(nodes[i]);
+      for (int i = 0; i < kPair; ++i) sums.add(nodes[i]);
     }
     return sums;
   }
 
   RADCLOSURE_OUTLINE Flags<Real> fill(const Panel<Real>& panel, Node<Real>* nodes) const {
     Flags<Real> status = {};
-    for (int i = 0; i < kPanelNodes; ++i) {
+    for (int i = 0; i < kPair; ++i) {
       Node<Real>& node = nodes[i];
-      const Real offset = gauss_place(i) * panel.width;
+      const Real offset = panel.place(i) * panel.width;
       node.energy = panel.start * quick_exp(offset);
-      node.weight = gauss_weight(i) * panel.width;
+      node.weight = panel.weight(i) * panel.width;
       node.y = node.energy * inverse_mean_;
       node.number = node.weight * density_(shape_, node.energy, node.y, panel.log_y + offset);
       node.log_slope = log(min(max(occupied(shape_, node.y * thermal_mean_).slope, 1e-26), 1e26));

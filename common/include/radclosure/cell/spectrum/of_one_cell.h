@@ -17,10 +17,24 @@ class NodesOfOneCell {
   Array<Node<double>, kCount> nodes_;
 };
 
-/// What the panels assume of an opacity that they cannot look into.
+/// What the panels assume of an opacity that they cannot look into, or find by trying it.
+template <class Medium>
 struct SmoothMedium {
-  RADCLOSURE_INLINE static double steepness() { return 3; }
-  RADCLOSURE_INLINE static double softest() { return kSoftestEnergy; }
+  RADCLOSURE_OUTLINE Powers powers(double kt) const {
+    Powers found;
+    for (int probe = 0; probe < 2; ++probe) {
+      const double energy = (probe == 0 ? 1e-20 : 1e-6) * kt;
+      const auto& medium = static_cast<const Medium&>(*this);
+      const Opacity<double> low = medium(energy), high = medium(2 * energy);
+      if (low.absorption > 0) found.add(slope(high.absorption / low.absorption), true);
+      if (low.scattering > 0) found.add(slope(high.scattering / low.scattering), true);
+    }
+    return found;
+  }
+  RADCLOSURE_INLINE static double slope(double ratio) {
+    return min(max(log(ratio) / log(2.0), -100), 100);
+  }
+  RADCLOSURE_INLINE static bool is_narrow_at(double /*energy*/) { return false; }
   template <class AllNodes>
   RADCLOSURE_INLINE static Status status_under(const AllNodes& /*nodes*/,
                                                const EnergyScales<double>& /*light*/) {
@@ -29,7 +43,7 @@ struct SmoothMedium {
 };
 
 template <class Functor>
-struct CallersMedium : SmoothMedium {
+struct CallersMedium : SmoothMedium<CallersMedium<Functor>> {
   const Functor* opacity;
   double density, kt;
 

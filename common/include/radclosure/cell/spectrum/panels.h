@@ -9,6 +9,39 @@ struct Panel {
   Real start, width;
   Real log_y;  ///< of the start over the light's mean
   Mask<Real> lanes;
+  /// It is so narrow, and its opacity so gentle, that two nodes serve. The others have four.
+  Mask<Real> is_narrow;
+  Mask<Real> is_second_half;
+
+  /// Gauss's rules on 0 to 1, for the first or the second node of a pair.
+  RADCLOSURE_INLINE Real place(int node) const {
+    constexpr double kOuter = 0.43056815579702628761, kInner = 0.16999052179242813240;
+    constexpr double kOfTwo = 0.28867513459481288225;
+    const Real offset = node == 0 ? select(is_second_half, kInner, Real(-kOuter))
+                                  : select(is_second_half, kOuter, Real(-kInner));
+    return 0.5 + select(is_narrow, node == 0 ? -kOfTwo : kOfTwo, offset);
+  }
+  RADCLOSURE_INLINE Real weight(int node) const {
+    constexpr double kOuter = 0.17392742256872692869, kInner = 0.32607257743127307131;
+    return select(is_narrow, 0.5,
+                  select(node == 0 ? is_second_half : !is_second_half, kInner, Real(kOuter)));
+  }
+};
+
+/// The powers of ε in an opacity: the least and the greatest at low energy, and the greatest at
+/// any.
+struct Powers {
+  double lowest = 0, highest = 0, steepest = 3;
+
+  RADCLOSURE_INLINE void add(double psi, bool reaches_zero) {
+    steepest = psi > steepest ? psi : steepest;
+    lowest = reaches_zero && psi < lowest ? psi : lowest;
+    highest = reaches_zero && psi > highest ? psi : highest;
+  }
+  /// The emission of particles goes as ε^(2+ψ) at low energy, and Rosseland's sum as ε^(3−ψ).
+  RADCLOSURE_INLINE double softest() const {
+    return std::exp(-14 / std::fmax(std::fmin(2 + lowest, 3 - highest), 0.1));
+  }
 };
 
 /// What the panels must resolve.
@@ -31,6 +64,7 @@ RADCLOSURE_INLINE EnergyScales<Real> energy_scales(const Equilibrium<Real>& shap
                                                    const Spectrum<Real>& spectrum,
                                                    const Medium& medium, const Band& band) {
   const auto& p = spectrum.parts;
+  const Powers powers = medium.powers(colour.kt);
   return {{{colour.kt, p[0].theta, p[1].theta, p[2].theta, p[3].theta}},
           min(p[0].theta, p[2].theta),
           max(p[1].theta, p[3].theta),
@@ -38,8 +72,8 @@ RADCLOSURE_INLINE EnergyScales<Real> energy_scales(const Equilibrium<Real>& shap
           shape.mu,
           colour.mean,
           colour.mean / sqrt(spectrum.k),
-          medium.steepness(),
-          medium.softest(),
+          powers.steepest,
+          powers.softest(),
           medium.first_edge(Real(0), greatest<Real>()),
           band.is_partial() ? band : Band()};
 }
@@ -70,39 +104,54 @@ class PanelWalk {
                            max(kSoftestEnergy * peak_, scales.band.low)),
                        1)),
         last_edge_(scales.band.low),
-        going_(lanes & (energy_ >= least_normal<Real>())) {}
+        going_(lanes & (energy_ >= least_normal<Real>())),
+        panel_{1, 0, 0, {}, {}, {}} {}
 
+  /// The panel of each lane's next pair of nodes.
+  template <class Medium>
+  RADCLOSURE_INLINE const Panel<Real>& next(const EnergyScales<Real>& scales,
+                                            const Medium& medium) {
+    const Mask<Real> stays = panel_.lanes & !panel_.is_narrow & !panel_.is_second_half;
+    if (any(panel_.lanes & !stays) || !any(stays)) move_on(scales, medium, stays);
+    panel_.is_second_half = stays;
+    return panel_;
+  }
+
+ private:
   /// `medium.first_edge(from, to)` is the first energy above `from` at which the opacity is not
   /// smooth, or else `to`.
   template <class Medium>
-  RADCLOSURE_OUTLINE Panel<Real> next(const EnergyScales<Real>& scales, const Medium& medium) {
+  RADCLOSURE_OUTLINE void move_on(const EnergyScales<Real>& scales, const Medium& medium,
+                                  Mask<Real> stays) {
     // The light ends some way above its peak, or above the last edge. The next edge starts it
     // again.
     const Real mu = max(scales.mu, scales.gas_mu);
     const Real last =
         min(scales.hottest * mul_add(2, mu, kDarkest), min(Real(scales.band.high), 1e300));
     const Real tail = scales.hottest * mul_add(2, mu, 45 + 3 * scales.steepness);
-    if (const Mask<Real> ended = going_ & (energy_ >= last_edge_ + tail); any(ended)) {
+    if (const Mask<Real> ended = going_ & !stays & (energy_ >= last_edge_ + tail); any(ended)) {
       energy_ = select(ended, medium.first_edge(energy_, last), energy_);
       last_edge_ = select(ended, energy_, last_edge_);
     }
-    going_ = going_ & (energy_ < last);
-    if (!any(going_)) return {1, 0, 0, going_};
+    going_ = going_ & (stays | (energy_ < last));
+    const Mask<Real> moves = going_ & !stays;
+    const Real start = select(moves, energy_, select(stays, panel_.start, scales.mean));
+    const Mask<Real> lanes = moves | stays;
+    panel_ = {start, select(stays, panel_.width, 0), panel_.log_y, lanes, {}, {}};
+    if (!any(moves)) return;
 
-    const Real start = select(going_, energy_, scales.mean);
     const Real step = max(longest_step(scales, start), 1e-7 * start);
     const Real wanted =
-        select(going_, min(min(start + step, last_edge_ + tail), scales.band.high), start);
+        select(moves, min(min(start + step, last_edge_ + tail), scales.band.high), start);
     const Real end = medium.first_edge(start, wanted);
     last_edge_ = select(end < wanted, end, last_edge_);
-    const Panel<Real> panel = {start, select(going_, log(end / start), 0), log(start / scales.mean),
-                               going_};
-    going_ = going_ & (end > start);
-    energy_ = end;
-    return panel;
+    panel_.width = select(moves, log(end / start), panel_.width);
+    panel_.log_y = log(start / scales.mean);
+    panel_.is_narrow = moves & medium.is_narrow_at(start);
+    going_ = going_ & (stays | (end > start));
+    energy_ = select(moves, end, energy_);
   }
 
- private:
   RADCLOSURE_INLINE Real longest_step(const EnergyScales<Real>& scales, Real energy) const {
     // Below the peak everything is a power law, and the steps in ln ε may be long.
     const double width = 0.8 / std::sqrt(1 + square(scales.steepness / 8));
@@ -132,16 +181,10 @@ class PanelWalk {
 
   Real peak_, energy_, last_edge_;
   Mask<Real> going_;
+  Panel<Real> panel_;
 };
 
-/// Gauss's rule with four nodes, on 0 to 1.
+/// The most nodes that a panel has.
 inline constexpr int kPanelNodes = 4;
-RADCLOSURE_INLINE double gauss_place(int node) {
-  const double offset = node == 0 || node == 3 ? 0.43056815579702628761 : 0.16999052179242813240;
-  return node < 2 ? 0.5 - offset : 0.5 + offset;
-}
-RADCLOSURE_INLINE double gauss_weight(int node) {
-  return node == 0 || node == 3 ? 0.17392742256872692869 : 0.32607257743127307131;
-}
 
 }  // namespace RADCLOSURE_FORMULAS

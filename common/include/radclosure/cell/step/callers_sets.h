@@ -113,7 +113,7 @@ struct SetTraits<Set<Closure, kFields, Medium>> {
     return to;
   }
 
-  struct AtMatter : SmoothMedium {
+  struct AtMatter : SmoothMedium<AtMatter> {
     const Given* set;
     Matter<double> matter;
 
@@ -240,7 +240,7 @@ class CallersSets {
     }
   };
 
-  struct Medium : SmoothMedium {
+  struct Medium : SmoothMedium<Medium> {
     const List* list;
     int i;
     Matter<double> matter;

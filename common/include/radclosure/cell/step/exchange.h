@@ -60,6 +60,12 @@ RADCLOSURE_INLINE Vector<Real> within_light_speed(Real energy, const Vector<Real
   return any(beyond) ? select(beyond, (1 / sqrt(f_squared)) * flux, flux) : flux;
 }
 
+/// From the rounded velocity, so that the caller finds γρ unchanged.
+template <class Real>
+RADCLOSURE_INLINE Real density_at(Real density, const Vector<Real>& first, const Vector<Real>& v) {
+  return density * sqrt((1 - square(v)) / (1 - square(first)));
+}
+
 template <class Real>
 struct Exchange {
   FourVector<Real> light;  ///< the new E and F, before any limit on F
@@ -93,9 +99,7 @@ RADCLOSURE_INLINE Exchange<Real> exchange(const OldGas<Real>& old, const LightSu
   const Mask<Real> valid = (balanced | !drained) &
                            is_zero(taint_of(gain.space) + 0 * (solution.kt + light.time)) &
                            ((slack > kLeastSlack) | is_zero(motion.du)) & (light.time >= 0);
-  // The density comes from the rounded velocity, so that the caller finds its rest mass unchanged.
-  const Real density =
-      old.settings.moves() ? old.density * sqrt(slack / (1 - square(first))) : old.density;
+  const Real density = old.settings.moves() ? density_at(old.density, first, v) : old.density;
   return {light, {density, v, solution.kt, 0}, gain, valid};
 }
 

@@ -8,7 +8,8 @@ template <class Real>
 struct FirstGuess {
   Balance<Real> balance;
   Heating<Real> heating;
-  Mask<Real> is_slow, suffices;
+  Mask<Real> is_close;  ///< enough to find the corrections from
+  Mask<Real> suffices;
 };
 
 /// The force on a slow gas: (1 + k) H = F − (E + P′) u, with M1's new pressure P′.
@@ -96,10 +97,11 @@ RADCLOSURE_INLINE FirstGuess<Real> first_guess(const OldGas<Real>& old,
   const Real load = (light_energy + max(-heated.heat, 0)) * inverse_inertia;
   const Mask<Real> suffices =
       may_suffice & heated.converged & (second_order(speed_squared, load) * spread < tolerance);
+  const Mask<Real> is_close = suffices | (is_slow & (spread <= 1));
   return {
       {select(inverse_inertia > 0, du, {0, 0, 0}), heated.kt, heated.heat + (work - dissipation)},
       heating,
-      is_slow,
+      is_close,
       suffices};
 }
 

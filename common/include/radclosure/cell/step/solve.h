@@ -59,10 +59,13 @@ class StepSolver {
   /// Goes down the ladder of models, and returns the lanes that one of them solves. Those of a
   /// simpler model are a kFallback.
   RADCLOSURE_INLINE Mask<Real> solve(Mask<Real> lanes) {
-    const double tolerance = std::fmin(std::fmax(gas_.settings.tolerance, kFullPrecision), kLoosest);
+    const double given = gas_.settings.tolerance;
+    const double tolerance = given < kFullPrecision ? kFullPrecision
+                             : given < kLoosest     ? given
+                                                    : kLoosest;
     Mask<Real> left = lanes & !attempt(lanes, {Model::kAsGiven, tolerance, true});
     if (any(left)) {
-      const Mask<Real> loose = tolerance > kFullPrecision ? left : left & is_guess_;
+      const Mask<Real> loose = tolerance > kFullPrecision ? left : left & was_guessed_;
       left = left & !attempt(loose, {Model::kAsGiven});
       if (summary_.closes_in_lab) left = left & !approach_closure(left & overshot_);
       left = left & !attempt(left, {Model::kM1Pressure});
@@ -80,6 +83,8 @@ class StepSolver {
   static constexpr bool kIsIdeal =
       std::is_same_v<Eos, IdealGas<Real>> || std::is_same_v<Eos, LocalEos<Real>>;
   static constexpr double kLoosest = 1e-3;
+  /// The searches for Ye and for Compton's root, and a spectrum's sums, leave more rounding.
+  static constexpr double kNoisy = 10 * kFullPrecision;
 
   struct Rung {
     Model model;
@@ -211,9 +216,8 @@ class StepSolver {
     if (!any(lanes)) return lanes;
     const bool is_given = rung.model == Model::kAsGiven;
     const int most_rounds = is_given ? 60 : rung.model == Model::kM1Pressure ? 12 : 1;
-    // The searches for Ye and for Compton's root, and a spectrum's sums, leave more rounding.
     const bool is_noisy = summary_.has_spectra || summary_.has_leptons || summary_.has_compton;
-    const double goal = std::fmax(rung.tolerance, is_noisy ? 10 * kFullPrecision : 0);
+    const double goal = is_noisy && rung.tolerance < kNoisy ? kNoisy : rung.tolerance;
     prepare();
     FirstGuess<Real> guess;
     Balance<Real>& balance = guess.balance;
@@ -229,7 +233,8 @@ class StepSolver {
       if (round == 0) {
         guess = first_guess(gas_, parties_, rung.may_guess ? rung.tolerance : 0, going);
         is_guess_ = guessed = going & guess.suffices;
-        unbalanced = is_given && !(summary_.is_m1 && is_plain()) ? going & guess.is_slow : guessed;
+        was_guessed_ = guessed;
+        unbalanced = is_given && !(summary_.is_m1 && is_plain()) ? going & guess.is_close : guessed;
         rough = rough & !unbalanced;
       } else if (!is_plain()) {
         renew_sources(found.motion.dissipation, going, balance);
@@ -474,8 +479,9 @@ class StepSolver {
   GasSolution<Real> solution_;
   Flags<Real> first_status_;
   bool is_first_ = true;
-  /// Of the last attempt: it ended at its first guess, and it converged to |F| > E.
-  Mask<Real> is_guess_ = {}, overshot_ = {};
+  /// Of the last attempt: its first guess seemed to suffice, it ended there, and it converged to
+  /// |F| > E.
+  Mask<Real> was_guessed_, is_guess_, overshot_ = {};
 };
 
 }  // namespace RADCLOSURE_FORMULAS

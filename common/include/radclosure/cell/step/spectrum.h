@@ -17,13 +17,17 @@ class SetSpectrum {
     first_kt_ = laid_kt_ = colour.kt;
     laid_mu_ = set.shape.mu;
     breadth_ = 10 + abs(log_of_ratio(colour.mean, colour.kt));
-    inverse_gamma_ = 1 / gamma;
+    // Compton scattering moves a photon to another energy in the time 1/(4 y kT).
+    const Real folds = 4 * kt * set.dt * set.rates.compton * set.rates.inverse_electron_energy;
+    const Real mixing = max(folds / gamma, 1);
+    lag_share_ = 1 / (gamma * mixing);
     nodes_.fit(room, set.shape, medium, model.emits, colour, lanes);
     const SurveySums<Real> survey = nodes_.pass(SurveySums<Real>{});
     status_ = survey.status | flag(lanes & !(survey.extinction.weight > 0), kInvalid);
     dt_ = min(set.dt, kStiffest / survey.extinction.value());
     no_losses_ = fit_losses(nodes_, survey, light, model.closure.has_quadratic(),
-                            dt_ / set.term(kInertia), lanes & !has(status_, kInvalid) & (dt_ > 0));
+                            dt_ / (set.term(kInertia) * mixing),
+                            lanes & !has(status_, kInvalid) & (dt_ > 0));
     take(nodes_.pass(no_losses_));
     return status_;
   }
@@ -41,7 +45,7 @@ class SetSpectrum {
   /// status.
   RADCLOSURE_OUTLINE Flags<Real> find(Real kt, const Equilibrium<Real>& shape,
                                       const Densities<Real>& glow, SetDepths<Real>& depths) {
-    EmissionSums<Real> emitted = {&shape, 1 / kt, dt_ * inverse_gamma_, {}, {}, {}};
+    EmissionSums<Real> emitted = {&shape, 1 / kt, dt_ * lag_share_, {}, {}, {}};
     if (follow(kt, shape.mu) || is_stale_) {
       const BothSums sums = nodes_.pass(BothSums{no_losses_, emitted, {}});
       take(sums.lost);
@@ -51,8 +55,8 @@ class SetSpectrum {
       emitted = nodes_.pass(emitted);
     }
     depths = lost_;
-    // What the gas emits and does not absorb again is emission/(γ + absorption).
-    const Densities<Real> again = Densities<Real>{1, 1, 1} + inverse_gamma_ * lost_.absorption;
+    // What the gas emits and does not absorb again is emission/(1 + absorption · lag_share).
+    const Densities<Real> again = Densities<Real>{1, 1, 1} + lag_share_ * lost_.absorption;
     depths.emission = {(dt_ * values_of(emitted.emission)) * again * glow,
                        {emitted.power(0), emitted.power(1), emitted.power(2)}};
     return status_ | nodes_.light_status();
@@ -94,7 +98,8 @@ class SetSpectrum {
              0};
   }
 
-  Real dt_, inverse_gamma_, breadth_;
+  Real dt_, breadth_;
+  Real lag_share_;  ///< the time that a particle stays at one energy in the gas's frame, over dt
   Real first_kt_, laid_kt_, laid_mu_;
   LossSums<Real> no_losses_;
   SetDepths<Real> lost_;

@@ -166,7 +166,7 @@ RADCLOSURE_INLINE RelaxedGas<Real> step_sets(Sets& sets, const Gas<Real>& gas, c
   RelaxedGas<Real> cell = {gas, 0, {}, 0, {}};
   for (int i = 0; i < sets.size(); ++i) sets[i].gained = 0;
   Schedule<Real> schedule(dt);
-  Mask<Real> lost = {};
+  Mask<Real> lost = {}, in_parts = {};
   for (int part = 0;; ++part) {
     Mask<Real> failed;
     const Mask<Real> done = take_part(sets, eos, settings, schedule, lanes, failed, cell);
@@ -177,12 +177,17 @@ RADCLOSURE_INLINE RelaxedGas<Real> step_sets(Sets& sets, const Gas<Real>& gas, c
     if (!any(lanes)) break;
     // A lane that goes on from its first try is still as it was.
     for (int i = 0; part == 0 && i < sets.size(); ++i) sets[i].first = sets[i].old.fields;
+    in_parts = in_parts | lanes;
     schedule.advance(done, failed);
   }
   for (int i = 0; i < sets.size(); ++i) {
     sets[i].take_fields(lost, sets[i].first);
     sets[i].gained = select(lost, 0, sets[i].gained);
   }
+  // The parts' roundings of the rest mass must not add up.
+  const Mask<Real> has_moved = in_parts & !is_zero(cell.gas.v - gas.v);
+  cell.gas.density =
+      select(has_moved, density_at(gas.density, gas.v, cell.gas.v), cell.gas.density);
   cell.status = cell.status | flag(schedule.has_failed(), kFallback);
   return select(lost, {gas, 0, {}, 0, flag(lost, kFailed)}, cell);
 }
