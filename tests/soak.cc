@@ -1,6 +1,7 @@
 // Loads one server on loopback with many client processes, and checks every cell of every answer.
 //   soak [CLIENTS [SECONDS]]
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>

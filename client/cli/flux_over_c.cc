@@ -1,6 +1,7 @@
 #include "client/cli/flux_over_c.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "rays.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <numbers>

@@ -1,5 +1,6 @@
 // Spheres at rest, in which several sets of fields share the gas.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "problem.h"
 

@@ -1,6 +1,7 @@
 #include "star_file.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <hdf5_hl.h>
 
 #include <functional>

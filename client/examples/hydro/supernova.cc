@@ -2,6 +2,7 @@
 // file's light, and the rest starts dark. After a closure, "bands=N" makes a set for each of N
 // bands, and "bins=N" gives one set their opacities.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <memory>
 
