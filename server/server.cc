@@ -75,7 +75,7 @@ Server::Server(const ServerOptions& options, std::shared_ptr<spdlog::logger> log
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   // Reflection can describe only what is linked, and gRPC's health service brings no descriptor.
-  grpc::health::v1::HealthCheckRequest::descriptor();
+  static_cast<void>(grpc::health::v1::HealthCheckRequest::descriptor());
   if (!options.metrics.empty()) {
     p.metrics_page.emplace(options.metrics, p.access, *p.service.metrics.registry);
     p.service.log->info("metrics are at {}", p.metrics_page->url());
