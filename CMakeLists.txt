@@ -1,7 +1,8 @@
 cmake_minimum_required(VERSION 3.22)
-project(radclosure VERSION 0.2.0 LANGUAGES C CXX
+project(radclosure VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Moment closures for radiation hydrodynamics")
 
+option(RADCLOSURE_CELL_ONLY "Offer only the headers of one cell, which need no other package" OFF)
 option(RADCLOSURE_SERVICE "Build the remote client (needs gRPC)" ON)
 include(CMakeDependentOption)
 cmake_dependent_option(RADCLOSURE_PROGRAMS "Build the server, the command line and the examples"
@@ -25,18 +26,34 @@ if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)
 endif()
 
-if(RADCLOSURE_TESTS AND RADCLOSURE_PROGRAMS)
-  enable_language(Fortran)
-endif()
-
 if(RADCLOSURE_SANITIZE)
   add_compile_options(-fsanitize=${RADCLOSURE_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${RADCLOSURE_SANITIZE})
 endif()
 
 include(GNUInstallDirs)
-find_package(fmt REQUIRED)
-find_package(Threads REQUIRED)
+
+# The formulas of one cell. They are headers alone.
+add_library(radclosure_cell INTERFACE)
+add_library(radclosure::cell ALIAS radclosure_cell)
+set_target_properties(radclosure_cell PROPERTIES EXPORT_NAME cell)
+target_include_directories(radclosure_cell INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/common/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(radclosure_cell INTERFACE cxx_std_17)
+
+include(deploy/find_dependencies.cmake)
+if(RADCLOSURE_CELL_ONLY)
+  if(RADCLOSURE_INSTALL)
+    add_subdirectory(deploy)
+  endif()
+  return()
+endif()
+
+enable_language(C)
+if(RADCLOSURE_TESTS AND RADCLOSURE_PROGRAMS)
+  enable_language(Fortran)
+endif()
 
 # Most of a file's time goes to the headers of gRPC, Eigen and the standard library. So a target's
 # files in one folder are compiled as one unit, and their local names must differ.
@@ -74,10 +91,6 @@ function(radclosure_public_headers target folder)
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 endfunction()
 
-if(RADCLOSURE_SERVICE)
-  find_package(Protobuf REQUIRED)
-  find_package(gRPC CONFIG REQUIRED)
-endif()
 add_subdirectory(common)
 if(RADCLOSURE_PROGRAMS)
   add_subdirectory(proto)

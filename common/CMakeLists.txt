@@ -1,18 +1,3 @@
-find_package(Boost 1.70 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(FastFloat REQUIRED)
-find_package(hwy 1.0 REQUIRED)
-find_package(TBB REQUIRED)
-
-# The formulas of one cell. They are headers alone.
-add_library(radclosure_cell INTERFACE)
-add_library(radclosure::cell ALIAS radclosure_cell)
-set_target_properties(radclosure_cell PROPERTIES EXPORT_NAME cell)
-target_include_directories(radclosure_cell INTERFACE
-  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_compile_features(radclosure_cell INTERFACE cxx_std_17)
-
 # The public types, which the embedded library and the remote client share. No physics.
 radclosure_library(interface
   core/batch.cc core/batch_shape.cc core/evaluator.cc core/light.cc core/number_text.cc
@@ -26,17 +11,18 @@ target_link_libraries(radclosure_interface
   PRIVATE Threads::Threads $<BUILD_INTERFACE:FastFloat::fast_float>)
 target_compile_definitions(radclosure_interface PRIVATE RADCLOSURE_VERSION="${PROJECT_VERSION}")
 
-# Highway's settings. Every target is built, with one lane as the last resort. The vectors of SVE
-# and RVV have no fixed size, so they cannot be members of a struct.
+# Highway's settings. Each target compiles all the kernels again, and each release of Highway has
+# more, so those that are wanted are named. One lane is the last resort. The vectors of SVE and RVV
+# have no fixed size, so they cannot be members of a struct.
 add_library(radclosure_highway INTERFACE)
 target_link_libraries(radclosure_highway INTERFACE hwy::hwy)
-set(disabled_targets HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)
-if(RADCLOSURE_SANITIZE)  # each target takes minutes to compile then
-  string(APPEND disabled_targets |HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)
+set(wanted_targets HWY_SCALAR|HWY_AVX2|HWY_NEON)
+if(NOT RADCLOSURE_SANITIZE)  # each target takes minutes to compile then
+  string(APPEND wanted_targets |HWY_SSE4|HWY_AVX3)
 endif()
 target_compile_definitions(radclosure_highway INTERFACE
   $<IF:$<BOOL:${RADCLOSURE_SIMD}>,HWY_COMPILE_ALL_ATTAINABLE,HWY_COMPILE_ONLY_SCALAR>
-  HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=(${disabled_targets})")
+  HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=(~(${wanted_targets}))")
 target_compile_options(radclosure_highway INTERFACE -fno-math-errno)
 
 if(RADCLOSURE_SANITIZE)
@@ -94,7 +80,8 @@ target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
   "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")
 
 # HDF5 is not linked. A table in that format loads it, by this name.
-find_library(RADCLOSURE_HDF5_LIBRARY NAMES hdf5_serial hdf5 DOC "For opacity tables in HDF5")
+find_library(RADCLOSURE_HDF5_LIBRARY NAMES hdf5_serial hdf5 NAMES_PER_DIR
+             DOC "For opacity tables in HDF5")
 set(hdf5_library "")
 if(RADCLOSURE_HDF5_LIBRARY)
   file(REAL_PATH ${RADCLOSURE_HDF5_LIBRARY} hdf5_library)
@@ -113,4 +100,9 @@ if(RADCLOSURE_SERVICE)
     wire/message_writer.cc wire/requests.cc wire/response_reader.cc wire/secrets.cc
     wire/unix_socket.cc)
   target_link_libraries(radclosure_wire PUBLIC radclosure::interface gRPC::grpc++)
+  if(gRPC_VERSION VERSION_GREATER_EQUAL 1.65)
+    target_compile_definitions(radclosure_wire PUBLIC RADCLOSURE_GRPC_LOGS_TO_ABSEIL)
+    target_link_libraries(radclosure_wire PUBLIC absl::log_globals absl::log_internal_globals
+      absl::log_initialize absl::log_sink absl::log_sink_registry)
+  endif()
 endif()

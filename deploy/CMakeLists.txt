@@ -16,14 +16,27 @@ function(install_pkg_config pc_name pc_description pc_requires pc_libraries)
           DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
 
-install(DIRECTORY ../common/include/ ../client/cpp/include/ TYPE INCLUDE)
-install(DIRECTORY ../proto/radclosure DESTINATION ${data_folder}/proto)
+configure_package_config_file(package/radclosure-config.cmake.in radclosure-config.cmake
+  INSTALL_DESTINATION ${config_folder} PATH_VARS data_folder)
+# Every release keeps what the earlier ones offered.
+write_basic_package_version_file(radclosure-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/radclosure-config.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/radclosure-config-version.cmake
+        DESTINATION ${config_folder})
+
+install(DIRECTORY ../common/include/ TYPE INCLUDE)
 install(FILES ../LICENSE TYPE DOC RENAME copyright)
 install(FILES ../README.md TYPE DOC)
 install(DIRECTORY ../docs TYPE DOC)
 
 install_component(cell radclosure_cell)
 install_pkg_config(radclosure-cell "as headers for C++17" "" "")
+if(RADCLOSURE_CELL_ONLY)
+  return()
+endif()
+
+install(DIRECTORY ../client/cpp/include/ TYPE INCLUDE)
+install(DIRECTORY ../proto/radclosure DESTINATION ${data_folder}/proto)
 install_component(embedded radclosure_interface radclosure_embedded)
 install_pkg_config(radclosure-embedded "in-process, for C++20" "fmt libhwy tbb"
                    "-lradclosure_embedded -lradclosure_interface -pthread")
@@ -56,14 +69,6 @@ if(RADCLOSURE_PROGRAMS)
   install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install_service.cmake COMPONENT systemd)
   set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/package/conffiles)
 endif()
-
-configure_package_config_file(package/radclosure-config.cmake.in radclosure-config.cmake
-  INSTALL_DESTINATION ${config_folder} PATH_VARS data_folder)
-# Every release keeps what the earlier ones offered.
-write_basic_package_version_file(radclosure-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/radclosure-config.cmake
-              ${CMAKE_CURRENT_BINARY_DIR}/radclosure-config-version.cmake
-        DESTINATION ${config_folder})
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The radclosure project")

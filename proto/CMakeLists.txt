@@ -1,5 +1,6 @@
-# Generates the messages and stubs of `proto`, a path under `root`, as a library.
-function(radclosure_proto_library target root proto)
+# Generates the messages and stubs of `proto`, a path under this folder, as a library.
+function(radclosure_proto_library target proto)
+  set(root ${PROJECT_SOURCE_DIR}/proto)
   string(REGEX REPLACE "\\.proto$" "" stem ${CMAKE_CURRENT_BINARY_DIR}/${proto})
   set(generated ${stem}.pb.cc ${stem}.pb.h ${stem}.grpc.pb.cc ${stem}.grpc.pb.h)
   add_custom_command(OUTPUT ${generated} DEPENDS ${root}/${proto}
@@ -11,8 +12,5 @@ function(radclosure_proto_library target root proto)
   target_link_libraries(${target} PUBLIC gRPC::grpc++ protobuf::libprotobuf)
 endfunction()
 
-radclosure_proto_library(radclosure_proto ${CMAKE_CURRENT_SOURCE_DIR}
-                         radclosure/v1/closure_service.proto)
-
-find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
-radclosure_proto_library(health_proto ${GRPC_PROTO_DIR} grpc/health/v1/health.proto)
+radclosure_proto_library(radclosure_proto radclosure/v1/closure_service.proto)
+radclosure_proto_library(health_proto grpc/health/v1/health.proto)

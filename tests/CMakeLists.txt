@@ -1,4 +1,3 @@
-find_package(Boost REQUIRED)
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
@@ -55,8 +54,7 @@ target_link_libraries(radclosure_test_programs PUBLIC radclosure::test_support r
 target_compile_definitions(radclosure_test_programs PRIVATE
   RADCLOSURE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" RADCLOSURE_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
-radclosure_proto_library(reflection_proto ${GRPC_PROTO_DIR}
-                         grpc/reflection/v1alpha/reflection.proto)
+radclosure_proto_library(reflection_proto grpc/reflection/v1alpha/reflection.proto)
 
 add_executable(remote_only client/remote_only.cc)
 radclosure_own_code(remote_only)
@@ -137,7 +135,7 @@ if(NOT RADCLOSURE_SANITIZE)
   target_link_libraries(signal_at_call PRIVATE Threads::Threads)
 endif()
 
-# Debian's Python is the one that has Debian's packages.
+# Debian's Python is the one that has Debian's packages. A conda environment's comes before it.
 find_program(RADCLOSURE_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB_RECURSE python_tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.py)
 foreach(file IN LISTS python_tests)

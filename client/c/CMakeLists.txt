@@ -1,5 +1,3 @@
-find_package(nlohmann_json 3 REQUIRED)
-
 add_library(radclosure_c_functions OBJECT batch.cc description_json.cc evaluator.cc)
 radclosure_own_code(radclosure_c_functions)
 target_include_directories(radclosure_c_functions PRIVATE include ../cpp/include)
