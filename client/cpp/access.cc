@@ -1,6 +1,5 @@
 #include "client/cpp/access.h"
 
-#include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/create_channel_posix.h>
 #include <unistd.h>
@@ -8,6 +7,13 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
+
+#ifdef RADCLOSURE_GRPC_LOGS_TO_ABSEIL
+#include <absl/log/globals.h>
+#include <absl/log/internal/globals.h>
+#else
+#include <grpc/support/log.h>
+#endif
 
 #include "common/core/refuse.h"
 #include "common/wire/flow.h"
@@ -22,8 +28,12 @@ std::atomic<pid_t> grpc_process = 0;
 
 // gRPC prints each failed handshake. Its cause is in the call's status too.
 void silence_grpc() {
-#if !__has_include(<grpcpp/version_info.h>)
-  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  if (std::getenv("GRPC_VERBOSITY") != nullptr) return;
+#ifdef RADCLOSURE_GRPC_LOGS_TO_ABSEIL
+  // A host that has set up Abseil's log decides itself what goes there.
+  if (!absl::log_internal::IsInitialized()) absl::SetMinLogLevel(absl::LogSeverityAtLeast::kFatal);
+#else
+  gpr_set_log_function([](gpr_log_func_args*) {});
 #endif
 }
 
