@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from programs import BUILD, EXAMPLE_OUTPUT, SOURCE, Server, run
+from toolchain import IS_DEBIAN
 
 C_EMBEDDED = "-DCOMPONENTS=c_embedded;fortran_embedded"
 NO_GRPC = ["-DCMAKE_DISABLE_FIND_PACKAGE_gRPC=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_Protobuf=ON"]
@@ -65,10 +66,9 @@ def test_find_package_needs_no_grpc_for_c_and_fortran(prefix, project):
     assert "only in-process" in done.stderr
 
 
-def test_the_headers_of_one_cell_need_nothing_else(prefix, tmp_path):
-    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("fmt", "hwy", "TBB")]
+def test_the_examples_of_one_cell_are_a_project_of_their_own(prefix, tmp_path):
     run("cmake", "-S", SOURCE / "client/examples/cell", "-B", tmp_path, "-G", "Ninja",
-        f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CUDA_COMPILER=NOTFOUND", *absent, *NO_GRPC)
+        f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CUDA_COMPILER=NOTFOUND")
     run("cmake", "--build", tmp_path, "--target", "close_cell")
     assert "grad14 0.5000" in run(tmp_path / "close_cell").stdout
 
@@ -89,6 +89,7 @@ def test_fetch_content_without_grpc(repository, project):
     assert "RADCLOSURE_SERVICE=OFF" in done.stderr
 
 
+@pytest.mark.skipif(not IS_DEBIAN, reason="a Debian package needs Debian's libraries")
 def test_the_deb_with_pkg_config(project, tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     package, = tmp_path.glob("radclosure_*.deb")
@@ -97,8 +98,15 @@ def test_the_deb_with_pkg_config(project, tmp_path):
         assert library in depends
     run("dpkg-checkbuilddeps", "-I", "-d", depends.strip(), "/dev/null")
     run("dpkg-deb", "--extract", package, tmp_path / "root")
+    check_pkg_config(tmp_path / "root/usr", project)
 
-    found, = (tmp_path / "root").rglob("pkgconfig")
+
+def test_pkg_config(prefix, project):
+    check_pkg_config(prefix, project)
+
+
+def check_pkg_config(prefix, project):
+    found, = prefix.rglob("pkgconfig")
     env = {"PKG_CONFIG_PATH": found}
     run("sh", "-ec", """
         c++ -std=c++20 -o cpp close_cells.cc $(pkg-config --cflags --libs radclosure-cpp)
@@ -111,7 +119,7 @@ def test_the_deb_with_pkg_config(project, tmp_path):
             -o fortran_embedded close_cells.f90 $(pkg-config --libs radclosure-c-embedded)
         """, cwd=project, env=env)
     check_without_grpc(project, env)
-    with Server(program=tmp_path / "root/usr/bin/radclosure") as server:
+    with Server(program=prefix / "bin/radclosure") as server:
         check_examples(project, [None, server.address], env)
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import socket
 import stat
+import sys
 
 import pytest
 from programs import BUILD, RADCLOSURE, SOURCE, Server, needs_namespaces, radclosure, run
@@ -48,6 +49,9 @@ SLURM = {
     "scancel": 'kill -"$2" "${3#*.}"',
     "scontrol": 'echo "$NODES"',
 }
+# SIOCSIFFLAGS with IFF_UP, since not every system has the command ip.
+LOOPBACK_UP = """import fcntl, socket, struct
+fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 1))"""
 
 
 @pytest.mark.parametrize("nodes, host", [
@@ -62,10 +66,10 @@ def test_a_jobs_server_is_reached_whatever_its_node_is_called(tmp_path, nodes, h
     (tmp_path / "hosts").write_text(f"127.0.1.1 {socket.gethostname()}\n")
     rank = 'port=$(cut -d: -f2 "$RADCLOSURE_SERVER/0"); "$RADCLOSURE" ping "127.0.0.9:$port"'
     done = run("unshare", "-rnm", "sh", "-ec",
-               'ip link set lo up; mount --bind hosts /etc/hosts; exec "$@"', "sh",
+               '"$0" -c "$LOOPBACK_UP"; mount --bind hosts /etc/hosts; exec "$@"', sys.executable,
                SOURCE / "deploy/cluster/slurm_job.sh", "sh", "-c", rank, cwd=tmp_path,
-               env={"PATH": f"{tmp_path}:{os.environ['PATH']}:/usr/sbin", "NODES": nodes,
+               env={"PATH": f"{tmp_path}:{os.environ['PATH']}", "NODES": nodes,
                     "RADCLOSURE": RADCLOSURE, "SLURM_JOB_ID": 1, "SLURM_JOB_NUM_NODES": 1,
-                    "SLURM_JOB_NODELIST": "n1"})
+                    "SLURM_JOB_NODELIST": "n1", "LOOPBACK_UP": LOOPBACK_UP})
     assert re.findall(r"^(\S+):\d+: radclosure", done.stdout, re.MULTILINE) == [host, "127.0.0.9"]
     assert done.stderr.endswith("stopped\n") and not list(tmp_path.glob("radclosure-*"))

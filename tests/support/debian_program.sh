@@ -1,11 +1,14 @@
 #!/usr/bin/env bash
 # Prints the path of a program, which it unpacks from Debian's package if the machine lacks it.
-# Installing the package would start a service.
+# Installing the package would start a service. In a conda environment, or with no apt-get, it
+# prints nothing for a program that is missing.
 #   debian_program.sh PACKAGE usr/bin/PROGRAM
 set -euo pipefail
-if [[ -x /$2 ]]; then echo "/$2"; exit; fi
+source=$(realpath "$(dirname "$0")/../..")
+if PATH=$PATH:/${2%/*} command -v "${2##*/}"; then exit; fi
+if [[ $("$source/deploy/conda/prefix.sh") ]] || ! command -v apt-get >/dev/null; then exit 0; fi
 
-folder=$(realpath -m "$(dirname "$0")/../../.cache/tools/$1")
+folder=$source/.cache/tools/$1
 if [[ ! -x $folder/$2 ]]; then
   mkdir -p "$folder"
   cd "$folder"

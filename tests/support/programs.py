@@ -51,7 +51,8 @@ def refusal(*words, **more):
 
 
 def debian_program(package, path):
-    return run(SOURCE / "tests/support/debian_program.sh", package, path).stdout.strip()
+    found = run(SOURCE / "tests/support/debian_program.sh", package, path).stdout.strip()
+    return found or pytest.skip(f"{Path(path).name} is not installed")
 
 
 def free_port():

@@ -5,6 +5,7 @@ import math
 
 import pytest
 from programs import BUILD, SOURCE, run
+from toolchain import IS_DEBIAN
 
 EXAMPLES = BUILD / "tests/cell_examples"
 
@@ -19,6 +20,8 @@ def test_the_include_path_is_enough(tmp_path):
 
 
 def test_pulses_cross_or_merge_in_kokkos_kernels():
+    if not IS_DEBIAN and not (EXAMPLES / "kokkos_transport").exists():
+        pytest.skip("Kokkos was not found")
     lines = run(EXAMPLES / "kokkos_transport").stdout.splitlines()
     rows = {row.pop("closure"): {name: float(value) for name, value in row.items()}
             for row in csv.DictReader(lines)}

@@ -31,6 +31,7 @@ def test_the_worked_example(tmp_path):
     density = energy**3 * (1 / np.expm1(energy / (K * 1500))
                            + dilution / np.expm1(energy / (K * 6000)))
     total = np.pi**4 / 15 * K**4 * (1500**4 + dilution * 6000**4)
+    in_bins = np.sum((density[1:] + density[:-1]) / 2 * np.diff(energy, axis=0), axis=0)
     example = runpy.run_path(SOURCE / "client/examples/compare_closures.py")
     np.testing.assert_allclose(example["fitted_spectrum"](radclosure.connect(), cell, edges),
-                               np.trapz(density, energy, axis=0) / total, atol=1e-4)
+                               in_bins / total, atol=1e-4)

@@ -1,3 +1,4 @@
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -188,4 +189,7 @@ def test_a_missing_library_is_explained(tmp_path):
 def test_the_generated_messages_are_current(tmp_path):
     run(SOURCE / "proto/generate_python.sh", tmp_path)
     path = "radclosure/v1/closure_service_pb2.py"
-    assert (tmp_path / path).read_text() == (SOURCE / "client/python" / path).read_text()
+    # Each release of protoc writes other Python around the same descriptor.
+    fresh, kept = (re.search(r"AddSerializedFile\(.*", (folder / path).read_text())[0]
+                   for folder in (tmp_path, SOURCE / "client/python"))
+    assert fresh == kept
