@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
+import importlib
 import os
 import sys
 from ctypes import POINTER, c_char_p, c_int, c_size_t, c_ssize_t, c_void_p
@@ -15,6 +17,7 @@ from ._errors import Unavailable, error_for
 _EMBEDDED, _FULL = "libradclosure_c_embedded.so.1", "libradclosure.so.1"
 # setup.py fills it.
 _BUNDLE = Path(__file__).parent / "lib"
+_NAME_IT = f"give the path of {_EMBEDDED} in RADCLOSURE_LIBRARY"
 
 # Each function's result, and then its arguments.
 _SIGNATURES: dict[str, list[Any]] = {
@@ -43,20 +46,31 @@ def _places() -> list[str]:
     named = os.environ.get("RADCLOSURE_LIBRARY")
     if named:
         return [named]
-    files = [_BUNDLE / _EMBEDDED, Path(sys.prefix, "lib", _FULL)]
-    return [*(str(file) for file in files if file.exists()), _FULL, _EMBEDDED]
+    # The full library brings a second gRPC. It comes last, since the first release had no other.
+    installed = Path(sys.prefix, "lib")
+    places = [_BUNDLE / _EMBEDDED, installed / _EMBEDDED, _EMBEDDED, installed / _FULL, _FULL]
+    return [str(place) for place in places if isinstance(place, str) or place.exists()]
 
 
 def _explanation(first_failure: str) -> str:
-    cause, remedy = first_failure, "Install the C library, or give its path in RADCLOSURE_LIBRARY"
+    cause, remedy = first_failure, f"Install the C library, or {_NAME_IT}"
     note = _BUNDLE / "missing.txt"
     if note.exists() and not os.environ.get("RADCLOSURE_LIBRARY"):
         cause = f"pip installed this package without its library ({note.read_text('utf-8')})"
-        remedy = ("Install the build tools, as deploy/install_dependencies.sh in radclosure's "
-                  "source does, and run pip install again with --force-reinstall --no-cache-dir; "
-                  "or give a built library's path in RADCLOSURE_LIBRARY")
+        remedy = ("Install the build tools, with deploy/install_dependencies.sh or "
+                  "deploy/conda/environment.yml in radclosure's source, and run pip install again "
+                  "with RADCLOSURE_BUNDLE=on and --force-reinstall --no-cache-dir; or " + _NAME_IT)
     return (f"cannot compute in-process: {cause}. {remedy}; or name a server, as the address or in "
             "RADCLOSURE_SERVER")
+
+
+def _load(place: str) -> ctypes.CDLL:
+    if Path(place).name.startswith("libradclosure.so"):
+        # Two releases of gRPC share some of their static variables, and the one that is loaded
+        # first supplies them. That must be grpcio's, which is the one that Python calls.
+        with contextlib.suppress(ImportError):
+            importlib.import_module("grpc")
+    return ctypes.CDLL(place)
 
 
 @functools.lru_cache(maxsize=None)
@@ -64,7 +78,7 @@ def library() -> ctypes.CDLL:
     failures = []
     for place in _places():
         try:
-            loaded = ctypes.CDLL(place)
+            loaded = _load(place)
         except OSError as error:
             failures.append(str(error))
             continue
