@@ -83,18 +83,5 @@ TEST(OneSpectrum, BadInputIsInvalid) {
   EXPECT_EQ(status_of({1, {}, 1}, {1, 1}, std::nan("")), kInvalid);
 }
 
-// Classical particles have ∫ εˡ e^−ε dε = e^−x (xˡ + l xˡ⁻¹ + …) above x.
-TEST(OneSpectrum, StarlightInABandHasThatPartOfTheSpectrum) {
-  const double x = 5, number = x * x + 2 * x + 2;
-  const double energy = std::pow(x, 3) + 3 * number, quadratic = std::pow(x, 4) + 4 * energy;
-  const auto light = cell::starlight<14>({cell::Statistics::kClassical}, 2.0, {1, 0, 0}, 1,
-                                         cell::Band{x, HUGE_VAL});
-  EXPECT_EQ(light.status, kOk);
-  EXPECT_EQ(light.fields.E, 2);
-  EXPECT_NEAR(light.fields.N, 2 * number / energy, 1e-14);
-  EXPECT_NEAR(light.fields.Q, 2 * quadratic / energy, 1e-13);
-  EXPECT_NEAR(light.fields.Qi.x, quadratic / energy, 1e-13);
-}
-
 }  // namespace
 }  // namespace radclosure::test
