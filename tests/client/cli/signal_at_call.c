@@ -43,6 +43,9 @@ int open(const char* file, int oflag, ...) {
   return after_moment(openat(AT_FDCWD, file, oflag, mode));
 }
 
+// A program calls this one if it was built with _FILE_OFFSET_BITS=64, as HDF5 2 asks.
+int open64(const char* file, int oflag, ...) __attribute__((alias("open"), nonnull(1)));
+
 int flock(int fd, int operation) {
   after_moment(0);
   return after_moment((int)syscall(SYS_flock, fd, operation));
