@@ -230,7 +230,7 @@ def test_dims_fills_in_what_symmetry_fixes(table, dims):
             for mu in (-0.5, 0.1, 0.8) for a in angles]
     full = moments_of_rays(np.array(rays + [[0, 1, 0]] * (dims - 1)))
     given = {name: v for name, v in full.items() if not set(name) & set("yz"[dims - 1:])}
-    path = table(",".join(given) + "\n" + ",".join(map(repr, given.values())) + "\n")
+    path = table(",".join(given) + "\n" + ",".join(map(str, given.values())) + "\n")
     got = numbers(radclosure("eval", path, "--closure", "grad55", "--units", "natural", "--want",
                              "state", "--dims", dims).stdout)
     assert len(got) == 55
