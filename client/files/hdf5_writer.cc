@@ -101,6 +101,8 @@ class Hdf5Writer final : public TableWriter {
     // The file's close must fail, and not wait, if an object is still open.
     const Id access(H5Pcreate(H5P_FILE_ACCESS), what_);
     H5Pset_fclose_degree(access, H5F_CLOSE_SEMI);
+    // Each dataset has a cache of chunks, which HDF5 2 would let grow to 8 MiB.
+    H5Pset_cache(access, 0, 521, 1 << 20, 0.75);
     if (holds_hdf5(destination_.path)) {
       std::error_code fault;
       std::filesystem::copy_file(destination_.path, draft,
