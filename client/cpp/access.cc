@@ -26,14 +26,15 @@ namespace {
 
 std::atomic<pid_t> grpc_process = 0;
 
-// gRPC prints each failed handshake. Its cause is in the call's status too.
-void silence_grpc() {
+// gRPC prints each failed handshake, whose cause is in the call's status too. Through Abseil it
+// also prints mere information, on any channel.
+void silence_grpc([[maybe_unused]] bool uses_tls) {
   if (std::getenv("GRPC_VERBOSITY") != nullptr) return;
 #ifdef RADCLOSURE_GRPC_LOGS_TO_ABSEIL
   // A host that has set up Abseil's log decides itself what goes there.
   if (!absl::log_internal::IsInitialized()) absl::SetMinLogLevel(absl::LogSeverityAtLeast::kFatal);
 #else
-  gpr_set_log_function([](gpr_log_func_args*) {});
+  if (uses_tls) gpr_set_log_function([](gpr_log_func_args*) {});
 #endif
 }
 
@@ -53,6 +54,7 @@ Access::Access(const RemoteOptions& options)
 
 Channel Access::open_channel(const std::string& address) const {
   wire::settle_heap();
+  silence_grpc(!tls_.pem_root_certs.empty());
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   for (const auto& [name, value] : wire::kFlowControl) arguments.SetInt(name, value);
@@ -70,7 +72,6 @@ Channel Access::open_channel(const std::string& address) const {
   if (tls_.pem_root_certs.empty()) {
     return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
   }
-  silence_grpc();
   if (!tls_name_.empty()) arguments.SetSslTargetNameOverride(tls_name_);
   return grpc::CreateCustomChannel(address, grpc::SslCredentials(tls_), arguments);
 }

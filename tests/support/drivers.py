@@ -35,7 +35,7 @@ def send(language, address, operation, closure, options, inputs, outputs, env=No
                    env={"RADCLOSURE_SERVER": address, **(env or {})})
         if done.returncode != 0:
             raise Failure(done)
-        assert done.stdout + done.stderr == "", "a client must not print"
+        assert done.stdout + done.stderr == "", f"{language} printed {done.stdout + done.stderr}"
         values = np.fromfile(target, "f8", len(table) * len(outputs))
         status = np.fromfile(target, "u4", offset=values.nbytes)
     return {**dict(zip(outputs, values.reshape(len(table), -1).T)), "status": status}
