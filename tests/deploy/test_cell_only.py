@@ -37,7 +37,7 @@ def test_one_missing_package_is_no_error_either(tmp_path):
 
 
 def test_the_option_spares_the_libraries_where_they_could_be_built(tmp_path):
-    assert configure(tmp_path, f"-DADD={SOURCE}", "-DRADCLOSURE_CELL_ONLY=ON", NO_C).stderr == ""
+    assert configure(tmp_path, f"-DADD={SOURCE}", "-DRADCLOSURE_CELL_ONLY=ON").stderr == ""
     check_example(tmp_path)
 
 

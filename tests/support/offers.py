@@ -53,10 +53,12 @@ def catalogue():
 
 
 def flags():
-    commands = re.findall(r"^  (\w+) ", radclosure("--help").stdout.split("Subcommands")[1], re.M)
-    for command in commands:
-        for names in re.findall(r"^  (-\S+)", radclosure(command, "--help").stdout, re.M):
-            yield from ((f"flag {name}", command) for name in names.split(","))
+    """Newer releases of CLI11 write headings in capitals, and long names in their own column."""
+    listed = re.split("Subcommands|SUBCOMMANDS", radclosure("--help").stdout)[1]
+    for command in re.findall(r"^  (\w+) ", listed, re.M):
+        text = radclosure(command, "--help").stdout
+        for names in re.findall(r"^ {2,10}((?:-\w, +)?-\S+)", text, re.M):
+            yield from ((f"flag {name.strip()}", command) for name in names.split(","))
 
 
 def c_interface():
