@@ -19,7 +19,9 @@ OFFLINE = ["--no-index", "--no-build-isolation", "--no-cache-dir", "--no-deps"]
 # With no vectors and no optimisation, it compiles in a fraction of the time.
 QUICK = "-DRADCLOSURE_SIMD=OFF -DCMAKE_CXX_FLAGS_RELEASE=-DRADCLOSURE_NO_FORCED_INLINING"
 EXAMPLE = (SOURCE / "client/examples/close_cells.py").read_text()
-THREADED = 'radclosure.connect(threads=2).evaluate({**cells, "E": np.ones((9999, 3))}, closure="m1")\n'
+THREADED = """
+radclosure.connect(threads=2).evaluate({**cells, "E": np.ones((9999, 3))}, closure="m1")
+"""
 OUR_LIBRARIES = r"/\S+/(?:lib|rc-)(?:radclosure|fmt|hwy|tbb)\S*"
 
 

@@ -1,4 +1,4 @@
-"""What the README's commands and CI do about missing packages, with stand-ins for the system's tools."""
+"""What the README's commands and CI do about missing packages, with stand-ins for the tools."""
 
 import shutil
 
