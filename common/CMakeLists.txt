@@ -65,17 +65,17 @@ radclosure_library(embedded
   grad/ansatz.cc grad/basis.cc grad/coefficients.cc grad/frame_search.cc grad/general_closure.cc
   grad/linearised.cc grad/polynomial.cc grad/spinor.cc grad/weights.cc
   light/initialize.cc
-  opacity/bins.cc opacity/chebyshev_table.cc opacity/energy_table.cc opacity/energy_table_file.cc
-  opacity/fermi_integrals.cc opacity/given_processes.cc opacity/hdf5_arrays.cc opacity/log_column.cc
-  opacity/mean_table.cc opacity/mean_table_file.cc opacity/medium.cc opacity/named_processes.cc
-  opacity/model_notes.cc
-  opacity/own_rates.cc opacity/process.cc opacity/processes.cc opacity/shape_quadrature.cc
-  opacity/spectral_law.cc opacity/spectrum_text.cc opacity/tables.cc
-  opacity/dust_file.cc opacity/log_r_files.cc opacity/mixtures.cc opacity/table_process.cc
-  opacity/spectral_opacity.cc opacity/tops_file.cc
-  opacity/hdf5_library.cc opacity/hdf5_table.cc opacity/hdf5_values.cc opacity/table_file.cc
+  opacity/bins.cc opacity/chebyshev_table.cc opacity/energy_table.cc opacity/fermi_integrals.cc
+  opacity/given_processes.cc opacity/mean_table.cc opacity/medium.cc opacity/mixtures.cc
+  opacity/model_notes.cc opacity/named_processes.cc opacity/own_rates.cc opacity/process.cc
+  opacity/processes.cc opacity/shape_quadrature.cc opacity/spectral_law.cc
+  opacity/spectral_opacity.cc opacity/spectrum_text.cc opacity/table_process.cc opacity/tables.cc
   simd/target.cc
-  speeds/bounds.cc speeds/eigenvalues.cc speeds/jacobian.cc speeds/speeds.cc)
+  speeds/bounds.cc speeds/eigenvalues.cc speeds/jacobian.cc speeds/speeds.cc
+  table_files/dust_file.cc table_files/energy_table_file.cc table_files/hdf5_arrays.cc
+  table_files/hdf5_library.cc table_files/hdf5_table.cc table_files/hdf5_values.cc
+  table_files/load.cc table_files/log_column.cc table_files/log_r_files.cc
+  table_files/mean_table_file.cc table_files/table_file.cc table_files/tops_file.cc)
 target_link_libraries(radclosure_embedded PUBLIC radclosure::interface
   PRIVATE hwy::hwy TBB::tbb ${CMAKE_DL_LIBS}
   "$<BUILD_INTERFACE:radclosure_highway;Boost::headers;Eigen3::Eigen>")

@@ -15,8 +15,8 @@
 #include "common/engine/catalogue.h"
 #include "common/engine/remarks.h"
 #include "common/opacity/processes.h"
-#include "common/opacity/tables.h"
 #include "common/simd/target.h"
+#include "common/table_files/load.h"
 
 namespace radclosure {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "common/opacity/spectrum_text.h"
-#include "common/opacity/tables.h"
+#include "common/table_files/load.h"
 #include "common/text/text_table.h"
 #include "radclosure/error.h"
 

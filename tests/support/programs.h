@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "client/bench/server_process.h"
+#include "client/tools/bench/server_process.h"
 #include "tests/support/table.h"
 
 namespace radclosure::test {

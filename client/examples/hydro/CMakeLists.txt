@@ -1,3 +1,6 @@
+find_package(CLI11 REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C HL)
+
 add_executable(radclosure_hydro beams.cc farris.cc gas.cc glowing_sphere.cc lens.cc lit_slabs.cc
   main.cc picture.cc pulses.cc radiation.cc ranks.cc rays.cc redshift.cc simulation.cc spacetime.cc
   spheres.cc star_file.cc su_olson.cc supernova.cc)

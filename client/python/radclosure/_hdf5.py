@@ -1,4 +1,4 @@
-"""Reads h5py's datasets as the command line does, by the rules in client/files.
+"""Reads h5py's datasets as the command line does, by the rules in client/tools/files.
 
 h5py is never imported here: whoever has a dataset has imported it.
 """

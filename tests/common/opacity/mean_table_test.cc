@@ -1,4 +1,4 @@
-#include "common/opacity/mean_table_file.h"
+#include "common/table_files/mean_table_file.h"
 
 #include <cmath>
 
