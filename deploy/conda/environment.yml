@@ -1,5 +1,5 @@
 # All that the build and the tests need, with no root. docs/install.md has the commands.
-# No version is pinned, so that .ci/newest sees what a new user gets.
+# No library of radclosure is pinned, so that .ci/newest sees what a new user gets.
 name: radclosure
 channels:
   - conda-forge
@@ -47,7 +47,7 @@ dependencies:
   - netcdf4
   - nginx
   - nodejs
-  - openmpi
+  - openmpi<5  # whose launcher can keep to loopback
   - pandas
   - pint
   - pytest
