@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+GCC_ONLY = re.compile("-m(move-max|store-max|mem(cpy|set)-strategy)=")
 
 
 @dataclass
@@ -34,6 +35,7 @@ def units_of(build: Path, wanted: set[Path]) -> list[Unit]:
         file = Path(entry["file"])
         words = shlex.split(entry["command"])
         flags, output = words[:words.index("-o")], words[words.index("-o") + 1]
+        flags = [flag for flag in flags if not GCC_ONLY.match(flag)]
         is_merged = file.parent.name == "Unity"
         listed = re.findall(r'#include "(.*)"', file.read_text()) if is_merged else [file]
         sources = [source for name in listed if (source := Path(name).resolve()) in wanted]

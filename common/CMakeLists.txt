@@ -24,6 +24,14 @@ target_compile_definitions(radclosure_highway INTERFACE
   $<IF:$<BOOL:${RADCLOSURE_SIMD}>,HWY_COMPILE_ALL_ATTAINABLE,HWY_COMPILE_ONLY_SCALAR>
   HWY_BROKEN_EMU128=1 "HWY_DISABLED_TARGETS=(~(${wanted_targets}))")
 target_compile_options(radclosure_highway INTERFACE -fno-math-errno)
+# GCC would copy a struct of vectors in halves or by `rep`, and the next load of it would stall.
+set(whole_moves -mmove-max=512 -mstore-max=512 -mmemcpy-strategy=libcall:-1:noalign
+  -mmemset-strategy=libcall:-1:noalign)
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag("${whole_moves}" RADCLOSURE_HAS_WHOLE_MOVES)
+if(RADCLOSURE_HAS_WHOLE_MOVES)
+  target_compile_options(radclosure_highway INTERFACE ${whole_moves})
+endif()
 
 if(RADCLOSURE_SANITIZE)
   target_compile_definitions(radclosure_highway INTERFACE RADCLOSURE_NO_FORCED_INLINING)

@@ -18,7 +18,7 @@ class ClosureInRows {
       : closure_(closure), fields_(closure.system), tile_(closure.routine.tile_in(host, kLanes)) {}
 
   HWY_INLINE void move_to(const Cells& host) const {
-    copy_inputs(closure_.routine, host, Cells(tile_, 0));
+    copy_inputs(closure_.other_inputs, host, Cells(tile_, 0));
     for (int l = 3; l <= closure_.system.highest; ++l)
       Cells(tile_, 0).set(closure_.system.tensors[l].fields, 0.0);  // leaves 14 fields
   }
@@ -27,18 +27,17 @@ class ClosureInRows {
     return {fields_.layout, closure_.is_covariant, closure_.is_m1};
   }
 
-  HWY_INLINE void operator()(const AllFields<Lanes>& fields, const Vector<Lanes>& v,
-                             AllClosed<Lanes>& closed) const {
+  HWY_INLINE void operator()(const Vector<Lanes>& v, AllClosed<Lanes>& closed) const {
     const Cells cells(tile_, 0);
-    fields_.set(cells, fields);
+    fields_.set(cells, closed.fields);
     if (closure_.velocity) cells.set(*closure_.velocity, v);
     closure_.routine.run(tile_);
     const System& system = closure_.system;
-    fields_.get(cells, closed.fields);
     closed.fluxes.P = cells.symmetric(system.tensors[1].fluxes);
     if (system.has_number()) closed.fluxes.Ni = cells.vector(system.tensors[0].fluxes);
-    if (system.has_quadratic()) closed.fluxes.Qijk = cells.fluxes<kAllFields>(system).Qijk;
+    if (system.has_quadratic()) closed.fluxes.Qijk = cells.third_rank(system.tensors[2].fluxes);
     closed.status = cells.flags();
+    if (any(closed.status)) fields_.get(cells, closed.fields);  // after repair
   }
 
  private:

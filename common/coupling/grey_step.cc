@@ -110,11 +110,10 @@ class OrdinarySet : public SetsInRows<true> {
     FieldRows(new_fields()).set(cells, set.solved);
     cells.set(rows_.absorption, trial.depths.absorption);
     cells.set(rows_.extinction, trial.depths.extinction());
-    FieldRows(rows_.system, rows_.closed_fields)
-        .set(cells, rows_.system.has_quadratic()
-                        ? set.next.closed.fields
-                        : low_fields(trial, step_frame(trial.depths, trial.gas),
-                                     rows_.system.has_number()));
+    AllFields<Lanes> closed = set.next.closed.fields;
+    if (!rows_.system.has_quadratic())  // a simpler model has not closed them
+      set_low_fields(trial, step_frame(trial.depths, trial.gas), rows_.system.has_number(), closed);
+    FieldRows(rows_.system, rows_.closed_fields).set(cells, closed);
   }
 
   Tile& tile_;

@@ -25,15 +25,15 @@ class MediumInRows {
         old_tile_(set.old_medium ? set.old_medium->tile_in(host, kLanes) : Tile()) {
     if (set.model.varies()) return;
     for (std::size_t i = 0; i < host.cells; i += kLanes)
-      copy_inputs(rows_.routine, Cells(host, i), Cells(tile_, i));
+      copy_inputs(rows_.routine.links(), Cells(host, i), Cells(tile_, i));
     rows_.routine.run(tile_);
   }
 
   HWY_INLINE void choose(Tile& host, std::size_t first) {
     host_ = Cells(host, first);
     first_ = set_.model.varies() ? 0 : first;
-    if (set_.model.varies()) copy_inputs(rows_.routine, host_, Cells(tile_, 0));
-    if (set_.old_medium) copy_inputs(*set_.old_medium, host_, Cells(old_tile_, 0));
+    if (set_.model.varies()) copy_inputs(rows_.routine.links(), host_, Cells(tile_, 0));
+    if (set_.old_medium) copy_inputs(set_.old_medium->links(), host_, Cells(old_tile_, 0));
   }
 
   /// The tiles of the two gases, and where the chosen cells start in them.

@@ -121,8 +121,13 @@ SetRows add_set(const SetRequest& set, const Options& options, Recipe& recipe, c
                 const System& system, GasRows& gas) {
   const Closure& closure = *set.closure;
   const Subroutine routine(recipe, closed);
-  const TrialClosure trial = {routine, system_of(closed), closure.is_covariant(options),
-                              closure.is_m1, routine.input("vx")};
+  TrialClosure trial = {routine, system_of(closed), closure.is_covariant(options), closure.is_m1,
+                        routine.input("vx")};
+  for (std::size_t i = 0; i < closed.inputs().size(); ++i) {
+    const Column& column = *closed.inputs()[i].column;
+    if (!column.is_field || column.dimension.energy > 2)
+      trial.other_inputs.push_back(routine.links()[i]);
+  }
   Recipe inner = recipe.inner(asks_for_means(recipe) ? std::vector{std::string(group::kMeans)}
                                                      : std::vector<std::string>());
   const TrialMedium medium = add_trial_medium(options, recipe, inner, system);

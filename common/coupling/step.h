@@ -19,6 +19,8 @@ struct TrialClosure {
   bool is_covariant, is_m1;
   /// If it reads the gas's velocity.
   std::optional<RowIndex> velocity;
+  /// The inputs that a trial does not set: all but the fields up to Q.
+  std::vector<Subroutine::Link> other_inputs = {};
 };
 
 /// The opacity, for a trial gas.

@@ -7,6 +7,8 @@
 #define RADCLOSURE_COUPLING_STEP_ROWS_INL_H
 #endif
 
+#include <span>
+
 #include "common/coupling/step.h"
 #include "common/simd/cells-inl.h"
 
@@ -44,8 +46,9 @@ struct FieldRows {
     if (layout.has_number()) fields.N = cells.scalar(n);
   }
   HWY_INLINE void set(const Cells& cells, const AllFields<Lanes>& fields) const {
-    with_fields_of(layout,
-                   [&](auto count) HWY_ATTR { cells.set_fields(n, e, q, resized<count>(fields)); });
+    if (layout.has_quadratic()) return cells.set_fields(n, e, q, fields);
+    cells.set_fields(n, e, q, resized<kEnergyFields>(fields));
+    if (layout.has_number()) cells.set(n, fields.N);
   }
 
   Layout layout;
@@ -76,8 +79,9 @@ HWY_INLINE LaneMask usable_lanes(Tile& tile, std::size_t first, const GasRows& s
   return lanes_in(filled, first) & !invalid;
 }
 
-HWY_INLINE void copy_inputs(const Subroutine& routine, const Cells& host, const Cells& own) {
-  for (const Subroutine::Link& link : routine.links()) own.set(link.own, host.scalar(link.host));
+HWY_INLINE void copy_inputs(std::span<const Subroutine::Link> links, const Cells& host,
+                            const Cells& own) {
+  for (const Subroutine::Link& link : links) own.set(link.own, host.scalar(link.host));
 }
 
 /// Moves the gas on from `old`, and writes what it has gained.

@@ -41,6 +41,10 @@ class Cells {
     return {scalar(row),     scalar(row + 1), scalar(row + 2),
             scalar(row + 3), scalar(row + 4), scalar(row + 5)};
   }
+  HWY_INLINE ThirdRank<Lanes> third_rank(RowIndex q) const {
+    return {scalar(q),     scalar(q + 1), scalar(q + 2), scalar(q + 3), scalar(q + 4),
+            scalar(q + 5), scalar(q + 6), scalar(q + 7), scalar(q + 8), scalar(q + 9)};
+  }
 
   /// From the first rows of N, E and Q.
   template <int kFields>
@@ -67,11 +71,7 @@ class Cells {
     Fluxes<Lanes, kFields> m;
     m.P = symmetric(s.tensors[1].fluxes);
     if constexpr (layout_of(kFields).has_number()) m.Ni = vector(s.tensors[0].fluxes);
-    if constexpr (layout_of(kFields).has_quadratic()) {
-      const RowIndex q = s.tensors[2].fluxes;
-      m.Qijk = {scalar(q),     scalar(q + 1), scalar(q + 2), scalar(q + 3), scalar(q + 4),
-                scalar(q + 5), scalar(q + 6), scalar(q + 7), scalar(q + 8), scalar(q + 9)};
-    }
+    if constexpr (layout_of(kFields).has_quadratic()) m.Qijk = third_rank(s.tensors[2].fluxes);
     return m;
   }
 

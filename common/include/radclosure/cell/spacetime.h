@@ -56,11 +56,6 @@ RADCLOSURE_INLINE void set_energy(AllFields<Real>& m, const FourVector<Real>& e)
   m.E = e.time;
   m.F = e.space;
 }
-/// With no N and no Q.
-template <class Real>
-RADCLOSURE_INLINE AllFields<Real> fields_with(const FourVector<Real>& e) {
-  return resized<kAllFields>(Fields<Real, kEnergyFields>{e.time, e.space});
-}
 
 /// Q, Qⁱ and Qⁱʲ
 template <class Real>

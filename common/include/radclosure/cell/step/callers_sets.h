@@ -49,9 +49,9 @@ struct StepClosure {
     return {layout_of(kFields), kIsCovariant<Closure>, std::is_same_v<Closure, M1>};
   }
   template <class Real>
-  RADCLOSURE_INLINE void operator()(const AllFields<Real>& fields, const Vector<Real>& v,
-                                    AllClosed<Real>& wide) const {
-    const Closed<Real, kFields> closed = close_finite(in_gas(closure, v), resized<kFields>(fields));
+  RADCLOSURE_INLINE void operator()(const Vector<Real>& v, AllClosed<Real>& wide) const {
+    const Closed<Real, kFields> closed =
+        close_finite(in_gas(closure, v), resized<kFields>(wide.fields));
     wide = {resized<kAllFields>(closed.fields), resized<kAllFields>(closed.fluxes), closed.frame,
             closed.status};
   }
@@ -234,9 +234,8 @@ class CallersSets {
       list.visit(i, [&](auto traits, const auto& set) { kind = traits.closure(set).kind(); });
       return kind;
     }
-    RADCLOSURE_OUTLINE void operator()(const AllFields<double>& fields, const Vector<double>& v,
-                                       AllClosed<double>& closed) const {
-      list.visit(i, [&](auto traits, const auto& set) { traits.closure(set)(fields, v, closed); });
+    RADCLOSURE_OUTLINE void operator()(const Vector<double>& v, AllClosed<double>& closed) const {
+      list.visit(i, [&](auto traits, const auto& set) { traits.closure(set)(v, closed); });
     }
   };
 

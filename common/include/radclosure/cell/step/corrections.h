@@ -30,7 +30,7 @@ struct Trial {
   const OldFields<Real>& old;
   const OldLight<Real>& light;
   const Real* x;
-  Observer<Real> gas;
+  const Observer<Real>& gas;
   Depths<Real> depths;
   Excess<Real> excess;
   Real source;
@@ -217,32 +217,33 @@ RADCLOSURE_INLINE void correct_quadratic(const Trial<Real>& trial, const StepFra
 
 /// The new N, E and F in the step's frame.
 template <class Real>
-RADCLOSURE_INLINE AllFields<Real> low_fields(const Trial<Real>& trial, const StepFrame<Real>& frame,
-                                             bool has_number) {
+RADCLOSURE_INLINE void set_low_fields(const Trial<Real>& trial, const StepFrame<Real>& frame,
+                                      bool has_number, AllFields<Real>& fields) {
   const OldLight<Real>& light = trial.light;
   const FourVector<Real> moved =
       boosted(light.energy * FourVector<Real>{1, light.f}, frame.from_lab);
   const FourVector<Real> energy =
       frame.dilution *
       mul_add(trial.source, frame.gas.u, {old_energy_seen(frame.from_lab, light), moved.space});
-  AllFields<Real> fields = fields_with(energy);
+  set_energy(fields, energy);
   if (has_number) {
     fields.N = max(1 + trial.x[kNumberError], 1e-6) * trial.number_supply() *
                (frame.gas.gamma / (trial.gas.gamma + trial.number_absorption));
   }
-  return fields;
 }
 
-/// Closes the fields, but for the `spared` lanes, which get the fluxes that are given.
+/// Closes `closed.fields`, but for the `spared` lanes, which get the fluxes that are given.
 template <class Real, class Closure>
 RADCLOSURE_OUTLINE void close_unless(Mask<Same<Real>> spared, const AllFluxes<Real>& given,
-                                     const Closure& closure, const AllFields<Real>& fields,
-                                     const Vector<Real>& v, AllClosed<Real>& closed) {
+                                     const Closure& closure, const Vector<Real>& v,
+                                     AllClosed<Real>& closed) {
   if (!any(!spared)) {
-    closed = {fields, given, {}, {}};
+    closed.fluxes = given;
+    closed.status = Flags<Real>();
     return;
   }
-  closure(fields, v, closed);
+  const AllFields<Real> fields = closed.fields;
+  closure(v, closed);
   const AllFluxes<Real>& found = closed.fluxes;
   closed.fields = select(spared, fields, closed.fields);
   closed.fluxes = {select(spared, given.Ni, found.Ni), select(spared, given.P, found.P),
@@ -254,17 +255,17 @@ RADCLOSURE_OUTLINE void close_unless(Mask<Same<Real>> spared, const AllFluxes<Re
 /// caller has closed the old fields: to order zero in v, their anisotropy is divided by 1 + k.
 template <class Real, class Closure>
 RADCLOSURE_INLINE void close_trial(const Closure& closure, const Trial<Real>& trial,
-                                   const AllFields<Real>& fields, AllClosed<Real>& closed) {
+                                   AllClosed<Real>& closed) {
   const AllFluxes<Real>* const old = trial.old.fluxes;
   const Mask<Real> spared = is_zero(trial.gas.v) | (old != nullptr ? trial.is_guess : Mask<Real>());
-  if (!any(spared)) return closure(fields, trial.gas.v, closed);
+  if (!any(spared)) return closure(trial.gas.v, closed);
   AllFluxes<Real> faded = {};
   if (old != nullptr) {
     const Real share = trial.depths.lab_share;
-    const Real glow = (1.0 / 3) * neg_mul_add(share, trial.old.fields.E, fields.E);
+    const Real glow = (1.0 / 3) * neg_mul_add(share, trial.old.fields.E, closed.fields.E);
     faded = {share * old->Ni, add_identity(share * old->P, glow), share * old->Qijk};
   }
-  close_unless(spared, faded, closure, fields, trial.gas.v, closed);
+  close_unless(spared, faded, closure, trial.gas.v, closed);
 }
 
 template <class Real, class Closure>
@@ -272,7 +273,8 @@ RADCLOSURE_OUTLINE void close_in_step_frame(const Closure& closure, const Trial<
                                             bool has_quadrupole, Corrected<Real>& next) {
   const ClosureKind kind = closure.kind();
   const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
-  AllFields<Real> fields = low_fields(trial, frame, kind.has_number());
+  AllFields<Real>& fields = next.closed.fields;
+  set_low_fields(trial, frame, kind.has_number(), fields);
   QuadraticModel<Real> model = {};
   Quadrupole<Real> given_back;
   const Quadrupole<Real>* const quadrupole = has_quadrupole ? &given_back : nullptr;
@@ -283,7 +285,7 @@ RADCLOSURE_OUTLINE void close_in_step_frame(const Closure& closure, const Trial<
     set_quadratic(fields,
                   frame.dilution * quadratic_supply(trial, frame, model, quadrupole, next.limited));
   }
-  close_trial(closure, trial, fields, next.closed);
+  close_trial(closure, trial, next.closed);
   correct_energy(trial, frame, next);
   if (kind.has_number()) correct_number(trial, frame, next);
   if (kind.has_quadratic()) correct_quadratic(trial, frame, model, quadrupole, next);
@@ -298,7 +300,8 @@ RADCLOSURE_OUTLINE void close_in_lab(const Closure& closure, const Trial<Real>& 
   const Depths<Real>& depths = trial.depths;
   const FourVector<Real> guess =
       new_light(trial.light, depths, gas, trial.source, trial.excess).fields;
-  close_trial(closure, trial, fields_with(guess), next.closed);
+  set_energy(next.closed.fields, guess);
+  close_trial(closure, trial, next.closed);
   next.limited = has(next.closed.status, kRepaired);
 
   const Real inverse = inverse_or_zero(next.closed.fields.E);

@@ -4,6 +4,9 @@
 
 namespace RADCLOSURE_FORMULAS {
 
+/// Up to this v and E/ρc², the terms of first order in them are a good guide.
+inline constexpr double kSlow = 1e-2;
+
 template <class Real>
 struct FirstGuess {
   Balance<Real> balance;
@@ -46,7 +49,7 @@ template <class Real, bool kIsOne>
 RADCLOSURE_INLINE FirstGuess<Real> first_guess(const OldGas<Real>& old,
                                                const Parties<Real, kIsOne>& parties,
                                                double tolerance, Mask<Same<Real>> going) {
-  constexpr double kSlow = 1e-2, kLastRoughStep = 5e-5;
+  constexpr double kLastRoughStep = 5e-5;
   const Real gamma = old.frame.gamma;
   Real light_energy = 0, spread = 1;  // negative scattering spreads an error by (1 + a)/(1 + k)
   Vector<Real> push = {};
@@ -105,13 +108,13 @@ RADCLOSURE_INLINE FirstGuess<Real> first_guess(const OldGas<Real>& old,
       suffices};
 }
 
-/// The lanes of a guess that suffices take the force of their new light, by equation (9), and then
-/// the temperature that goes with that motion, by (8).
+/// The lanes of a guess that suffices take the force of their new light, by equation (9), if it has
+/// an excess over M1. They then take the temperature that goes with that motion, by (8).
 template <class Real>
 RADCLOSURE_INLINE void follow_force(const OldGas<Real>& old, const Heating<Real>& heating,
-                                    Real absorbed_share, Mask<Same<Real>> lanes,
+                                    Real absorbed_share, bool has_excess, Mask<Same<Real>> lanes,
                                     GasSolution<Real>& s) {
-  if (old.settings.moves()) {
+  if (old.settings.moves() && has_excess) {
     const Real added = s.motion.work + s.heat;
     const Real lighter = s.heat - added - pressure_change(old, added);
     const Vector<Real> du = (1 / old.enthalpy) * mul_add(lighter, s.motion.frame.u.space, s.force);

@@ -36,6 +36,13 @@ class TemperatureSearch {
     round_ = 0;
   }
 
+  /// For lanes whose equation has changed by a little since the last miss.
+  RADCLOSURE_INLINE void forget_sides(Mask<Real> lanes) {
+    below_ = select(lanes, 0, below_);
+    above_ = select(lanes, infinity<Real>(), above_);
+    last_step_ = select(lanes, 0, last_step_);
+  }
+
   /// Takes the last absorption, and the miss that it gave. Returns the lanes that must go on.
   /// `pinned` gains those whose two sides have met, and `stuck` those that never will arrive.
   template <class Medium>

@@ -48,13 +48,9 @@ class GasSearch {
   RADCLOSURE_OUTLINE Mask<Real> solve(Real density, Real tolerance, double goal,
                                       Mask<Real>& going) {
     density_ = density;
-    const Mask<Real> moved =
-        summary_.sees_density
-            ? going & (abs(density - matter_.density) > staleness_for(tolerance) * density)
-            : Mask<Real>();
-    if (any(moved | (going & is_pinned_))) {
+    if (any(going & is_pinned_)) {
       is_pinned_ = is_pinned_ & !going;
-      move_to({select(moved, density, matter_.density), matter_.kt, matter_.ye, matter_.eta});
+      move_to(matter_);
     }
     const Real last_step = last_step_for(tolerance);
     Mask<Real> pinned = {}, stuck = {};
@@ -134,6 +130,14 @@ class GasSearch {
                               Mask<Real>& stuck) {
     const Real last_step = last_step_for(tolerance);
     search_.restart(matter_.kt);
+    // A small change of density waits for the first of kT, which saves a look at the opacity.
+    const Real change =
+        summary_.sees_density ? select(lanes, abs(density_ - matter_.density), 0) : Real(0);
+    Mask<Real> waiting = change > staleness_for(tolerance) * density_;
+    if (const Mask<Real> is_far = waiting & (change > 1e-7 * density_); any(is_far)) {
+      move_to({select(is_far, density_, matter_.density), matter_.kt, matter_.ye, matter_.eta});
+      waiting = waiting & !is_far;
+    }
     for (;;) {
       const Real step = newton_step(tolerance, lanes, stuck);
       lanes = lanes & !stuck & !is_lost_ & (abs(step) > last_step);
@@ -143,14 +147,17 @@ class GasSearch {
       lanes = lanes & !stuck;
       if (any(lanes))
         lanes = search_.advance(sets_, opacity_, min(max(step, -30), 30), lanes, pinned, stuck);
-      if (!any(lanes)) return step;
+      if (!any(lanes | waiting)) return step;
       const Real kt = search_.kt();
       if (moves_leptons()) {
         last_kt_ = select(lanes, matter_.kt, last_kt_);
         last_dye_ = dye_;
         dye_ = mul_add(ye_by_kt_, kt - matter_.kt, dye_);
       }
-      move_to({matter_.density, kt, matter_.ye, matter_.eta});
+      move_to({select(waiting, density_, matter_.density), kt, matter_.ye, matter_.eta});
+      search_.forget_sides(waiting);
+      lanes = lanes | waiting;
+      waiting = Mask<Real>();
     }
   }
 
@@ -312,7 +319,7 @@ class GasSearch {
       const SetDepths<Real>& d = set.depths;
       const Real share = set.weight / (set.term(kInertia) + d.absorption.energy);
       const Real emitted = set.term(kInertia) * share * d.emission.unit.energy * fourth;
-      gained = mul_add(d.absorption.energy * share, set.term(kSupply), gained);
+      gained = mul_add(d.absorption.energy * share, set.term(kSupply) - set.carried(), gained);
       spent = spent + emitted;
       slope = mul_add(emitted, d.emission.powers.energy, slope);
       opacity_ =

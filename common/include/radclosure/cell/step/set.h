@@ -2,7 +2,7 @@
 //
 // The solver takes them as a Sets, which has
 //   size(), operator[](i) for a SetInStep, and parties() for the gas's iteration;
-//   closure(i), which has kind() and operator()(fields, gas velocity, closed);
+//   closure(i), which has kind() and operator()(gas velocity, closed), which closes closed.fields;
 //   start(i, matter) and move_to(i, matter), which give Rates for the old gas and for a trial one;
 //   first_kink(from, to);
 //   kIsOrdinary, if it is one grey set that gets all of a black body's emission and nothing more,
@@ -71,7 +71,7 @@ struct ComptonState {
 /// N's supply is its old value. The first set also keeps U₀ + W − δ, to which the gas adds its
 /// heat.
 enum BalanceTerm : int {
-  kInertia,  ///< T(u, n)/J
+  kInertia,  ///< (T(u, n) − carried)/J
   kSupply,   ///< −u·P + δ
   kGasEnergy,
   kNumberInertia,
@@ -94,7 +94,8 @@ struct SetInStep {
 
   Real dt;  ///< times ĉ
   OldLight<Real> light;
-  Real seen;  ///< −u₀·P
+  Real seen;   ///< −u₀·P
+  Real drift;  ///< u₀·F in a slow gas, and else 0
   Rates<Real> rates;
   Real rated_density;  ///< that `rates` are for
   Equilibrium<Real> shape;
@@ -137,6 +138,10 @@ struct SetInStep {
     if (model.has_number()) to.N = select(lanes, from.N, to.N);
     if (model.closure.has_quadratic())
       set_quadratic(to, select(lanes, quadratic_of(from), quadratic_of(to)));
+  }
+  /// To first order in v, u·H is this. It is taken from the supply, and so kept out of the inertia.
+  RADCLOSURE_INLINE Real carried() const {
+    return drift / (1 + max(depths.flux, depths.absorption.energy));
   }
   RADCLOSURE_INLINE Real& term(int place) { return x[first_term + place]; }
   RADCLOSURE_INLINE Real term(int place) const { return x[first_term + place]; }

@@ -152,18 +152,21 @@ RADCLOSURE_OUTLINE FourTensor<Real> correct_quadratic_alone(const Trial<Real>& t
 }
 
 /// A closure that holds only in the lab has this share of its excess over M1.
-template <bool kHasSpectra, class Real, class Closure>
+template <class Sets, class Real, class Closure>
 RADCLOSURE_INLINE void close_set(const Closure& closure, const Trial<Real>& trial, Model model,
                                  Real share, SetInStep<Real>& set) {
   const ClosureKind kind = closure.kind();
-  if (kHasSpectra && has_own_frame(set, model)) {
+  if (Sets::kHasSpectra && has_own_frame(set, model)) {
     const StepFrame<Real> frame = step_frame(trial.depths, trial.gas);
-    AllFields<Real> fields = low_fields(trial, frame, true);
-    set_quadratic(fields, correct_quadratic_alone(for_quadratic(trial, set, model), trial.depths,
-                                                  frame.apart, set));
-    close_trial(closure, trial, fields, set.next.closed);
+    const FourTensor<Real> quadratic =
+        correct_quadratic_alone(for_quadratic(trial, set, model), trial.depths, frame.apart, set);
+    set_low_fields(trial, frame, true, set.next.closed.fields);
+    set_quadratic(set.next.closed.fields, quadratic);
+    close_trial(closure, trial, set.next.closed);
     correct_energy(trial, frame, set.next);
     correct_number(trial, frame, set.next);
+  } else if (kind.has_quadratic() && Sets::kIsOrdinary) {  // Q has E's depths
+    close_in_step_frame(closure, trial, set.model.has_quadrupole, set.next);
   } else if (kind.has_quadratic()) {
     close_in_step_frame(closure, for_quadratic(trial, set, model),
                         set.model.has_quadrupole && !set.model.is_spectral, set.next);
@@ -174,14 +177,19 @@ RADCLOSURE_INLINE void close_set(const Closure& closure, const Trial<Real>& tria
   }
 }
 
-/// T(u, n)/J of the new light.
+/// T(u, n)/J of the new light, and its J.
 template <class Real>
-RADCLOSURE_OUTLINE Real energy_inertia(const Trial<Real>& trial) {
+struct EnergyInertia {
+  Real inertia, density;
+};
+
+template <class Real>
+RADCLOSURE_OUTLINE EnergyInertia<Real> energy_inertia(const Trial<Real>& trial) {
   const Supply<Real> w =
       supply_of(trial.light, trial.gas, old_energy_seen(trial.gas, trial.light), trial.source);
   const ComovingLight<Real> seen =
       comoving_light(trial.depths, trial.gas.gamma, w, trial.excess.along);
-  return inertia_of(seen.mixed.value, seen.density.value, trial.gas);
+  return {inertia_of(seen.mixed.value, seen.density.value, trial.gas), seen.density.value};
 }
 
 /// Without a closure of their own, the particles drift as their energy does.
@@ -197,7 +205,8 @@ RADCLOSURE_INLINE void correct_terms(const Trial<Real>& trial, Model model, Real
   Real* const g = &set.next.g[set.first_term];
   Real* const weights = &set.next.weights[set.first_term];
   const Densities<Real>& a = set.depths.absorption;
-  g[kInertia] = energy_inertia(trial);
+  const EnergyInertia<Real> light = energy_inertia(trial);
+  g[kInertia] = light.inertia - min(max(set.carried() * inverse_or_zero(light.density), -0.1), 0.1);
   g[kSupply] = old_energy_seen(trial.gas, trial.light) + trial.returned;
   const Real share = 1 / (g[kInertia] + a.energy);
   const Real supply = g[kSupply] + trial.emitted.energy;
@@ -209,7 +218,7 @@ RADCLOSURE_INLINE void correct_terms(const Trial<Real>& trial, Model model, Real
 
   g[kNumberInertia] = closes_number(set, model)
                           ? inertia_of(set.next.closed_number, set.next.seen_number, trial.gas)
-                          : g[kInertia];
+                          : light.inertia;
   const Real own = a.number / (g[kNumberInertia] + a.number);
   weights[kNumberInertia] = (set.model.has_compton ? Real(1) : own) / g[kNumberInertia];
   if (!set.model.has_compton || !set.model.closure.has_quadratic()) return;

@@ -50,7 +50,7 @@ RADCLOSURE_INLINE NumberBalance<Real> new_number(const SetInStep<Real>& set,
   return number_balance(number, trial.emitted.number, absorption,
                         closes_number(set, verdict.model)
                             ? inertia_of(set.next.closed_number, set.next.seen_number, trial.gas)
-                            : energy_inertia(trial));
+                            : energy_inertia(trial).inertia);
 }
 
 /// The new Q in the lab, for light that now has this energy. A fast gas can leave less of Q than

@@ -158,6 +158,8 @@ class StepSolver {
     }
     set.rates = rates;
     set.rated_density = before_.density;
+    const Mask<Real> is_slow = model.has_compton ? Mask<Real>() : square(before_.v) < kSlow * kSlow;
+    set.drift = select(is_slow, dot(gas_.frame.u.space, set.old.fields.F), 0);
     set.shape = shape;
     first_status_ = first_status_ | flag(has(rates.status, kInvalid), kInvalid);
     if (!Sets::kIsOrdinary && (model.is_spectral || model.has_compton))
@@ -168,8 +170,8 @@ class StepSolver {
     SetInStep<Real>& set = sets_[i];
     const SetModel& model = set.model;
     const Observer<Real>& gas = gas_.frame;
-    AllClosed<Real> closed = {};
-    close_unless<Real>(is_zero(gas.v), {}, sets_.closure(i), set.old.fields, gas.v, closed);
+    AllClosed<Real> closed = {set.old.fields, {}, {}, {}};
+    close_unless<Real>(is_zero(gas.v), {}, sets_.closure(i), gas.v, closed);
     Comoving<Real> seen = comoving(gas, closed.fields, closed.fluxes);
     set.term(kInertia) = inertia_of(set.seen, seen.energy.density, gas);
     if (model.carries_number) seen.number = set.old.fields.N / set.term(kInertia);
@@ -225,7 +227,8 @@ class StepSolver {
     Mask<Real> going = lanes, converged = {};
     // While the corrections are still far off, a rough balance serves as well.
     Mask<Real> rough = is_given && (summary_.has_quadratic || !is_plain()) ? lanes : Mask<Real>();
-    Real tolerance = select(square(before_.v) < goal, goal, is_given ? max(1e-4, goal) : goal);
+    Real tolerance =
+        select(square(before_.v) < goal, goal, is_given ? max(1e-4, Real(goal)) : Real(goal));
     for (int round = 0;; ++round) {
       const Mask<Real> has_depths = find_depths(rung.model, round, tolerance, goal, going);
       // A slow gas's first guess is good enough to find the corrections from.
@@ -253,7 +256,8 @@ class StepSolver {
       is_guess_ = is_guess_ & converged;
       if (!any(going) || is_last) return accept(lanes, converged, rung, guess, found);
       rough = round < 2 && is_plain() ? rough & (square(left) > 0.1 * goal) : Mask<Real>();
-      tolerance = select(going, max(min(1e-4 * left, tolerance), goal), tolerance);
+      const Real tighter = min(1e-4 * left, tolerance);
+      tolerance = select(going, select(tighter < 100 * goal, goal, tighter), tolerance);
       for (int i = 0; i < sets_.size(); ++i) mix_corrections(sets_[i], going);
     }
   }
@@ -336,7 +340,7 @@ class StepSolver {
       auto& [light, state] = parties_[i];
       const Depths<Real>& depths = light.depths;
       const Real emitted = depths.absorption * light.black_body * square(square(gas_.kt));
-      const Real density = mul_add(set.weight, set.term(kSupply), emitted) /
+      const Real density = mul_add(set.weight, set.term(kSupply) - set.carried(), emitted) /
                            (set.term(kInertia) + depths.absorption);
       const Real returned = depths.albedo() * light.share * dissipation;
       state.source =
@@ -355,7 +359,7 @@ class StepSolver {
       SetInStep<Real>& set = sets_[i];
       if (set.unknowns == 0) continue;
       const Trial<Real> trial = trial_at(set, parties_[i], balance, motion, is_guess_);
-      close_set<Sets::kHasSpectra>(sets_.closure(i), trial, rung.model, rung.share, set);
+      close_set<Sets>(sets_.closure(i), trial, rung.model, rung.share, set);
       if (!is_plain()) correct_terms(trial, rung.model, inverse_budget, set);
       const Mask<Real> counts = set.depths.is_coupled() & !fades(set, trial);
       if (const Mask<Real> idle = rung.model == Model::kAsGiven ? !counts : !Mask<Real>();
@@ -442,7 +446,7 @@ class StepSolver {
     }
     Mask<Real>& passed = verdict.passed;
     if (const Mask<Real> guessed = is_guess_ & passed; any(guessed)) {
-      follow_force(gas_, guess.heating, parties_.absorbed_share(), guessed, found);
+      follow_force(gas_, guess.heating, parties_.absorbed_share(), !summary_.is_m1, guessed, found);
       passed =
           passed & !absorb_imbalance(gas_, light_sums<Real>(sets_), rung.tolerance, guessed, found);
     }
