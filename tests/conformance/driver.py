@@ -1,10 +1,13 @@
 import sys
+import warnings
 
 import numpy as np
 import radclosure
 
 
 def main(operation, *words):
+    # The other clients give a plan's notes only when they are asked.
+    warnings.simplefilter("ignore", radclosure.ModelWarning)
     evaluator = radclosure.connect()
     if operation == "describe":
         print(evaluator.describe())
