@@ -32,12 +32,13 @@ radclosure_tests(kernel_tests
   common/closures/from_energy_test.cc common/coupling/compton_test.cc common/coupling/sets_test.cc
   common/extinction/extinction_test.cc common/geometry/curved_space_test.cc
   common/geometry/variables_test.cc common/grad/general_test.cc common/opacity/processes_test.cc
-  common/opacity/spectral_law_test.cc common/speeds/speeds_test.cc)
+  common/opacity/spectral_law_test.cc common/speeds/speeds_test.cc
+  common/coupling/tolerance_test.cc common/coupling/true_root_test.cc)
 target_link_libraries(kernel_tests PRIVATE Boost::headers)
 
 radclosure_tests(cell_tests common/cell/closures_test.cc common/cell/float_test.cc
   common/cell/geometry_test.cc common/cell/sets_test.cc common/cell/spectrum_test.cc
-  common/cell/step_test.cc)
+  common/cell/layout_test.cc common/cell/step_test.cc)
 target_link_libraries(cell_tests PRIVATE Boost::headers)
 target_compile_definitions(cell_tests PRIVATE RADCLOSURE_NO_FORCED_INLINING)
 

@@ -134,5 +134,16 @@ TEST(InFloat, ExtinctionKeepsItsDigits) {
   }
 }
 
+// Where Q counts as a beam, so do the particles. Their error is about the share of
+// them that is outside it.
+TEST(InFloat, ASoftBathBesideABeamMovesWithIt) {
+  const auto bath = cell::black_body<14>({}, 0.04).fields;
+  const auto soft = 5e-4 / bath.E * bath;
+  const Cell light = columns_of(cell::beam<14>({}, 1.0, 1, {1, 0, 0}).fields + soft);
+  const double error = flux_error<14>(cell::Grad14(), cell::Grad14(), light);
+  EXPECT_GT(error, 1e-2);
+  EXPECT_LT(error, 1.5 * soft.N / light.at("N"));
+}
+
 }  // namespace
 }  // namespace radclosure::test

@@ -83,5 +83,26 @@ TEST(OneSpectrum, BadInputIsInvalid) {
   EXPECT_EQ(status_of({1, {}, 1}, {1, 1}, std::nan("")), kInvalid);
 }
 
+TEST(OneSpectrum, APowerLawAgreesWithTheBatchToTheStepsTolerance) {
+  const Table cells =
+      sweep_cells(100, 52, {.energy_ratio = 3, .colour_ratio = 0.5, .fastest = 0.5});
+  for (const double psi : {-1.0, 2.0, 4.0}) {
+    const Table after =
+        relax(*open_embedded(), positive("grad14", {{"psi", std::to_string(psi)}}), cells);
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const Cell in = cells.row(i);
+      const auto opacity = [&](double /*density*/, double /*kt*/, double energy) {
+        return cell::Opacity<double>{in.at("chi_a") * std::pow(energy, psi), in.at("chi_s")};
+      };
+      const auto found = cell::spectral_relax(cell::Grad14(), {}, fields_in<14>(in),
+                                              {in.at("rho"), velocity_in(in), 1}, opacity,
+                                              cell::IdealGas<double>{in.at("cv")}, 1);
+      EXPECT_TRUE(agrees(after.row(i),
+                         {{"N", found.fields.N}, {"E", found.fields.E}, {"T", found.gas.kt}}, 1e-8))
+          << psi << " " << i;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace radclosure::test

@@ -5,6 +5,22 @@
 #include "tests/support/one_cell.h"
 #include "tests/support/sweep.h"
 
+namespace radclosure::cell::formulas {
+
+struct CountedClosure {
+  int* calls;
+};
+template <>
+inline constexpr bool kIsCovariant<CountedClosure> = true;
+
+inline Closed<double, 14> close_finite(const CountedClosure& closure,
+                                       const Fields<double, 14>& fields) {
+  ++*closure.calls;
+  return close_finite(Grad14(), fields);
+}
+
+}  // namespace radclosure::cell::formulas
+
 namespace radclosure::test {
 namespace {
 
@@ -206,6 +222,50 @@ TEST(OneStep, BadInputIsInvalid) {
   EXPECT_EQ(status_of(1, {1, {}, -1}, {1}, 1), kInvalid);
   EXPECT_EQ(status_of(1, {1, {}, 1}, {-1}, 1), kInvalid);
   EXPECT_EQ(status_of(1, {1, {}, 1}, {1}, -1), kInvalid);
+}
+
+TEST(OneStep, ASlowGasClosesOnceOrNotAtAll) {
+  RandomFields random(33);
+  cell::StepSettings loose;
+  loose.tolerance = 1e-4;
+  const cell::IdealGas<double> eos = {1.5e-6};
+  for (int draw = 0; draw < 300; ++draw) {
+    int calls = 0;
+    const cell::formulas::CountedClosure counted = {&calls};
+    const auto light = fields_in<14>(fields(random.mixed()));
+    const Vector3d v = random.velocity(1.7e-3);
+    Gas gas = {light.E * std::pow(10, random.uniform(4, 8)), {v.x(), v.y(), v.z()}, 1};
+    const Opacity opacity = Opacity{std::pow(10, random.uniform(-3, 3))} +
+                            cell::thomson(std::pow(10, random.uniform(-3, 3)));
+    const auto exact = cell::relax(cell::Grad14(), {}, light, gas, opacity, eos, 1);
+    const auto once = cell::relax(counted, {}, light, gas, opacity, eos, 1, loose);
+    EXPECT_EQ(calls, 1) << draw;
+    EXPECT_TRUE(agrees(columns_of(once.fields), columns_of(exact.fields), 1e-4)) << draw;
+
+    const auto given =
+        cell::relax(counted, {}, cell::close(cell::Grad14(), light), gas, opacity, eos, 1, loose);
+    EXPECT_EQ(calls, 1) << draw;
+    EXPECT_TRUE(agrees(columns_of(given.fields), columns_of(exact.fields), 1e-4 + 0.2 * v.norm()))
+        << draw;
+    EXPECT_NEAR(given.fields.E + given.dE, light.E, 1e-15 * (light.E + given.fields.E));
+
+    gas.v = {};
+    const auto rest =
+        cell::relax(counted, {}, light, gas, opacity, eos, 1, {cell::GasFreedom::kFixed});
+    EXPECT_EQ(calls, 1) << draw;
+    const double k = opacity.absorption + opacity.scattering;
+    EXPECT_NEAR(rest.fields.F.x, light.F.x / (1 + k), 1e-14 * light.E);
+    EXPECT_NEAR(rest.fields.Qij.xy, light.Qij.xy / (1 + k - opacity.quadrupole), 1e-14 * light.Q);
+  }
+}
+
+TEST(OneStep, StopsAtAJumpInTheOpacity) {
+  const auto jump = [](double /*density*/, double kt) { return Opacity{kt < 1.234 ? 1e12 : 0}; };
+  const auto after = cell::relax(cell::M1(), kLight, cell::Fields<double, 4>{81, {}},
+                                 {100, {}, 0.5}, jump, cell::IdealGas<double>{1e-3}, 1);
+  EXPECT_EQ(after.status, kOk);
+  EXPECT_NEAR(after.gas.kt, 1.234, 1e-10);
+  EXPECT_NEAR(after.dE, 0.1 * (1.234 - 0.5), 1e-11);
 }
 
 }  // namespace

@@ -201,5 +201,70 @@ TEST_P(ComptonKernel, WithFreeFreeAbsorptionAShortStepFollowsTheTerms) {
         << name;
 }
 
+// With y = 4 dt here. Backward Euler would be 6% off at y = 0.3, and saturate beyond 1.
+TEST_P(ComptonKernel, ColdLightGrowsExponentiallyInOneStep) {
+  const Cell light = compton_cell(bose_einstein(1e-12, 1e-9));
+  for (const char* closure : {"m1", "grad5", "grad14"}) {
+    for (const double y : {0.05, 0.3, 1.0, 2.0, 8.0}) {
+      const Result after =
+          relax_one(kernels(), compton_method(closure), with(light, {{"dt", y / 4}}));
+      EXPECT_EQ(after.status, kOk);
+      EXPECT_NEAR(after["E"] / light.at("E") / std::exp(y), 1, 0.005) << closure << y;
+    }
+  }
+}
+
+TEST(Compton, OneStepOfAnyLengthFollowsTheGrowthIntoSaturation) {
+  const auto evaluator = open_embedded();
+  for (const double kt : {0.01, 0.3}) {
+    const Occupation f = bose_einstein(kt, 1e-9);
+    Kompaneets exact(f);
+    double y = 0, worst = 0;
+    for (const double dt : {0.03, 0.1, 0.3, 0.6, 1.0, 1.5, 2.5, 5.0, 30.0, 70.0, 100.0, 1e3}) {
+      while (y < dt) {
+        const double dy = std::min(y < 6 ? 5e-4 : 0.01 * y, dt - y + 1e-12);
+        exact.advance(dy);
+        y += dy;
+      }
+      const Result after =
+          relax_one(*evaluator, compton_method("grad14"), with(compton_cell(f), {{"dt", dt}}));
+      EXPECT_EQ(after.status, kOk);
+      worst = worst_of({worst, std::abs(after["E"] / exact.energy() - 1)});
+    }
+    fmt::print("one step from {} kT: {:.3f}\n", kt, worst);
+    EXPECT_LT(worst, 0.05);
+  }
+}
+
+TEST(Compton, OneStepFollowsTheGrowthWhileTheGasCools) {
+  const auto evaluator = open_embedded();
+  Table cells;
+  for (const double kt : {1e-4, 0.01, 0.3}) {
+    for (const double heat : {3.0, 300.0, 3e4}) {
+      const Cell light = compton_cell(bose_einstein(kt, 1, 1e-6));
+      cells.add(with(light, {{"rho", 1e6 * heat * light.at("E")}, {"cv", 1e-6}, {"dt", 0}}));
+    }
+  }
+  for (const char* closure : {"m1", "grad5", "grad14"}) {
+    const Method method = compton_method(closure, "free");
+    Table fine = cells, whole = cells;
+    double time = 0;
+    for (const double dt : {0.1, 0.5, 2.0, 4.0, 30.0, 110.0, 250.0}) {
+      while (time < dt) {
+        const double step = std::min(time < 4 ? 1e-3 : 0.01 * time, dt - time + 1e-12);
+        fine.columns.at("dt").assign(cells.size(), step);
+        const Table next = relax(*evaluator, method, fine);
+        for (auto& [name, values] : fine.columns) values = next.columns.at(name);
+        time += step;
+      }
+      whole.columns.at("dt").assign(cells.size(), dt);
+      const Table after = relax(*evaluator, method, whole);
+      for (std::size_t i = 0; i < cells.size(); ++i)
+        EXPECT_NEAR(after.columns.at("E")[i] / fine.columns.at("E")[i], 1, 0.05)
+            << closure << " " << dt << " " << i;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace radclosure::test

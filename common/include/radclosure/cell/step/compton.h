@@ -29,9 +29,10 @@ RADCLOSURE_OUTLINE Growth<Real> compton_growth(const SetInStep<Real>& set, Real 
                              : Real(0);
 
   const Real whole = c.parts * max(energy, 0.4 * quadratic);
-  const Real saturating = mul_add(8, max(log_of_ratio(4 * kt, recoil + c.cooling), 0), kMost);
+  const Real hottest = 4 * max(kt, c.first_kt);
+  const Real saturating = mul_add(8, max(log_of_ratio(hottest, recoil + c.cooling), 0), kMost);
   const Real onset = (2 / kLeast) * (whole - kLeast);
-  const Real fading = 2 - c.parts * (4 * y * kt) / (set.term(kInertia) * saturating);
+  const Real fading = 2 - c.parts * (y * hottest) / (set.term(kInertia) * saturating);
   const Mask<Real> is_lit = set.seen + d.emission.unit.energy > least_normal<Real>();
   const Real share = select(is_lit & (whole > 0), min(max(min(onset, fading), 0), 1), 0);
   return {share * energy, share * quadratic,
@@ -41,17 +42,20 @@ RADCLOSURE_OUTLINE Growth<Real> compton_growth(const SetInStep<Real>& set, Real 
 /// Backward Euler gives e^x if its rates are times (1 − e^−x)/x.
 template <class Real>
 RADCLOSURE_INLINE Real pace_for(Real x) {
-  return select(x > 1e-5, (1 - decay(x)) / x, neg_mul_add(0.5, x, 1));
+  const Real series =
+      mul_add(x, mul_add(x, mul_add(x, mul_add(x, 1.0 / 120, -1.0 / 24), 1.0 / 6), -0.5), 1);
+  return select(x > 5e-3, (1 - decay(x)) / x, series);
 }
 
 /// The longest part, over the present one, in which the rate of growth is steady enough. The gas
-/// goes from `first_kt` to `kt`.
+/// ends at kT.
 template <class Real>
-RADCLOSURE_INLINE Real longest_share(const SetInStep<Real>& set, Real first_kt, Real kt) {
+RADCLOSURE_INLINE Real longest_share(const SetInStep<Real>& set, Real kt) {
+  const Real first_kt = set.compton.first_kt;
   const Growth<Real> growth = compton_growth(set, max(kt, first_kt));
   const Real folds = max(growth.energy, growth.quadratic);
   const Real change = growth.unsteadiness + max(log_of_ratio(kt, first_kt), 0) / folds;
-  return select(folds > 0, min(max(0.05 / sqrt(change), 0.1), 1.5) / folds, infinity<Real>());
+  return select(folds > 0, min(max(0.03 / sqrt(change), 0.1), 1) / folds, infinity<Real>());
 }
 
 /// Backward Euler for the J and Q that the gas sees, as a function of J.

@@ -129,6 +129,27 @@ RADCLOSURE_INLINE void follow_force(const OldGas<Real>& old, const Heating<Real>
       select(lanes, neg_mul_add(1 - absorbed_share, s.motion.dissipation, heated.heat), s.heat);
 }
 
+/// Gives the gas exactly the four-momentum `gain`, of which it now lacks `rest`: one step of
+/// Newton's method for its velocity, (D + ΓU) δu + Γ δU u = δM, and then equation (3).
+template <class Real>
+RADCLOSURE_INLINE void give_to_gas(const OldGas<Real>& old, const FourVector<Real>& gain,
+                                   const FourVector<Real>& rest, Mask<Same<Real>> lanes,
+                                   GasSolution<Real>& s) {
+  if (old.settings.moves()) {
+    const Real added = s.motion.work + s.heat, heat = along(s.motion.frame, rest);
+    const Vector<Real> push =
+        mul_add(-old.adiabatic_index * heat, s.motion.frame.u.space, rest.space);
+    const Real inverse = 1 / (old.enthalpy + added + pressure_change(old, added));
+    s.motion = motion_after(old, select(lanes, mul_add(inverse, push, s.motion.du), s.motion.du));
+  }
+  const DensityAndFlux<Real> taken = split(s.motion.frame, gain);
+  const Real kt =
+      solve_temperature(old, {taken.density, 0}, s.motion.work, s.kt, kLastStep, lanes).kt;
+  s.kt = select(lanes, kt, s.kt);
+  s.heat = select(lanes, taken.density, s.heat);
+  s.force = select(lanes, taken.flux.space, s.force);
+}
+
 /// The light and the gas of such a guess still disagree, at second order. The exchange gives that
 /// to the light. Where the light has no room for it, as in a beam, the gas takes it here. Returns
 /// the lanes in which neither can, within the tolerance.
@@ -136,32 +157,23 @@ template <class Real>
 RADCLOSURE_INLINE Mask<Real> absorb_imbalance(const OldGas<Real>& old, const LightSums<Real>& sums,
                                               double tolerance, Mask<Same<Real>> lanes,
                                               GasSolution<Real>& s) {
+  constexpr int kMostSteps = 4;
   const FourVector<Real> lost = mul_add(-1, sums.after, sums.before);
-  const FourVector<Real> rest = mul_add(-1, gain_of(old, s), lost);
-  const Real size = mul_add(2, largest_component(rest.space), abs(rest.time));
   const FourVector<Real>& largest = sums.largest;
   const Real spread = 1 - square(inverse_or_zero(largest.time) * largest.space);
-  const Mask<Real> has_room =
-      (size <= min(0.5 * spread, tolerance) * largest.time) & !sums.is_drained();
-  lanes = lanes & !has_room & (size > 2e-15 * (sums.before.time + sums.after.time));
-  if (!any(lanes)) return lanes;
-
-  const Real added = s.motion.work + s.heat, heat = along(s.motion.frame, rest);
-  if (old.settings.moves()) {  // (D + ΓU) δu + Γ δU u = δM
-    const Vector<Real> push =
-        mul_add(-old.adiabatic_index * heat, s.motion.frame.u.space, rest.space);
-    const Real inverse = 1 / (old.enthalpy + added + pressure_change(old, added));
-    s.motion = motion_after(old, select(lanes, mul_add(inverse, push, s.motion.du), s.motion.du));
+  const Real room = select(sums.is_drained(), 0, min(0.5 * spread, tolerance) * largest.time);
+  const Real light = sums.before.time + sums.after.time;
+  const Real capacity = old.settings.heats() ? old.energy + s.motion.work + s.heat : light;
+  Mask<Real> failed = {};
+  for (int step = 0; step < kMostSteps; ++step) {
+    const FourVector<Real> rest = mul_add(-1, gain_of(old, s), lost);
+    const Real size = mul_add(2, largest_component(rest.space), abs(rest.time));
+    lanes = lanes & !(size <= max(step == 0 ? room : Real(0), 2e-15 * light));
+    if (!any(lanes)) break;
+    failed = failed | (lanes & !(abs(along(s.motion.frame, rest)) <= tolerance * capacity));
+    give_to_gas(old, lost, rest, lanes, s);
   }
-  const DensityAndFlux<Real> taken = split(s.motion.frame, lost);
-  const Real kt =
-      solve_temperature(old, {taken.density, 0}, s.motion.work, s.kt, kLastStep, lanes).kt;
-  s.kt = select(lanes, kt, s.kt);
-  s.heat = select(lanes, taken.density, s.heat);
-  s.force = select(lanes, taken.flux.space, s.force);
-  return lanes &
-         !(abs(heat) <= tolerance * (old.settings.heats() ? old.energy + added
-                                                          : sums.before.time + sums.after.time));
+  return failed;
 }
 
 }  // namespace RADCLOSURE_FORMULAS

@@ -44,8 +44,9 @@ class GasSearch {
   }
 
   /// Sets every set's `depths` for the first root, to within `tolerance`. `going` loses the lanes
-  /// that fail. Returns those that meet `goal`.
-  RADCLOSURE_OUTLINE Mask<Real> solve(Real density, Real tolerance, double goal,
+  /// that fail, and if `is_strict` those that are left with a residual, as between two branches of
+  /// Compton's exchange. Returns those that meet `goal`.
+  RADCLOSURE_OUTLINE Mask<Real> solve(Real density, Real tolerance, double goal, bool is_strict,
                                       Mask<Real>& going) {
     density_ = density;
     if (any(going & is_pinned_)) {
@@ -57,7 +58,7 @@ class GasSearch {
     Real step = walk(tolerance, going, pinned, stuck);
     pinned = pinned & !(abs(step) <= kNoise);
     if (any(pinned)) step = straddle(tolerance, pinned, stuck);
-    stuck = stuck | (pinned & !(abs(step) <= max(last_step, kNoise)));
+    if (is_strict) going = going & !(pinned & !(abs(step) <= max(last_step, kNoise)));
 
     going = going & !stuck;
     is_lost_ = is_lost_ | stuck;

@@ -60,6 +60,7 @@ struct ComptonState {
   /// Of the old light.
   ComptonShape<Real> shape;
   Recoil<Real> recoil;
+  Real first_kt;
   Real cooling;  ///< what kT would lose if the gas doubled the set's energy
   Real parts;    ///< the whole step over this part of it
   Real growth;   ///< the logarithm of what the exchange multiplies J by

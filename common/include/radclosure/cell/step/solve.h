@@ -50,8 +50,7 @@ class StepSolver {
   RADCLOSURE_INLINE Real longest_part(Real kt) const {
     Real longest = infinity<Real>();
     for (int i = 0; !Sets::kIsOrdinary && i < sets_.size(); ++i) {
-      if (sets_[i].model.has_compton)
-        longest = min(dt_ * longest_share(sets_[i], before_.kt, kt), longest);
+      if (sets_[i].model.has_compton) longest = min(dt_ * longest_share(sets_[i], kt), longest);
     }
     return longest;
   }
@@ -83,8 +82,6 @@ class StepSolver {
   static constexpr bool kIsIdeal =
       std::is_same_v<Eos, IdealGas<Real>> || std::is_same_v<Eos, LocalEos<Real>>;
   static constexpr double kLoosest = 1e-3;
-  /// The searches for Ye and for Compton's root, and a spectrum's sums, leave more rounding.
-  static constexpr double kNoisy = 10 * kFullPrecision;
 
   struct Rung {
     Model model;
@@ -182,7 +179,7 @@ class StepSolver {
       const Real cooling = gas_.settings.heats()
                                ? set.weight * set.seen / (gas_.mass * state_.heat_capacity)
                                : Real(0);
-      set.compton = {shape, recoil, max(cooling, 0), whole / dt_, 0, {}};
+      set.compton = {shape, recoil, before_.kt, max(cooling, 0), whole / dt_, 0, {}};
       first_status_ =
           first_status_ | compton_status(select(set.dt > 0, compton_inverse_mass(set.rates), 0),
                                          before_.kt, recoil);
@@ -213,13 +210,21 @@ class StepSolver {
     return attempt(lanes, {Model::kAsGiven, kFullPrecision, false, false, reached});
   }
 
+  /// For the corrections. Opacity and emission can be steep in T, so a search needs a further
+  /// digit. Those for Ye and for Compton's root, and a spectrum's sums, leave more rounding.
+  RADCLOSURE_INLINE double goal_for(double tolerance) const {
+    if (is_plain()) return tolerance;
+    const bool is_noisy = summary_.has_spectra || summary_.has_leptons || summary_.has_compton;
+    const double least = is_noisy ? 10 * kFullPrecision : kFullPrecision;
+    return 0.1 * tolerance > least ? 0.1 * tolerance : least;
+  }
+
   /// Writes and returns the lanes that it solves.
   RADCLOSURE_OUTLINE Mask<Real> attempt(Mask<Real> lanes, const Rung& rung) {
     if (!any(lanes)) return lanes;
     const bool is_given = rung.model == Model::kAsGiven;
     const int most_rounds = is_given ? 60 : rung.model == Model::kM1Pressure ? 12 : 1;
-    const bool is_noisy = summary_.has_spectra || summary_.has_leptons || summary_.has_compton;
-    const double goal = is_noisy && rung.tolerance < kNoisy ? kNoisy : rung.tolerance;
+    const double goal = goal_for(rung.tolerance);
     prepare();
     FirstGuess<Real> guess;
     Balance<Real>& balance = guess.balance;
@@ -285,7 +290,7 @@ class StepSolver {
     if (!is_plain()) {
       const Real gamma = gas_.frame.gamma;
       const Real density = gas_.density * (gamma / max(gamma + sets_[0].x[kOpacityGamma], 1));
-      is_precise = search_.solve(density, tolerance, goal, going);
+      is_precise = search_.solve(density, tolerance, goal, model == Model::kAsGiven, going);
       stand_in_for_gas(density);
     }
     if (!is_plain() || round == 0) hand_over_depths(model);
