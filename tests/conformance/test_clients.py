@@ -56,6 +56,16 @@ def test_relax(server):
     np.testing.assert_allclose(got["E"], 1 / (1 + chi))
 
 
+def test_a_loose_tolerance(server):
+    cells = {"E": 1, "Fx": [0.5, 0.9], "Fy": 0, "Fz": 0, "vx": 1e-3, "rho": 1e6, "cv": 1e-6,
+             "T": 0.3, "chi_a": 1, "dt": 1}
+    exact, loose = (
+        through_every_client(server, "relax", "minerbo", options, cells, ["E", "dE"])
+        for options in ("units=natural", "units=natural,tolerance=1e-4"))
+    assert 0 < np.abs(loose["E"] / exact["E"] - 1).max() < 1e-4
+    np.testing.assert_allclose(loose["E"] + loose["dE"], 1, rtol=1e-15)
+
+
 def test_a_set_with_a_lepton_number(server):
     cells = {"nu.N": [1, 2], "nu.E": 5, "Fx": 1, "Fy": 0, "Fz": 0, "nu.chi_a": 3, "rho": 100,
              "cv": 1, "T": 1, "Ye": 0.3, "dt": 1}

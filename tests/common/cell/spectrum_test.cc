@@ -84,6 +84,7 @@ TEST(OneSpectrum, BadInputIsInvalid) {
 }
 
 TEST(OneSpectrum, APowerLawAgreesWithTheBatchToTheStepsTolerance) {
+  constexpr double kSearch = 3e-8;  // each of the two finds T to 10⁻⁸
   const Table cells =
       sweep_cells(100, 52, {.energy_ratio = 3, .colour_ratio = 0.5, .fastest = 0.5});
   for (const double psi : {-1.0, 2.0, 4.0}) {
@@ -98,7 +99,8 @@ TEST(OneSpectrum, APowerLawAgreesWithTheBatchToTheStepsTolerance) {
                                               {in.at("rho"), velocity_in(in), 1}, opacity,
                                               cell::IdealGas<double>{in.at("cv")}, 1);
       EXPECT_TRUE(agrees(after.row(i),
-                         {{"N", found.fields.N}, {"E", found.fields.E}, {"T", found.gas.kt}}, 1e-8))
+                         {{"N", found.fields.N}, {"E", found.fields.E}, {"T", found.gas.kt}},
+                         kSearch))
           << psi << " " << i;
     }
   }

@@ -245,8 +245,11 @@ TEST(OneStep, ASlowGasClosesOnceOrNotAtAll) {
     const auto given =
         cell::relax(counted, {}, cell::close(cell::Grad14(), light), gas, opacity, eos, 1, loose);
     EXPECT_EQ(calls, 1) << draw;
-    EXPECT_TRUE(agrees(columns_of(given.fields), columns_of(exact.fields), 1e-4 + 0.2 * v.norm()))
-        << draw;
+    const auto errors = listed(given.fields - exact.fields);
+    for (int i = 0; i < 14; ++i) {
+      const double density = listed(exact.fields)[models::layout_of(14).density_of(i)];
+      EXPECT_LT(std::abs(errors[i]) / density, 0.2 * v.norm() + 1e-5) << draw << " " << i;
+    }
     EXPECT_NEAR(given.fields.E + given.dE, light.E, 1e-15 * (light.E + given.fields.E));
 
     gas.v = {};

@@ -247,21 +247,28 @@ TEST(Compton, OneStepFollowsTheGrowthWhileTheGasCools) {
   }
   for (const char* closure : {"m1", "grad5", "grad14"}) {
     const Method method = compton_method(closure, "free");
-    Table fine = cells, whole = cells;
+    // Short steps of two lengths, whose error of first order then cancels.
+    Table fine = cells, coarse = cells, whole = cells;
+    const auto advance = [&](Table& state, double step) {
+      state.columns.at("dt").assign(cells.size(), step);
+      const Table next = relax(*evaluator, method, state);
+      for (auto& [name, values] : state.columns) values = next.columns.at(name);
+    };
     double time = 0;
     for (const double dt : {0.1, 0.5, 2.0, 4.0, 30.0, 110.0, 250.0}) {
       while (time < dt) {
-        const double step = std::min(time < 4 ? 1e-3 : 0.01 * time, dt - time + 1e-12);
-        fine.columns.at("dt").assign(cells.size(), step);
-        const Table next = relax(*evaluator, method, fine);
-        for (auto& [name, values] : fine.columns) values = next.columns.at(name);
+        const double step = std::min(time < 4 ? 2e-3 : 0.01 * time, dt - time + 1e-12);
+        advance(coarse, step);
+        advance(fine, step / 2);
+        advance(fine, step / 2);
         time += step;
       }
       whole.columns.at("dt").assign(cells.size(), dt);
       const Table after = relax(*evaluator, method, whole);
-      for (std::size_t i = 0; i < cells.size(); ++i)
-        EXPECT_NEAR(after.columns.at("E")[i] / fine.columns.at("E")[i], 1, 0.05)
-            << closure << " " << dt << " " << i;
+      for (std::size_t i = 0; i < cells.size(); ++i) {
+        const double energy = 2 * fine.columns.at("E")[i] - coarse.columns.at("E")[i];
+        EXPECT_NEAR(after.columns.at("E")[i] / energy, 1, 0.05) << closure << " " << dt << " " << i;
+      }
     }
   }
 }

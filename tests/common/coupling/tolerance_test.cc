@@ -78,7 +78,10 @@ TEST_P(Tolerance, ALongStepEndsAtEquilibrium) {
     const Cell end = after.row(i);
     const Fields thermal = black_body(kernels(), natural("grad14"), end.at("T"),
                                       {end.at("vx"), end.at("vy"), end.at("vz")});
-    EXPECT_TRUE(agrees(end, {thermal.begin(), thermal.end()}, 0.2 * kLoose)) << i;
+    for (const auto& [name, value] : thermal) {
+      const double density = thermal.at(name[0] == 'F' ? "E" : name.substr(0, 1));
+      EXPECT_NEAR(end.at(name), value, kLoose * density) << name << i;
+    }
   }
 }
 

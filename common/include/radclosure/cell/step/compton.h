@@ -14,7 +14,7 @@ struct Growth {
 template <class Real>
 RADCLOSURE_OUTLINE Growth<Real> compton_growth(const SetInStep<Real>& set, Real kt) {
   // Growth counts as over a little before it is, so that the rest can be one part.
-  constexpr double kRecoilMargin = 1.03, kCoolingMargin = 0.1;
+  constexpr double kRecoilMargin = 1.005, kCoolingMargin = 0.05;
   // Backward Euler is 0.5% off at the first of these e-folds, and saturated at the second.
   constexpr double kLeast = 0.1, kMost = 200;
   const SetDepths<Real>& d = set.bare;
@@ -53,7 +53,10 @@ template <class Real>
 RADCLOSURE_INLINE Real longest_share(const SetInStep<Real>& set, Real kt) {
   const Real first_kt = set.compton.first_kt;
   const Growth<Real> growth = compton_growth(set, max(kt, first_kt));
-  const Real folds = max(growth.energy, growth.quadratic);
+  Real folds = growth.energy;
+  // Q saturates first. The spectrum's shape then still changes at the full rate, 4 y kT.
+  if (set.model.closure.has_quadratic())
+    folds = max(growth.quadratic, min(10 * folds, 20 * set.bare.compton * max(kt, first_kt)));
   const Real change = growth.unsteadiness + max(log_of_ratio(kt, first_kt), 0) / folds;
   return select(folds > 0, min(max(0.03 / sqrt(change), 0.1), 1) / folds, infinity<Real>());
 }

@@ -60,6 +60,12 @@ RADCLOSURE_INLINE Vector<Real> within_light_speed(Real energy, const Vector<Real
   return any(beyond) ? select(beyond, (1 / sqrt(f_squared)) * flux, flux) : flux;
 }
 
+/// Light that fades in cold gas underflows in the end, and then has no digits to solve for.
+template <class Real>
+RADCLOSURE_INLINE Mask<Real> is_too_faint(Real energy) {
+  return energy <= 1e20 * least_normal<Real>();
+}
+
 /// From the rounded velocity, so that the caller finds γρ unchanged.
 template <class Real>
 RADCLOSURE_INLINE Real density_at(Real density, const Vector<Real>& first, const Vector<Real>& v) {
@@ -86,8 +92,9 @@ RADCLOSURE_INLINE Exchange<Real> exchange(const OldGas<Real>& old, const LightSu
   const FourVector<Real>&before = sums.before, &after = sums.after;
   FourVector<Real> gain = gain_of(old, solution);
   const Mask<Real> drained = sums.is_drained();
-  const Mask<Real> balanced = abs(before.time - after.time - gain.time) <=
-                              mul_add(kMostImbalance, before.time, least_normal<Real>());
+  const Real imbalance = abs(before.time - after.time - gain.time);
+  const Mask<Real> balanced =
+      (imbalance <= kMostImbalance * before.time) | is_too_faint(1e-6 * imbalance);
   const FourVector<Real> light = select(drained, after, mul_add(-1, gain, before));
   gain = select(drained, mul_add(-1, after, before), gain);
 
@@ -101,12 +108,6 @@ RADCLOSURE_INLINE Exchange<Real> exchange(const OldGas<Real>& old, const LightSu
                            ((slack > kLeastSlack) | is_zero(motion.du)) & (light.time >= 0);
   const Real density = old.settings.moves() ? density_at(old.density, first, v) : old.density;
   return {light, {density, v, solution.kt, 0}, gain, valid};
-}
-
-/// Light that fades in cold gas underflows in the end, and then has no digits to solve for.
-template <class Real>
-RADCLOSURE_INLINE Mask<Real> is_too_faint(Real energy) {
-  return energy <= 1e20 * least_normal<Real>();
 }
 
 }  // namespace RADCLOSURE_FORMULAS

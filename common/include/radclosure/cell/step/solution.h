@@ -2,13 +2,13 @@
 
 namespace RADCLOSURE_FORMULAS {
 
-/// The change at which the corrections have converged. A boost by γ spreads a tensor's rounding by
-/// γ⁴, and negative scattering by a/k.
+/// The change in the corrections that rounding can cause. A boost by γ spreads a tensor's by γ⁴,
+/// and negative scattering by a/k.
 template <class Real>
-RADCLOSURE_INLINE Real least_change(const Trial<Real>& trial, double tolerance) {
+RADCLOSURE_INLINE Real noise_of(const Trial<Real>& trial) {
   const Real spread =
       square(square(trial.gas.gamma)) * max(trial.depths.absorption * trial.depths.lab_share, 1);
-  return tolerance + min(1e-15 * spread, 1e-6);
+  return min(1e-15 * spread, 1e-6);
 }
 
 /// |F| ≤ E, to within the rounding of the step.

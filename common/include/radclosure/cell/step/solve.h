@@ -223,13 +223,16 @@ class StepSolver {
   RADCLOSURE_OUTLINE Mask<Real> attempt(Mask<Real> lanes, const Rung& rung) {
     if (!any(lanes)) return lanes;
     const bool is_given = rung.model == Model::kAsGiven;
-    const int most_rounds = is_given ? 60 : rung.model == Model::kM1Pressure ? 12 : 1;
+    const int most_rounds = is_given                           ? (is_plain() ? 50 : 60)
+                            : rung.model == Model::kM1Pressure ? 12
+                                                               : 1;
     const double goal = goal_for(rung.tolerance);
     prepare();
     FirstGuess<Real> guess;
     Balance<Real>& balance = guess.balance;
     GasSolution<Real> found;
-    Mask<Real> going = lanes, converged = {};
+    // The bound on the rounding is seldom reached, so a lane that is within it gets one more round.
+    Mask<Real> going = lanes, converged = {}, was_close = {};
     // While the corrections are still far off, a rough balance serves as well.
     Mask<Real> rough = is_given && (summary_.has_quadratic || !is_plain()) ? lanes : Mask<Real>();
     Real tolerance =
@@ -253,10 +256,13 @@ class StepSolver {
       found.motion = motion_after(gas_, balance.du);
 
       Mask<Real> is_close = going & has_depths & !rough & (guessed | !unbalanced);
-      const Real left = correct(rung, goal, balance, found.motion, is_close);
+      Mask<Real> is_met = is_close;
+      const Real left = correct(rung, goal, balance, found.motion, is_close, is_met);
       going = going & is_finite(left);
       const bool is_last = round + 1 == most_rounds;
-      converged = converged | (is_last && !is_given ? going : going & is_close);
+      converged =
+          converged | (is_last && !is_given ? going : going & is_close & (is_met | was_close));
+      was_close = is_close;
       going = going & !converged;
       is_guess_ = is_guess_ & converged;
       if (!any(going) || is_last) return accept(lanes, converged, rung, guess, found);
@@ -354,10 +360,15 @@ class StepSolver {
   }
 
   /// Returns how far the corrections are from those that they lead to. `is_close` loses the lanes
-  /// where that is too far.
+  /// where that is beyond their rounding, and `is_met` those where it is beyond the goal.
   RADCLOSURE_INLINE Real correct(const Rung& rung, double goal, const Balance<Real>& balance,
-                                 const Motion<Real>& motion, Mask<Real>& is_close) {
+                                 const Motion<Real>& motion, Mask<Real>& is_close,
+                                 Mask<Real>& is_met) {
     const Real inverse_budget = is_plain() ? Real(0) : inverse_or_zero(search_.budget());
+    // An iteration's error can be many times its last change.
+    const Real allowed =
+        select(is_guess_, goal,
+               max(0.01 * goal / square(motion.frame.gamma), Real(goal_for(kFullPrecision))));
     Real all = 0;
     if (!is_plain()) correct_gas(motion, inverse_budget);
     for (int i = 0; i < sets_.size(); ++i) {
@@ -376,7 +387,8 @@ class StepSolver {
         sum = sum + square(set.next.weights[k] * (set.next.g[k] - set.x[k]));
         if (k == kNumberError) sum = select(is_guess_, square(sum), sum);
       }
-      is_close = is_close & (sum <= square(least_change(trial, goal)));
+      is_close = is_close & (sum <= square(allowed + noise_of(trial)));
+      is_met = is_met & (sum <= square(2 * allowed));
       all = all + sum;
     }
     return sqrt(all);

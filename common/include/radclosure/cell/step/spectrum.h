@@ -21,6 +21,7 @@ class SetSpectrum {
     const Real folds = 4 * kt * set.dt * set.rates.compton * set.rates.inverse_electron_energy;
     const Real mixing = max(folds / gamma, 1);
     lag_share_ = 1 / (gamma * mixing);
+    remembered_ = 1 / mixing;
     nodes_.fit(room, set.shape, medium, model.emits, colour, lanes);
     const SurveySums<Real> survey = nodes_.pass(SurveySums<Real>{});
     status_ = survey.status | flag(lanes & !(survey.extinction.weight > 0), kInvalid);
@@ -59,6 +60,7 @@ class SetSpectrum {
     const Densities<Real> again = Densities<Real>{1, 1, 1} + lag_share_ * lost_.absorption;
     depths.emission = {(dt_ * values_of(emitted.emission)) * again * glow,
                        {emitted.power(0), emitted.power(1), emitted.power(2)}};
+    if (any(remembered_ < 1)) forget_old_spectrum(values_of(emitted.emission), glow, depths);
     return status_ | nodes_.light_status();
   }
 
@@ -73,6 +75,22 @@ class SetSpectrum {
       emitted.add(node);
     }
   };
+
+  /// Once Compton scattering has mixed the energies, the light is absorbed at the means of the
+  /// gas's own spectrum, so that a long step ends at its black body. `rate` is ⟨χ/(1 + χ τ)⟩ over
+  /// that, and the mean is ⟨χ/(1 + χ τ)⟩/⟨1/(1 + χ τ)⟩.
+  RADCLOSURE_INLINE void forget_old_spectrum(const Densities<Real>& rate,
+                                             const Densities<Real>& glow,
+                                             SetDepths<Real>& depths) const {
+    const Densities<Real> thermal = {depth_for(rate.number), depth_for(rate.energy),
+                                     depth_for(rate.quadratic)};
+    const Real forgotten = select(glow.number > 0, 1 - remembered_, 0);
+    depths.absorption = (1 - forgotten) * depths.absorption + forgotten * thermal;
+    depths.emission.unit = (1 - forgotten) * depths.emission.unit + forgotten * (thermal * glow);
+  }
+  RADCLOSURE_INLINE Real depth_for(Real rate) const {
+    return dt_ * rate / max(neg_mul_add(dt_ * lag_share_, rate, 1), 1e-12);
+  }
 
   /// The nodes serve a range of kT and μ, and beyond it they follow. A Fermi edge narrows that
   /// range. Returns whether they have moved.
@@ -101,6 +119,7 @@ class SetSpectrum {
   Real dt_, breadth_;
   Real lag_share_;  ///< the time that a particle stays at one energy in the gas's frame, over dt
   Real first_kt_, laid_kt_, laid_mu_;
+  Real remembered_;  ///< the share of the step for which the light has its old spectrum
   LossSums<Real> no_losses_;
   SetDepths<Real> lost_;
   bool is_stale_;  ///< `lost_` is for another opacity
