@@ -262,6 +262,15 @@ TEST(OneStep, ASlowGasClosesOnceOrNotAtAll) {
   }
 }
 
+TEST(OneStep, ASpeciesWithNoStatesIsOnlyAbsorbed) {
+  const auto after = cell::relax(
+      cell::M1(), cell::photons(0), cell::Fields<double, 4>{8, {}}, {100, {}, 1},
+      [](double /*density*/, double /*kt*/) { return Opacity{3}; }, cell::IdealGas<double>{1e-3},
+      1);
+  EXPECT_EQ(after.status, kOk);
+  EXPECT_NEAR(after.fields.E, 2, 1e-14);
+}
+
 TEST(OneStep, StopsAtAJumpInTheOpacity) {
   const auto jump = [](double /*density*/, double kt) { return Opacity{kt < 1.234 ? 1e12 : 0}; };
   const auto after = cell::relax(cell::M1(), kLight, cell::Fields<double, 4>{81, {}},

@@ -157,6 +157,10 @@ struct SetModel {
     return closure.has_number() || carries_number;
   }
   RADCLOSURE_HOST_DEVICE constexpr bool varies() const { return sees_temperature || sees_density; }
+  /// `emits`, if that is no partial band. The compiler can then leave the code for those out.
+  RADCLOSURE_HOST_DEVICE constexpr Band all_or_none() const {
+    return emits.is_empty() ? Band::none() : Band();
+  }
   /// Whether its depths are fixed, and its emission goes as T⁴.
   RADCLOSURE_HOST_DEVICE constexpr bool is_plain() const {
     return !(varies() || is_spectral || has_compton || has_emissivity || emits.is_partial() ||

@@ -203,8 +203,8 @@ class GasSearch {
   RADCLOSURE_OUTLINE void find_bare_depths(int i, Real kt) {
     SetInStep<Real>& set = sets_[i];
     const SetModel& model = set.model;
-    Glow<Real> glow =
-        glow_in(Sets::kIsOrdinary ? Band() : model.emits, model.species, set.shape, kt);
+    Glow<Real> glow = glow_in(Sets::kIsOrdinary ? model.all_or_none() : model.emits, model.species,
+                              set.shape, kt);
     if (!heats_) glow.unit = select(is_frozen_, 0, Real(1)) * glow.unit;
     const Real dt = time_for(set.rates, set.dt);
     set.bare = depths_of(set.rates, glow, dt);

@@ -125,6 +125,10 @@ RADCLOSURE_INLINE Relaxed<double, kFields> relax_grey(
   } else {
     set.medium = {&opacity};
   }
+  if (is_zero(species.state_density)) {  // the gas then emits nothing
+    set.species.state_density = 1;
+    set.emits = Band::none();
+  }
   const RelaxedGas<double> after = relax_callers_sets<true>(gas, eos, dt, settings, fluxes, set);
   return {set.fields, after.gas, after.dE, after.dM, after.status};
 }

@@ -5,8 +5,8 @@
 //   closure(i), which has kind() and operator()(gas velocity, closed), which closes closed.fields;
 //   start(i, matter) and move_to(i, matter), which give Rates for the old gas and for a trial one;
 //   first_kink(from, to);
-//   kIsOrdinary, if it is one grey set that gets all of a black body's emission and nothing more,
-//   and kIsPlain, if that set's opacity is also a constant. They only leave code out;
+//   kIsOrdinary, if it is one grey set with no band, lepton number, emissivity or Compton
+//   scattering, and kIsPlain, if that set's opacity is also a constant. They only leave code out;
 //   if kHasSpectra: spectrum(i); room(i) for its nodes; and before(i) and now(i), the Medium of
 //   nodes.h for those gases;
 //   if kHasGeneralSolver: refine(…), which may improve a solution, and keep(lanes), which says that

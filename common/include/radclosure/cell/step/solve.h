@@ -148,8 +148,7 @@ class StepSolver {
         model.species.statistics, model.lepton != 0 ? model.lepton * state_.eta : set.eta);
     set.status = rates.status;
     if (is_plain()) {
-      const Band band = model.emits.is_empty() ? Band::none() : Band();
-      set.depths = depths_of(rates, glow_in(band, model.species, shape, before_.kt),
+      set.depths = depths_of(rates, glow_in(model.all_or_none(), model.species, shape, before_.kt),
                              time_for(rates, set.dt));
       return;
     }

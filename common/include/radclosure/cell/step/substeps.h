@@ -115,7 +115,8 @@ class Schedule {
     since_failure_ = select(done & has_failed_, since_failure_ + length_, since_failure_);
     has_failed_ = has_failed_ | failed;
     cuts_ = select(done, 0, cuts_);
-    const Real gentle = select(since_failure_ > 0, 3 * since_failure_, kGentlest * left_);
+    const Real gentle = select(since_failure_ > 0, 3 * since_failure_,
+                               max(kGentlest * left_, least_normal<Real>()));
     length_ = min(select(has_failed_ & (gentle < 0.99 * left_), gentle, left_),
                   select(done, 0.8, Real(1)) * longest_);
   }
