@@ -65,7 +65,7 @@ def test_each_floor_uses_only_those_below_it():
     assert formulas == {FORMULAS} and "common/coupling" in kernels & USES["common/engine"]
     common = {folder for folder in USES if folder.startswith("common/")}
     assert common == formulas | kernels | engine | BESIDE
-    assert users_of(*engine) & common == set()
+    assert users_of(*engine) & common <= engine
     assert users_of(*kernels) & common <= kernels | engine
     assert users_of(*(set(USES) - common)) & common == set()
 

@@ -78,8 +78,9 @@ def decode(name: str, values: Any, stored: Doubles, is_inherited: bool,
            warnings: list[str]) -> Doubles:
     """`is_inherited` says that the attributes are another quantity's."""
     attributes = dict(values.attrs)
-    packing = {key: values.encoding[key] for key in _PACKING
-               if is_xarray(values) and key in values.encoding}
+    encoding = getattr(values, "encoding", None)
+    packing = {key: encoding[key] for key in _PACKING
+               if isinstance(encoding, Mapping) and key in encoding}
     if packing:  # xarray has unpacked it, but applies no range
         packed = (stored - packing.get("add_offset", 0)) / packing.get("scale_factor", 1)
         is_whole = np.dtype(values.encoding.get("dtype", float)).kind in "iu"

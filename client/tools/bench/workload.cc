@@ -83,14 +83,16 @@ Table with_drawn_gas(Table fields, const std::function<GasValues(double)>& draw)
 
 Workload::Workload(Operation what, const std::string& closure, Table given,
                    const std::vector<std::string>& wanted,
-                   std::map<std::string, std::string> options)
+                   std::map<std::string, std::string> options, TableFiles files)
     : operation(what),
       method{closure, std::move(options)},
+      tables(std::move(files)),
       cells(given.front().values.size()),
       inputs(std::move(given)),
       statuses(cells) {
   method.options.emplace("units", "natural");
-  for (const ColumnInfo& column : open_embedded()->plan(operation, method, wanted).outputs) {
+  for (const ColumnInfo& column :
+       open_embedded({1, "", tables})->plan(operation, method, wanted).outputs) {
     outputs.push_back({column.name, std::vector<double>(cells)});
   }
 }
@@ -121,8 +123,7 @@ Batch Workload::batch_in(std::span<double> memory, bool as_structs) {
   return all.status(statuses);
 }
 
-void Workload::check(const Evaluator& evaluator, const Batch& batch,
-                     const TableFiles& tables) const {
+void Workload::check(const Evaluator& evaluator, const Batch& batch) const {
   constexpr std::size_t kBlock = 4096;
   constexpr double kTolerance = 1e-9;  // of a flux's density, or else of the cell's largest output
   for (const Batch::Output& output : batch.outputs()) {
@@ -162,9 +163,9 @@ void Workload::check(const Evaluator& evaluator, const Batch& batch,
 void Contest::add(const std::string& name, Operation operation, Table inputs,
                   const std::vector<std::string>& wanted,
                   std::map<std::string, std::string> options) {
-  Workload given(operation, "grad14", std::move(inputs), wanted, std::move(options));
+  Workload given(operation, "grad14", std::move(inputs), wanted, std::move(options), tables_);
   Workload& work = workloads_.emplace(name, std::move(given)).first->second;
-  work.check(evaluator_, work.batch(), tables_);
+  work.check(evaluator_, work.batch());
   paths_[name] = [&evaluator = evaluator_, &work, batch = work.batch()] {
     evaluator.run(work.operation, work.method, batch);
   };

@@ -24,7 +24,8 @@ using TableFiles = std::map<std::string, std::string>;
 /// A call, with its inputs and room for its outputs, by default in natural units.
 struct Workload {
   Workload(Operation what, const std::string& closure, Table given,
-           const std::vector<std::string>& wanted, std::map<std::string, std::string> options = {});
+           const std::vector<std::string>& wanted, std::map<std::string, std::string> options = {},
+           TableFiles files = {});
 
   /// Over all the columns and the statuses.
   Batch batch();
@@ -33,10 +34,11 @@ struct Workload {
   std::size_t doubles() const { return cells * (inputs.size() + outputs.size()); }
 
   /// Runs a batch of this call, and throws unless it writes what the kernels for one lane give.
-  void check(const Evaluator& evaluator, const Batch& batch, const TableFiles& tables = {}) const;
+  void check(const Evaluator& evaluator, const Batch& batch) const;
 
   Operation operation;
   Method method;
+  TableFiles tables;  ///< that the method needs
   std::size_t cells;
   Table inputs;
   Table outputs;

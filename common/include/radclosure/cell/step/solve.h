@@ -230,8 +230,8 @@ class StepSolver {
     FirstGuess<Real> guess;
     Balance<Real>& balance = guess.balance;
     GasSolution<Real> found;
-    // The bound on the rounding is seldom reached, so a lane that is within it gets one more round.
     Mask<Real> going = lanes, converged = {}, was_close = {};
+    Real last_left = 0;
     // While the corrections are still far off, a rough balance serves as well.
     Mask<Real> rough = is_given && (summary_.has_quadratic || !is_plain()) ? lanes : Mask<Real>();
     Real tolerance =
@@ -259,9 +259,12 @@ class StepSolver {
       const Real left = correct(rung, goal, balance, found.motion, is_close, is_met);
       going = going & is_finite(left);
       const bool is_last = round + 1 == most_rounds;
+      // The bound on the rounding is seldom reached, so a lane goes on within it while it gains.
+      const Mask<Real> has_stalled = is_last ? going : was_close & (left >= last_left);
       converged =
-          converged | (is_last && !is_given ? going : going & is_close & (is_met | was_close));
+          converged | (is_last && !is_given ? going : going & is_close & (is_met | has_stalled));
       was_close = is_close;
+      last_left = left;
       going = going & !converged;
       is_guess_ = is_guess_ & converged;
       if (!any(going) || is_last) return accept(lanes, converged, rung, guess, found);
