@@ -1,4 +1,4 @@
-"""F and F/c: the keyword flux_over_c and the warnings, by the rules of client/tools/cli/flux_*.cc."""
+"""F and F/c: the keyword flux_over_c and the warnings, by the rules of flux_*.cc."""
 
 from __future__ import annotations
 

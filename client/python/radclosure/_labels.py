@@ -1,6 +1,6 @@
 """The names and labels of the columns' axes.
 
-Axes go by name, as in client/tools/files/hdf5_axes.cc. Along an axis, cells are matched by position,
+Axes go by name, as in hdf5_axes.cc. Along an axis, cells are matched by position,
 whatever their labels say.
 """
 
