@@ -16,7 +16,7 @@ class Linearisation {
  public:
   Linearisation(const Ansatz& ansatz, const Tensors& closed, const Vector3d& u)
       : ansatz_(ansatz),
-        system_{0, ansatz.settings().order, {}},
+        system_{{0, ansatz.settings().order}},
         boost_(system_.fields()),
         log_theta_(boost_ + 3),
         u_(u) {

@@ -48,7 +48,8 @@ def _places() -> list[str]:
         return [named]
     # The full library brings a second gRPC. It comes last, since the first release had no other.
     installed = Path(sys.prefix, "lib")
-    places = [_BUNDLE / _EMBEDDED, installed / _EMBEDDED, _EMBEDDED, installed / _FULL, _FULL]
+    places: list[Path | str] = [
+        _BUNDLE / _EMBEDDED, installed / _EMBEDDED, _EMBEDDED, installed / _FULL, _FULL]
     return [str(place) for place in places if isinstance(place, str) or place.exists()]
 
 
