@@ -15,8 +15,7 @@ namespace {
 class AnySets : public SetsInRows<false> {
  public:
   HWY_INLINE static std::size_t rows_for(const Step& step) {
-    std::size_t rows =
-        SetsInRows::rows_for(step) + RowMemory::rows_for<Spectral*>(step.sets.size());
+    std::size_t rows = SetsInRows::rows_for(step) + RowMemory::rows_for<Entry>(step.sets.size());
     for (const SetRows& set : step.sets) {
       if (!set.model.is_spectral) continue;
       rows += RowMemory::rows_for<Spectral>(1) +
@@ -26,27 +25,27 @@ class AnySets : public SetsInRows<false> {
   }
 
   HWY_INLINE AnySets(Tile& tile, const Step& step, RowMemory& memory)
-      : SetsInRows(tile, step, memory), spectra_(memory.take<Spectral*>(step.sets.size())) {
+      : SetsInRows(tile, step, memory), spectra_(memory.take<Entry>(step.sets.size())) {
     for (int i = 0; i < size(); ++i) {
       const SetRows& set = step.sets[i];
-      spectra_[i] = nullptr;
+      spectra_[i].own = nullptr;
       if (!set.model.is_spectral) continue;
       const int nodes = stored_nodes(step, set);
       Spectral* const place = memory.take<Spectral>(1);
-      spectra_[i] = new (place)
+      spectra_[i].own = new (place)
           Spectral(medium(i), set.medium.medium, {memory.take<Node<Lanes>>(nodes), nodes});
     }
   }
 
   HWY_INLINE Rates<Lanes> start(int i, const Matter<Lanes>& matter) const {
     const Rates<Lanes> rates = SetsInRows::start(i, matter);
-    if (spectra_[i] != nullptr)
-      spectra_[i]->before.read(medium(i).first(), matter.kt, medium(i).given_kt());
+    if (spectra_[i].own != nullptr)
+      spectra_[i].own->before.read(medium(i).first(), matter.kt, medium(i).given_kt());
     return rates;
   }
   HWY_INLINE Rates<Lanes> move_to(int i, const Matter<Lanes>& matter) const {
     const Rates<Lanes> rates = SetsInRows::move_to(i, matter);
-    if (spectra_[i] != nullptr) spectra_[i]->now.read(0, matter.kt, medium(i).given_kt());
+    if (spectra_[i].own != nullptr) spectra_[i].own->now.read(0, matter.kt, medium(i).given_kt());
     return rates;
   }
   // Each round closes the sets in order, and the solver asks for a spectrum before each sum over
@@ -57,11 +56,11 @@ class AnySets : public SetsInRows<false> {
   }
   HWY_INLINE SetSpectrum<Lanes, MediumAtEnergy>& spectrum(int i) const {
     checkpoint();
-    return spectra_[i]->spectrum;
+    return spectra_[i].own->spectrum;
   }
-  HWY_INLINE NodeRoom<Lanes> room(int i) const { return spectra_[i]->room; }
-  HWY_INLINE const MediumAtEnergy& before(int i) const { return spectra_[i]->before; }
-  HWY_INLINE const MediumAtEnergy& now(int i) const { return spectra_[i]->now; }
+  HWY_INLINE NodeRoom<Lanes> room(int i) const { return spectra_[i].own->room; }
+  HWY_INLINE const MediumAtEnergy& before(int i) const { return spectra_[i].own->before; }
+  HWY_INLINE const MediumAtEnergy& now(int i) const { return spectra_[i].own->now; }
 
  private:
   struct Spectral {
@@ -75,11 +74,15 @@ class AnySets : public SetsInRows<false> {
     SetSpectrum<Lanes, MediumAtEnergy> spectrum;
   };
 
+  struct Entry {
+    Spectral* own;  ///< null for a grey set
+  };
+
   HWY_INLINE static int stored_nodes(const Step& step, const SetRows& set) {
     return nodes_to_store(set.medium.medium.spectral, step.sets.size());
   }
 
-  Spectral** spectra_;
+  Entry* spectra_;
 };
 
 HWY_INLINE LocalEos<Lanes> local_eos_in(const Cells& cells, const Step& step) {

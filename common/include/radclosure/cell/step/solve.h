@@ -218,61 +218,71 @@ class StepSolver {
     return 0.1 * tolerance > least ? 0.1 * tolerance : least;
   }
 
+  RADCLOSURE_INLINE int most_rounds_for(Model model) const {
+    if (model == Model::kAsGiven) return is_plain() ? 50 : 60;
+    return model == Model::kM1Pressure ? 12 : 1;
+  }
+
   /// Writes and returns the lanes that it solves.
   RADCLOSURE_OUTLINE Mask<Real> attempt(Mask<Real> lanes, const Rung& rung) {
     if (!any(lanes)) return lanes;
     const bool is_given = rung.model == Model::kAsGiven;
-    const int most_rounds = is_given                           ? (is_plain() ? 50 : 60)
-                            : rung.model == Model::kM1Pressure ? 12
-                                                               : 1;
     const double goal = goal_for(rung.tolerance);
     prepare();
     FirstGuess<Real> guess;
-    Balance<Real>& balance = guess.balance;
     GasSolution<Real> found;
     Mask<Real> going = lanes, converged = {}, was_close = {};
     Real last_left = 0;
     // While the corrections are still far off, a rough balance serves as well.
     Mask<Real> rough = is_given && (summary_.has_quadratic || !is_plain()) ? lanes : Mask<Real>();
-    Real tolerance =
-        select(square(before_.v) < goal, goal, is_given ? max(1e-4, Real(goal)) : Real(goal));
+    Real tolerance = select(square(before_.v) < goal, goal, max(is_given ? 1e-4 : 0, Real(goal)));
     for (int round = 0;; ++round) {
       const Mask<Real> has_depths = find_depths(rung.model, round, tolerance, goal, going);
-      // A slow gas's first guess is good enough to find the corrections from.
-      Mask<Real> unbalanced = {}, guessed = {};
-      if (round == 0) {
-        guess = first_guess(gas_, parties_, rung.may_guess ? rung.tolerance : 0, going);
-        is_guess_ = guessed = going & guess.suffices;
-        was_guessed_ = guessed;
-        unbalanced = is_given && !(summary_.is_m1 && is_plain()) ? going & guess.is_close : guessed;
-        rough = rough & !unbalanced;
-      } else if (!is_plain()) {
-        renew_sources(found.motion.dissipation, going, balance);
-      }
-      if (const Mask<Real> some = going & !unbalanced; any(some))
-        going = unbalanced |
-                balance_gas(gas_, parties_, select(rough, 1e-2, Real(kLastStep)), some, balance);
-      found.motion = motion_after(gas_, balance.du);
-
-      Mask<Real> is_close = going & has_depths & !rough & (guessed | !unbalanced);
-      Mask<Real> is_met = is_close;
-      const Real left = correct(rung, goal, balance, found.motion, is_close, is_met);
+      const Mask<Real> is_balanced = balance(rung, round, rough, going, guess, found.motion);
+      Mask<Real> is_close = going & has_depths & is_balanced, is_met = is_close;
+      const Real left = correct(rung, goal, guess.balance, found.motion, is_close, is_met);
       going = going & is_finite(left);
-      const bool is_last = round + 1 == most_rounds;
+      if (round + 1 == most_rounds_for(rung.model)) {
+        converged = converged | (is_given ? going & is_close : going);
+        going = Mask<Real>();
+      }
       // The bound on the rounding is seldom reached, so a lane goes on within it while it gains.
-      const Mask<Real> has_stalled = is_last ? going : was_close & (left >= last_left);
-      converged =
-          converged | (is_last && !is_given ? going : going & is_close & (is_met | has_stalled));
-      was_close = is_close;
-      last_left = left;
+      converged = converged | (going & is_close & (is_met | (was_close & (left >= last_left))));
       going = going & !converged;
       is_guess_ = is_guess_ & converged;
-      if (!any(going) || is_last) return accept(lanes, converged, rung, guess, found);
+      if (!any(going)) return accept(lanes, converged, rung, guess, found);
+
+      was_close = is_close;
+      last_left = left;
       rough = round < 2 && is_plain() ? rough & (square(left) > 0.1 * goal) : Mask<Real>();
       const Real tighter = min(1e-4 * left, tolerance);
       tolerance = select(going, select(tighter < 100 * goal, goal, tighter), tolerance);
       for (int i = 0; i < sets_.size(); ++i) mix_corrections(sets_[i], going);
     }
+  }
+
+  /// Balances the gas with the present depths and excesses, and finds its motion. Returns the lanes
+  /// in which that is good enough to end with.
+  RADCLOSURE_INLINE Mask<Real> balance(const Rung& rung, int round, Mask<Real>& rough,
+                                       Mask<Real>& going, FirstGuess<Real>& guess,
+                                       Motion<Real>& motion) {
+    // A slow gas's first guess is good enough to find the corrections from.
+    Mask<Real> unbalanced = {}, guessed = {};
+    if (round == 0) {
+      guess = first_guess(gas_, parties_, rung.may_guess ? rung.tolerance : 0, going);
+      was_guessed_ = is_guess_ = guessed = going & guess.suffices;
+      const bool has_corrections = rung.model == Model::kAsGiven && !(summary_.is_m1 && is_plain());
+      unbalanced = has_corrections ? going & guess.is_close : guessed;
+      rough = rough & !unbalanced;
+    } else if (!is_plain()) {
+      renew_sources(motion.dissipation, going, guess.balance);
+    }
+    if (const Mask<Real> some = going & !unbalanced; any(some)) {
+      const Real last_step = select(rough, 1e-2, Real(kLastStep));
+      going = unbalanced | balance_gas(gas_, parties_, last_step, some, guess.balance);
+    }
+    motion = motion_after(gas_, guess.balance.du);
+    return (!rough) & (guessed | !unbalanced);
   }
 
   RADCLOSURE_INLINE void prepare() {
@@ -427,11 +437,26 @@ class StepSolver {
     }
   }
 
+  /// Gives the gas the state that goes with the sets' solutions. `passed` loses the lanes that have
+  /// none.
+  RADCLOSURE_INLINE void complete_gas(const Rung& rung, const Heating<Real>& heating,
+                                      Mask<Real>& passed, GasSolution<Real>& found) {
+    const bool heats = gas_.settings.heats();
+    if (const Mask<Real> guessed = is_guess_ & passed; any(guessed)) {
+      follow_force(gas_, heating, parties_.absorbed_share(), !summary_.is_m1, guessed, found);
+      passed =
+          passed & !absorb_imbalance(gas_, light_sums<Real>(sets_), rung.tolerance, guessed, found);
+    }
+    if (!heats) found.kt = before_.kt;
+    if (!is_plain() && search_.moves_leptons())
+      found.dye = settle_leptons(sets_, search_.baryons(), before_.ye, search_.dye(), passed);
+    if (!is_plain() && heats) settle_gas(passed, found);
+  }
+
   /// Writes the solution of the lanes that were `tried`, and returns those of the `converged` ones
   /// in which it is physical. `found` comes with its motion.
   RADCLOSURE_INLINE Mask<Real> accept(Mask<Real> tried, Mask<Real> converged, const Rung& rung,
                                       const FirstGuess<Real>& guess, GasSolution<Real>& found) {
-    const bool heats = gas_.settings.heats();
     const Mask<Real> is_simpler = rung.model == Model::kAsGiven ? tried & (rung.share < 1) : tried;
     const Mask<Real> limited = rung.model == Model::kLastResort ? tried
                                : is_plain()                     ? Mask<Real>()
@@ -464,15 +489,7 @@ class StepSolver {
                  found);
     }
     Mask<Real>& passed = verdict.passed;
-    if (const Mask<Real> guessed = is_guess_ & passed; any(guessed)) {
-      follow_force(gas_, guess.heating, parties_.absorbed_share(), !summary_.is_m1, guessed, found);
-      passed =
-          passed & !absorb_imbalance(gas_, light_sums<Real>(sets_), rung.tolerance, guessed, found);
-    }
-    if (!heats) found.kt = before_.kt;
-    if (!is_plain() && search_.moves_leptons())
-      found.dye = settle_leptons(sets_, search_.baryons(), before_.ye, search_.dye(), passed);
-    if (!is_plain() && heats) settle_gas(passed, found);
+    complete_gas(rung, guess.heating, passed, found);
     if constexpr (Sets::kHasGeneralSolver) {
       const Mask<Real> inexact = rung.is_probe      ? Mask<Real>()
                                  : sets_.is_exact() ? passed & is_simpler
