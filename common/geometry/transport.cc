@@ -81,6 +81,7 @@ std::vector<std::string> fluxes_of(const Column& field, bool is_covariant) {
     return static_cast<int>(std::ranges::count(field.indices, axis));
   };
   const models::Moment moment = {field.dimension.energy, count('x'), count('y'), count('z')};
+  names.reserve(3);
   for (int axis = 0; axis < 3; ++axis) {
     names.push_back(is_covariant
                         ? field.name + "_flux_" + "xyz"[axis]
