@@ -82,6 +82,8 @@ class StepSolver {
   static constexpr bool kIsIdeal =
       std::is_same_v<Eos, IdealGas<Real>> || std::is_same_v<Eos, LocalEos<Real>>;
   static constexpr double kLoosest = 1e-3;
+  /// Rounds with no gain. One alone can be a poor mix, well above the rounding.
+  static constexpr double kMostStalls = 4;
 
   struct Rung {
     Model model;
@@ -231,8 +233,8 @@ class StepSolver {
     prepare();
     FirstGuess<Real> guess;
     GasSolution<Real> found;
-    Mask<Real> going = lanes, converged = {}, was_close = {};
-    Real last_left = 0;
+    Mask<Real> going = lanes, converged = {};
+    Real last_left = infinity<Real>(), stalls = 0;
     // While the corrections are still far off, a rough balance serves as well.
     Mask<Real> rough = is_given && (summary_.has_quadratic || !is_plain()) ? lanes : Mask<Real>();
     Real tolerance = select(square(before_.v) < goal, goal, max(is_given ? 1e-4 : 0, Real(goal)));
@@ -247,12 +249,12 @@ class StepSolver {
         going = Mask<Real>();
       }
       // The bound on the rounding is seldom reached, so a lane goes on within it while it gains.
-      converged = converged | (going & is_close & (is_met | (was_close & (left >= last_left))));
+      stalls = select(is_close & (left >= last_left), stalls + 1, stalls);
+      converged = converged | (going & is_close & (is_met | (stalls >= kMostStalls)));
       going = going & !converged;
       is_guess_ = is_guess_ & converged;
       if (!any(going)) return accept(lanes, converged, rung, guess, found);
 
-      was_close = is_close;
       last_left = left;
       rough = round < 2 && is_plain() ? rough & (square(left) > 0.1 * goal) : Mask<Real>();
       const Real tighter = min(1e-4 * left, tolerance);
