@@ -82,8 +82,6 @@ class StepSolver {
   static constexpr bool kIsIdeal =
       std::is_same_v<Eos, IdealGas<Real>> || std::is_same_v<Eos, LocalEos<Real>>;
   static constexpr double kLoosest = 1e-3;
-  /// Rounds with no gain. One alone can be a poor mix, well above the rounding.
-  static constexpr double kMostStalls = 4;
 
   struct Rung {
     Model model;
@@ -225,6 +223,10 @@ class StepSolver {
     return model == Model::kM1Pressure ? 12 : 1;
   }
 
+  /// The rounds with no gain that a lane may take within the bound on its rounding. Closures of E
+  /// and F seldom reach that bound. With Q, the last bit of the old light moves the result as far.
+  RADCLOSURE_INLINE double most_stalls() const { return summary_.has_quadratic ? 0 : 4; }
+
   /// Writes and returns the lanes that it solves.
   RADCLOSURE_OUTLINE Mask<Real> attempt(Mask<Real> lanes, const Rung& rung) {
     if (!any(lanes)) return lanes;
@@ -248,9 +250,8 @@ class StepSolver {
         converged = converged | (is_given ? going & is_close : going);
         going = Mask<Real>();
       }
-      // The bound on the rounding is seldom reached, so a lane goes on within it while it gains.
       stalls = select(is_close & (left >= last_left), stalls + 1, stalls);
-      converged = converged | (going & is_close & (is_met | (stalls >= kMostStalls)));
+      converged = converged | (going & is_close & (is_met | (stalls >= most_stalls())));
       going = going & !converged;
       is_guess_ = is_guess_ & converged;
       if (!any(going)) return accept(lanes, converged, rung, guess, found);
